@@ -1,0 +1,73 @@
+"""Checks of the scalar options that several public functions share."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+import numpy as np
+
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.resources import Resources
+
+
+def number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def count(name: str, value: object, minimum: int = 0) -> int:
+    amount = number(name, value)
+    if not amount.is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    if amount < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {value}")
+    return int(amount)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: object, known: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in known:
+        raise ValueError(f"unknown {name} {value!r}; use {' or '.join(map(repr, known))}")
+
+
+def variant(objective: str, centers: str, alpha: object, p: object) -> Variant:
+    choice("objective", objective, ("max", "sum"))
+    choice("centers", centers, ("discrete", "continuous"))
+    power, order = number("alpha", alpha), number("p", p)
+    if not 0 < power < math.inf:
+        raise ValueError(f"alpha must be positive and finite, not {alpha}")
+    if not order > 0:
+        raise ValueError(f"p must be positive (math.inf for Chebyshev), not {p}")
+    if order < 1 and centers == "continuous":
+        raise ValueError(
+            f"continuous centers need p >= 1, not {p}: below 1 the midpoint is not the best "
+            "centre; use centers='discrete'"
+        )
+    return Variant(order, centers == "discrete", objective == "sum", power)
+
+
+def resources(memory_limit: object, workers: object = None, progress: object = False) -> Resources:
+    limit = number("memory_limit", memory_limit)
+    if not limit > 0:
+        raise ValueError(f"memory_limit must be a positive number of bytes, not {memory_limit}")
+    threads = None if workers is None else count("workers", workers, 1)
+    return Resources(limit, threads, flag("progress", progress))
+
+
+def outlier_count(name: str, outliers: object, size: int) -> int:
+    """Read `outliers` as a count, or as a share of `size` points, rounded down."""
+    value = number(name, outliers)
+    if isinstance(outliers, Integral):
+        return count(name, outliers)
+    if not 0 <= value < 1:
+        raise ValueError(
+            f"{name} must be an integer count, or a share from 0 to below 1, not {outliers}"
+        )
+    # 0.29 * 100 is just under 29.
+    return int(value * size + 1e-9)

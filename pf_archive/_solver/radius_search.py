@@ -1,0 +1,139 @@
+"""The max objective, by a search on the radius: O(K (M+1) log N) a step, some 64 steps at most.
+
+The searched `limit` is a radius for discrete centres and a diameter for continuous ones.
+"""
+
+import math
+
+import numpy as np
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.distance import TIE, between, gallop
+from pf_archive._solver.jit import kernel
+from pf_archive._solver.resources import Resources
+
+_CELLS_PER_CALL = 500_000
+
+
+@kernel
+def _probe(
+    x: Floats, y: Floats, p: float, discrete: bool, pinned: bool, limit: float, reach: Indices
+) -> tuple[float, float]:
+    """Fill reach[k, m]: how many leading points k balls and m outliers account for.
+
+    `pinned` centres the first and last balls on the ends of the front. Returns the largest
+    distance accepted and the smallest refused.
+    """
+    n, clusters = len(x), len(reach) - 1
+    accepted, refused = 0.0, math.inf
+    for m in range(reach.shape[1]):
+        reach[0, m] = m
+    for k in range(1, clusters + 1):
+        two_hops = discrete and not (pinned and (k == 1 or k == clusters))
+        # Starts rise with m, so each gallop resumes where the previous one ended.
+        middle = last = stop = 0
+        for m in range(reach.shape[1]):
+            start = reach[k - 1, m]
+            if start < n:
+                if two_hops:
+                    middle, near, far = gallop(x, y, p, start, max(start, middle), n - 1, limit)
+                    accepted, refused = max(accepted, near), min(refused, far)
+                else:
+                    middle = start
+                last, near, far = gallop(x, y, p, middle, max(middle, last), n - 1, limit)
+                accepted, refused = max(accepted, near), min(refused, far)
+                stop = min(max(stop, last) + 1, n)
+            else:
+                stop = n
+            reach[k, m] = stop
+    return accepted, refused
+
+
+@kernel
+def _narrow(
+    x: Floats,
+    y: Floats,
+    p: float,
+    discrete: bool,
+    pinned: bool,
+    low: float,
+    high: float,
+    steps: int,
+    reach: Indices,
+) -> tuple[float, float]:
+    """Bisect [low, high], snapping each bound to a distance met. No limit below `low` is enough."""
+    for _ in range(steps):
+        # The geometric mean halves the exponent's range first, as bisecting the bits would.
+        limit = math.sqrt(low) * math.sqrt(high)
+        if not low <= limit < high:
+            limit = low
+        accepted, refused = _probe(x, y, p, discrete, pinned, limit, reach)
+        if reach[-1, -1] == len(x):
+            high = accepted
+        else:
+            low = refused
+        if low >= high:
+            break
+    return low, high
+
+
+@kernel
+def _left_out(reach: Indices, n: int, found: Indices) -> int:
+    """Backtrack the solution with the fewest outliers into `found`; return their number."""
+    k, needed = len(reach) - 1, 0
+    while needed < len(found) and reach[k, needed] < n:
+        needed += 1
+    m = needed
+    while m > 0:
+        if reach[k, m] == reach[k, m - 1] + 1:
+            m -= 1
+            found[m] = reach[k, m]
+        else:
+            k -= 1
+    return needed
+
+
+def smallest_limit(
+    x: Floats,
+    y: Floats,
+    p: float,
+    k: int,
+    outliers: int,
+    resources: Resources,
+    *,
+    discrete: bool,
+    pinned: bool = False,
+    enough: float | None = None,
+) -> float:
+    """The least limit at which k balls cover all but `outliers` points; at most `enough`."""
+    reach = _reach_table(k, outliers, resources)
+    low, high = 0.0, between(x, y, 0, len(x) - 1, p) if enough is None else enough
+    steps = max(1, _CELLS_PER_CALL // reach.size)
+    while low < high:
+        low, high = _narrow(x, y, p, discrete, pinned, low, high, steps, reach)
+    return high
+
+
+def fewest_outliers(
+    x: Floats,
+    y: Floats,
+    p: float,
+    k: int,
+    outliers: int,
+    resources: Resources,
+    *,
+    discrete: bool,
+    limit: float,
+) -> Indices:
+    """A smallest set of points without which k balls of a sufficient `limit` cover the front."""
+    found = np.empty(outliers, dtype=np.int64)
+    if not outliers:
+        return found
+    reach = _reach_table(k, outliers, resources)
+    _probe(x, y, p, discrete, False, limit * TIE, reach)
+    return found[: _left_out(reach, len(x), found)]
+
+
+def _reach_table(k: int, outliers: int, resources: Resources) -> Indices:
+    resources.reserve(8 * (k + 1) * (outliers + 1), "allow fewer outliers or clusters")
+    return np.empty((k + 1, outliers + 1), dtype=np.int64)

@@ -1,0 +1,34 @@
+"""The sum of continuous radii where distances add up along the front (Algorithm 4), in O(N)."""
+
+import numpy as np
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.distance import TIE, between
+from pf_archive._solver.jit import kernel
+
+
+@kernel
+def _measure(x: Floats, y: Floats, p: float, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = between(x, y, i, i + 1, p)
+
+
+def gaps(x: Floats, y: Floats, p: float) -> Floats:
+    """The distance from each point to the next."""
+    out = np.empty(len(x) - 1)
+    _measure(x, y, p, out)
+    return out
+
+
+def cut_widest(x: Floats, y: Floats, p: float, k: int) -> Indices | None:
+    """Cut the k - 1 widest gaps (Lemma 12), or return None if that may not be optimal."""
+    lengths = gaps(x, y, p)
+    order = np.argpartition(lengths, len(x) - k)
+    if p != 1:
+        # No solution's true cost is below its sum of gaps by more than the whole front's detour.
+        chord = between(x, y, 0, len(x) - 1, p)
+        detour = max(lengths.sum() - chord, 4e-16 * chord)
+        if detour > (TIE - 1) * lengths[order[: len(x) - k]].sum():
+            return None
+    cuts = np.sort(order[len(x) - k :]) + 1
+    return np.column_stack([np.r_[0, cuts], np.r_[cuts, len(x)]]).astype(np.int64)

@@ -1,0 +1,227 @@
+"""The `Archiver` interface, and the exact archivers behind it."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.distance import TIE
+from pf_archive._solver.hypervolume import best_cover
+from pf_archive._solver.partition import describe
+from pf_archive._solver.radius_search import smallest_limit
+from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
+from pf_archive._solver.solve import solve
+from pf_archive.front import Maximize, coordinates, finite_rows, objectives, sort
+from pf_archive.isolation import isolated_points
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What an archiver finds on a front, as row indices in order along it."""
+
+    representatives: Indices
+    isolated: Indices
+
+
+class Archiver(ABC):
+    """Decides which points of a front to keep. Subclass it and write `choose`.
+
+    `choose` and `isolated` receive a clean front: an (n, 2) array of distinct, finite,
+    non-dominated points, both objectives minimised, sorted by the first.
+
+    >>> class EveryNth(Archiver):
+    ...     def choose(self, front, k):
+    ...         return [i * len(front) // k for i in range(k)]
+    >>> EveryNth().select([(3, 0), (2, 1), (1, 2), (0, 3)], 2).representatives.tolist()
+    [3, 1]
+    """
+
+    @abstractmethod
+    def choose(self, front: Floats, k: int) -> ArrayLike:
+        """The indices of k distinct points of `front`. Called only with 0 < k < n."""
+
+    def isolated(self, front: Floats) -> ArrayLike:
+        """The indices of the points worth searching around; by default as `KCenterArchiver`."""
+        return _DEFAULT.isolated(front)
+
+    def select(self, F: ArrayLike, k: int, *, maximize: Maximize = False) -> Selection:
+        """Up to k representatives of the non-dominated rows of `F`, and the isolated rows.
+
+        Dominated, repeated and non-finite rows are passed over; `pf_archive.select` fills up to k
+        with them.
+        """
+        k = _checks.count("k", k)
+        values = objectives(F, maximize)
+        usable = np.flatnonzero(finite_rows(values))
+        points, rows, _ = sort(values[usable])
+        rows = usable[rows]
+        return Selection(rows[representatives_of(self, points, k)], rows[isolated_of(self, points)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class KCenterArchiver(Archiver):
+    """Keeps the k points of largest hypervolume among those that cover the front almost optimally.
+
+    With r the least covering radius of any k points (that include both extremes, if they are
+    kept), the result covers within ``(1 + slack) * r`` and no such set has a larger hypervolume.
+    The reference point lies a tenth of the front's range beyond its worst values; it matters only
+    when the extremes are not kept. One point cannot be both extremes, so k=1 ignores
+    `keep_extremes`.
+
+    Args:
+        slack: 0 is discrete K-center; ``math.inf`` is hypervolume subset selection.
+        keep_extremes: Always keep the best point of each objective.
+        outliers: The count or share of outliers with which isolated points are sought; by default
+            a quarter of the front, 10 at most. 0 seeks none. It never changes who is kept.
+        p: The order of the Minkowski distance.
+        normalize: Divide each objective by the front's range.
+        memory_limit: Bytes of tables above which a call raises MemoryError.
+    """
+
+    slack: float = 0.1
+    keep_extremes: bool = True
+    outliers: int | float | None = None
+    p: float = 2.0
+    normalize: bool = True
+    memory_limit: float = DEFAULT_MEMORY_LIMIT
+
+    def __post_init__(self) -> None:
+        if not _checks.number("slack", self.slack) >= 0:
+            raise ValueError(f"slack must be 0 or more, not {self.slack}")
+        _checks.variant("max", "discrete", 1.0, self.p)
+        _check_shared_options(self)
+
+    def choose(self, front: Floats, k: int) -> Indices:
+        k, p = _checks.count("k", k, 1), float(self.p)
+        x, y = coordinates(front, self.normalize, p)
+        if k >= len(x):
+            return np.arange(len(x), dtype=np.int64)
+        resources = Resources(self.memory_limit)
+        pinned = bool(self.keep_extremes) and k > 1
+        radius = math.inf
+        if self.slack < math.inf:
+            radius = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
+            radius *= (1 + float(self.slack)) * TIE
+        unit = (x, y) if self.normalize else coordinates(front)
+        return best_cover(x, y, p, radius, k, resources, pinned=pinned, unit=unit)
+
+    def isolated(self, front: Floats) -> Indices:
+        return _isolated(self, front, Variant(float(self.p), discrete=True, summed=False))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SumRadiiArchiver(Archiver):
+    """Keeps the best point of each cluster of an optimal min-sum-radii clustering.
+
+    Good for naming the natural pieces of a front. Poor as a survival rule: it exerts no pull
+    toward the true front, and with ``alpha=1`` it prefers one huge cluster and many single points,
+    which leaves holes. docs/benchmarks.md has a measured run.
+
+    Args:
+        alpha: The power of the radii. The solve is quadratic unless the centres are continuous
+            and ``alpha >= p``.
+        centers: "continuous" or "discrete", as in `cluster`.
+        keep_extremes: Keep both extremes and cluster the points between them into k - 2; ignored
+            for k=1.
+        outliers, p, normalize, memory_limit: As in `KCenterArchiver`.
+    """
+
+    alpha: float = 2.0
+    centers: Literal["discrete", "continuous"] = "continuous"
+    keep_extremes: bool = True
+    outliers: int | float | None = None
+    p: float = 2.0
+    normalize: bool = True
+    memory_limit: float = DEFAULT_MEMORY_LIMIT
+
+    def __post_init__(self) -> None:
+        self._variant()
+        _check_shared_options(self)
+
+    def _variant(self) -> Variant:
+        return _checks.variant("sum", self.centers, self.alpha, self.p)
+
+    def choose(self, front: Floats, k: int) -> Indices:
+        k, variant = _checks.count("k", k, 1), self._variant()
+        x, y = coordinates(front, self.normalize, variant.p)
+        n = len(x)
+
+        def best_points(x: Floats, y: Floats, k: int) -> Indices:
+            clusters = solve(x, y, variant, k, 0, Resources(self.memory_limit))
+            return describe(x, y, variant, clusters)[0]
+
+        if not (self.keep_extremes and 1 < k < n):
+            return best_points(x, y, k)
+        inner = best_points(x[1:-1], y[1:-1], k - 2) + 1 if k > 2 else []
+        return np.array([0, *inner, n - 1], dtype=np.int64)
+
+    def isolated(self, front: Floats) -> Indices:
+        return _isolated(self, front, self._variant())
+
+
+def _check_shared_options(archiver: KCenterArchiver | SumRadiiArchiver) -> None:
+    _checks.flag("keep_extremes", archiver.keep_extremes)
+    _checks.flag("normalize", archiver.normalize)
+    _checks.resources(archiver.memory_limit)
+    if archiver.outliers is not None:
+        _checks.outlier_count("outliers", archiver.outliers, 0)
+
+
+def _isolated(
+    archiver: KCenterArchiver | SumRadiiArchiver, front: Floats, variant: Variant
+) -> Indices:
+    x, y = coordinates(front, archiver.normalize, variant.p)
+    return isolated_points(x, y, variant, archiver.outliers, Resources(archiver.memory_limit))
+
+
+_DEFAULT = KCenterArchiver()
+
+
+def resolve(archiver: object) -> Archiver:
+    """The archiver that an ``archiver=`` argument stands for."""
+    if archiver is None:
+        return _DEFAULT
+    if not isinstance(archiver, Archiver):
+        raise TypeError(
+            "archiver must be an instance of pf_archive.Archiver, such as KCenterArchiver(), "
+            f"not {archiver!r}"
+        )
+    return archiver
+
+
+def representatives_of(archiver: Archiver, points: Floats, k: int) -> Indices:
+    """Ask any archiver for min(k, n) points of a clean front, and check its answer."""
+    if not 0 < k < len(points):
+        return np.arange(min(k, len(points)), dtype=np.int64)
+    chosen = _checked(archiver.choose(points.copy(), k), len(points), archiver, "choose")
+    if len(chosen) != k:
+        raise ValueError(f"{type(archiver).__name__}.choose returned {len(chosen)} points, not {k}")
+    return chosen
+
+
+def isolated_of(archiver: Archiver, points: Floats) -> Indices:
+    """Ask any archiver for the isolated points of a clean front, and check its answer."""
+    if len(points) < 2:
+        return np.empty(0, dtype=np.int64)
+    return _checked(archiver.isolated(points.copy()), len(points), archiver, "isolated")
+
+
+def _checked(answer: ArrayLike, n: int, archiver: Archiver, method: str) -> Indices:
+    indices = np.asarray(answer)
+    if indices.shape == (0,):
+        return np.empty(0, dtype=np.int64)
+    source = f"{type(archiver).__name__}.{method}"
+    if indices.ndim != 1 or indices.dtype.kind not in "iu":
+        raise TypeError(f"{source} must return a sequence of integer indices, not {answer!r}")
+    indices = np.sort(indices).astype(np.int64, copy=False)
+    if indices[0] < 0 or indices[-1] >= n:
+        raise ValueError(f"{source} returned an index outside the front's {n} points")
+    if (indices[1:] == indices[:-1]).any():
+        raise ValueError(f"{source} returned the same index twice")
+    return indices

@@ -1,0 +1,118 @@
+"""Exact clustering of a bi-objective front."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pf_archive import _checks, front
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.partition import OUTLIER, describe, label
+from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
+from pf_archive._solver.solve import solve
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Clustering:
+    """An optimal clustering. Clusters are numbered from the best first objective to the worst.
+
+    Attributes:
+        cost: The max or the sum of ``radii ** alpha``.
+        radii: The radius of each cluster, after dividing the objectives by `scale`.
+        centers: The centre of each cluster, in the units of `F`.
+        representatives: For each cluster, the row of its best real point.
+        outliers: The row of each point left out; of equal rows, the first.
+        labels: For each row, its cluster, -1 for an outlier or -2 if it is dominated.
+        p: The order of the Minkowski distance.
+        scale: What each objective was divided by; ones without normalisation.
+    """
+
+    cost: float
+    radii: Floats
+    centers: Floats
+    representatives: Indices
+    outliers: Indices
+    labels: Indices
+    p: float
+    scale: tuple[float, float]
+
+    def __repr__(self) -> str:
+        return (
+            f"Clustering(cost={self.cost:.6g}, clusters={len(self.radii)}, "
+            f"outliers={len(self.outliers)}, rows={len(self.labels)})"
+        )
+
+
+def cluster(
+    F: ArrayLike,
+    k: int,
+    *,
+    outliers: int | float = 0,
+    objective: Literal["max", "sum"] = "max",
+    centers: Literal["discrete", "continuous"] = "discrete",
+    alpha: float = 1.0,
+    p: float = 2.0,
+    normalize: bool = True,
+    maximize: front.Maximize = False,
+    method: Literal["auto", "dp"] = "auto",
+    workers: int | None = None,
+    progress: bool = False,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+) -> Clustering:
+    """Cover the non-dominated rows of `F` with k balls, optimally.
+
+    Rows may be unsorted, dominated or repeated; equal rows are one point and share a label. There
+    are k clusters, or one a point if there are fewer points. After the sort, the max objective
+    takes O(K (M+1) log N) a search step, and sums from O(N) to O(K (M+1) N^2).
+
+    Args:
+        F: One row a solution, two finite objectives.
+        k: The number of clusters.
+        outliers: How many points may be left out, or a float below 1 for a share of the front.
+            Of the optimal solutions, one that leaves out the fewest is returned.
+        objective: Minimise the largest ``radius ** alpha`` (K-center), or their sum.
+        centers: Centre the balls on points of the front, or anywhere.
+        alpha: The power of the radii.
+        p: The order of the Minkowski distance; ``math.inf`` is Chebyshev.
+        normalize: Divide each objective by its range over the non-dominated rows.
+        maximize: One bool, or one per objective.
+        method: "dp" forces the paper's recurrence, which finds the same optimum more slowly.
+        workers: Threads for the quadratic sums; by default one a core. The result is the same.
+        progress: Show a progress bar while a table is filled.
+        memory_limit: Bytes of tables above which the call raises MemoryError at once.
+
+    >>> result = cluster([(x, 30 - x) for x in (0, 1, 2, 8, 9, 10, 30)], 2, outliers=1)
+    >>> result.representatives.tolist(), result.outliers.tolist()
+    ([1, 4], [6])
+    """
+    k = _checks.count("k", k, 1)
+    variant = _checks.variant(objective, centers, alpha, p)
+    _checks.choice("method", method, ("auto", "dp"))
+    resources = _checks.resources(memory_limit, workers, progress)
+    normalize = _checks.flag("normalize", normalize)
+    points, rows, position = front.strict(F, maximize)
+    allowed = _checks.outlier_count("outliers", outliers, len(points))
+
+    x, y = front.coordinates(points, normalize, variant.p)
+    clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
+    best, radii = describe(x, y, variant, clusters)
+    labels = label(len(points), clusters)
+    if variant.discrete:
+        middles = points[best]
+    else:
+        middles = points[clusters[:, 0]] / 2 + points[clusters[:, 1] - 1] / 2
+    with np.errstate(over="ignore", under="ignore"):
+        costs = radii**variant.alpha
+        cost = costs.sum() if variant.summed else costs.max()
+    return Clustering(
+        cost=float(cost),
+        radii=radii,
+        centers=front.flip(middles, maximize),
+        representatives=rows[best],
+        outliers=rows[labels == OUTLIER],
+        # A dominated row has position -2, which reads the first of the two entries appended.
+        labels=np.append(labels, [front.DOMINATED, front.DOMINATED]).take(position),
+        p=variant.p,
+        scale=front.ranges(points) if normalize else (1.0, 1.0),
+    )

@@ -1,0 +1,43 @@
+"""Which points of a front are isolated."""
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.partition import OUTLIER, label
+from pf_archive._solver.resources import Resources
+from pf_archive._solver.solve import solve
+from pf_archive._solver.widest_gaps import gaps
+
+MAX_CLUSTERS = 50
+MAX_OUTLIERS = 10
+WIDE_GAP = 2.0
+"""A gap is wide when it is this many times the mean one."""
+
+
+def isolated_points(
+    x: Floats, y: Floats, variant: Variant, outliers: int | float | None, resources: Resources
+) -> Indices:
+    """The points that a coarse partial clustering sets apart and that lie beside a wide gap.
+
+    The partial variant spends its outliers on ordinary points too, hence the second condition. A
+    point alone in its cluster counts as set apart: it could swap roles with an outlier.
+    """
+    n = len(x)
+    if outliers is None:
+        allowed = min(n // 4, MAX_OUTLIERS)
+    else:
+        allowed = _checks.outlier_count("outliers", outliers, n)
+    if n < 4 or not allowed:
+        return np.empty(0, dtype=np.int64)
+    lengths = gaps(x, y, variant.p)
+    wide = lengths > WIDE_GAP * (lengths / (n - 1)).sum()
+    if not wide.any():
+        return np.empty(0, dtype=np.int64)
+    clusters = solve(x, y, variant, min(n // 4, MAX_CLUSTERS), allowed, resources)
+    apart = label(n, clusters) == OUTLIER
+    apart[clusters[clusters[:, 1] - clusters[:, 0] == 1, 0]] = True
+    apart[:-1] &= wide | np.concatenate([[False], wide[:-1]])
+    apart[-1] &= wide[-1]
+    return np.flatnonzero(apart).astype(np.int64, copy=False)

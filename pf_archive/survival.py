@@ -1,0 +1,121 @@
+"""Rank, fill, and cut the last front: the survival routine behind `select` and both adapters."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pf_archive import _checks, front
+from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._solver.crowding import crowding_distance
+from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
+
+
+class Survivors(NamedTuple):
+    """The surviving rows, best rank first, and what a tournament needs to know of each."""
+
+    rows: Indices
+    rank: Indices
+    crowding: Floats
+    isolated: Flags
+
+
+def select(
+    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: front.Maximize = False
+) -> Indices:
+    """The indices of the min(k, len(F)) rows to keep, best rank first.
+
+    Whole fronts are kept while they fit, and `archiver` cuts the one that does not. Within a
+    front, distinct points go before repeats. A row with NaN or an infinity is a failed evaluation
+    and goes last. O(N log N), plus the archiver's time.
+
+    >>> select([(0, 4), (0, 4), (2, 2), (3, 3), (4, 0)], 3).tolist()
+    [0, 2, 4]
+    """
+    values = front.objectives(F, maximize)
+    return _fill(values, _checks.count("k", k), resolve(archiver), None)[0]
+
+
+def survive(
+    values: Floats, k: int, archiver: Archiver, violation: Floats | None = None
+) -> Survivors:
+    """`select` on minimised rows, with ranks, crowding distances and isolated points.
+
+    Rows with a positive `violation` follow the feasible ones, least first, and failed rows follow
+    those. Isolated survivors get an infinite crowding distance, as the extremes do.
+    """
+    rows, rank, ranked, best = _fill(values, k, archiver, violation)
+    crowding = np.zeros(len(rows))
+    crowding_distance(values[rows[:ranked]], rank, crowding)
+    lonely = np.zeros(len(values), dtype=np.bool_)
+    lonely[best.rows[isolated_of(archiver, best.points)]] = True
+    isolated = lonely[rows]
+    crowding[isolated] = np.inf
+    return Survivors(rows, rank, crowding, isolated)
+
+
+def usable_rows(values: Floats, violation: Floats | None) -> Indices:
+    """The rows that are finite and feasible."""
+    usable = front.finite_rows(values)
+    if violation is not None:
+        usable &= violation <= 0
+    return np.flatnonzero(usable).astype(np.int64, copy=False)
+
+
+def _fill(
+    values: Floats, k: int, archiver: Archiver, violation: Floats | None
+) -> tuple[Indices, Indices, int, front.Front]:
+    """The survivors, their ranks, how many of them are usable, and the first front."""
+    usable = usable_rows(values, violation)
+    clean = values.take(usable, axis=0)
+    best = front.sort(clean)
+    best = best._replace(rows=usable[best.rows])
+    if len(best.rows) >= k:
+        rows = best.rows[representatives_of(archiver, best.points, k)]
+        return rows, np.zeros(k, dtype=np.int64), k, best
+
+    order, rank, repeat = _sorted_fronts(clean)
+    ranked = min(k, len(order))
+    if 0 < ranked < len(order):
+        # Each round of repeats is a clean front of its own, so the archiver can cut it.
+        last = np.flatnonzero((rank == rank[ranked - 1]) & (repeat == repeat[ranked - 1]))
+        start = int(last[0])
+        cut = order[last]
+        order[start:ranked] = cut[representatives_of(archiver, clean[cut], ranked - start)]
+    rows, rank = usable[order[:ranked]], rank[:ranked]
+    if ranked < min(k, len(values)):
+        rest, rest_rank = _stragglers(values, usable, violation)
+        rows = np.concatenate([rows, rest])[:k]
+        rank = np.concatenate([rank, rest_rank + (rank[-1] + 1 if ranked else 0)])[:k]
+    return rows, rank, ranked, best
+
+
+def _sorted_fronts(clean: Floats) -> tuple[Indices, Indices, Indices]:
+    """Rows by rank, then by how many equal rows came before, then along their front."""
+    if not len(clean):
+        return (np.empty(0, dtype=np.int64),) * 3
+    # Imported here, since `cluster` and a full first front never need it.
+    import moocore
+
+    order = np.lexsort((clean[:, 1], clean[:, 0]))
+    points = clean.take(order, axis=0)
+    new = np.ones(len(order), dtype=np.bool_)
+    new[1:] = (points[1:, 0] != points[:-1, 0]) | (points[1:, 1] != points[:-1, 1])
+    point = new.cumsum() - 1
+    repeat = np.arange(len(order)) - np.flatnonzero(new)[point]
+    rank = moocore.pareto_rank(points[new]).astype(np.int64)[point]
+    by_rank = np.lexsort((repeat, rank))
+    return order[by_rank], rank[by_rank], repeat[by_rank]
+
+
+def _stragglers(
+    values: Floats, usable: Indices, violation: Floats | None
+) -> tuple[Indices, Indices]:
+    """The unusable rows in order, with ranks from 0: violators by violation, then failures."""
+    rest = np.delete(np.arange(len(values)), usable)
+    failed = ~front.finite_rows(values[rest])
+    amount = np.zeros(len(rest)) if violation is None else violation[rest]
+    keys = np.column_stack([failed, np.nan_to_num(amount, nan=np.inf, posinf=np.inf)])
+    rank = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(rank, kind="stable")
+    return rest[order], rank[order]
