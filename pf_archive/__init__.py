@@ -1,15 +1,18 @@
 """Keep K well-spread representatives of a bi-objective Pareto front, exactly."""
 
+from pf_archive.archive import Archive, Points
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
 from pf_archive.model_choice import CostTable, cost_table, elbow
 from pf_archive.survival import select
 
 __all__ = [
+    "Archive",
     "Archiver",
     "Clustering",
     "CostTable",
     "KCenterArchiver",
+    "Points",
     "Selection",
     "SumRadiiArchiver",
     "cluster",

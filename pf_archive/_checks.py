@@ -1,5 +1,6 @@
 """Checks of the scalar options that several public functions share."""
 
+import importlib
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
@@ -71,3 +72,25 @@ def outlier_count(name: str, outliers: object, size: int) -> int:
         )
     # 0.29 * 100 is just under 29.
     return int(value * size + 1e-9)
+
+
+def stored_format(name: str, state: dict[str, object], newest: int) -> None:
+    """Refuse a pickle that a later version wrote."""
+    if state.get("format") not in range(1, newest + 1):
+        raise ValueError(
+            f"this {name} was stored in format {state.get('format')!r}, and this pf_archive reads "
+            f"formats up to {newest}; upgrade pf_archive"
+        )
+
+
+def require(module: str, *, extra: str, user: str) -> None:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        raise ModuleNotFoundError(
+            f"{user} needs {module}: run `pip install {module}`, or install pf-archive[{extra}]",
+            name=module,
+        ) from None

@@ -158,7 +158,7 @@ class SumRadiiArchiver(Archiver):
 
         if not (self.keep_extremes and 1 < k < n):
             return best_points(x, y, k)
-        inner = best_points(x[1:-1], y[1:-1], k - 2) + 1 if k > 2 else []
+        inner = best_points(x[1:-1], y[1:-1], k - 2) + 1 if k > 2 else np.empty(0)
         return np.array([0, *inner, n - 1], dtype=np.int64)
 
     def isolated(self, front: Floats) -> Indices:

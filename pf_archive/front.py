@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,14 +84,16 @@ def finite_rows(values: Floats) -> Flags:
     return finite
 
 
-def sort(values: Floats) -> Front:
-    """The front of finite, minimised rows: O(N) if a column-0 order is given, else O(N log N)."""
-    first = values[:, 0]
+def sort(values: Floats, kind: Literal["stable"] | None = None) -> Front:
+    """The front of finite, minimised rows: O(N) if they come sorted, else O(N log N).
+
+    The result does not depend on `kind`; "stable" is quicker on a few sorted runs.
+    """
     direction = staircase.direction(values)
     if direction:
         order = np.arange(len(values), dtype=np.int64)[::direction].copy()
     else:
-        order = np.argsort(first).astype(np.int64, copy=False)
+        order = np.argsort(values[:, 0], kind=kind).astype(np.int64, copy=False)
     points = values.take(order, axis=0)
     position = np.empty_like(order)
     size = staircase.compact(points, order, position)

@@ -1,0 +1,13 @@
+"""Exact K-center selection, archives and intensification for DEAP."""
+
+from pf_archive._checks import require
+
+require("deap", extra="deap", user=__name__)
+
+from pf_archive_deap.algorithm import eaKCenter
+from pf_archive_deap.hall_of_fame import KCenterHallOfFame
+from pf_archive_deap.selection import selKCenter
+from pf_archive_deap.state import KCenterState
+from pf_archive_deap.variation import varIntensify
+
+__all__ = ["KCenterHallOfFame", "KCenterState", "eaKCenter", "selKCenter", "varIntensify"]

@@ -1,0 +1,18 @@
+"""Exact K-center survival, archives and intensification for pymoo."""
+
+from pf_archive._checks import require
+
+require("pymoo", extra="pymoo", user=__name__)
+
+from pf_archive_pymoo.archive import KCenterArchive
+from pf_archive_pymoo.mating import intensification_reports, intensify
+from pf_archive_pymoo.nsga2 import KCenterNSGA2
+from pf_archive_pymoo.survival import KCenterSurvival
+
+__all__ = [
+    "KCenterArchive",
+    "KCenterNSGA2",
+    "KCenterSurvival",
+    "intensification_reports",
+    "intensify",
+]

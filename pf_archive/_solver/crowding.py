@@ -1,4 +1,4 @@
-"""NSGA-II's crowding distance, which the frameworks' tournaments read."""
+"""The crowding value that the frameworks' tournaments read."""
 
 import math
 
@@ -8,9 +8,13 @@ from pf_archive._solver.jit import kernel
 
 @kernel
 def crowding_distance(points: Floats, rank: Indices, out: Floats) -> None:
-    """Fill `out` for fronts that follow one another, each sorted and followed by its repeats.
+    """NSGA-II's crowding distance, times how far each point stands out from its two neighbours.
 
-    Repeats are left at the 0 that `out` holds.
+    The factor is the share of their box that the point dominates, over the quarter that their
+    midpoint would. Survivors are evenly spread, so the distance alone would decide nothing useful;
+    the factor sends ties to the points that are ahead.
+
+    Fronts follow one another, each sorted and followed by its repeats, which keep the 0 in `out`.
     """
     first = 0
     while first < len(points):
@@ -21,12 +25,16 @@ def crowding_distance(points: Floats, rank: Indices, out: Floats) -> None:
             and points[last + 1, 0] > points[last, 0]
         ):
             last += 1
-        for column in range(2):
-            # Halves, because a range can overflow.
-            span = points[last, column] / 2 - points[first, column] / 2
-            if span != 0:
-                for i in range(first + 1, last):
-                    out[i] += (points[i + 1, column] / 2 - points[i - 1, column] / 2) / span / 2
+        for i in range(first + 1, last):
+            distance, factor = 0.0, 4.0
+            for column in range(2):
+                # Halves, because a range can overflow.
+                here, worse = points[i, column] / 2, points[i + 1 - 2 * column, column] / 2
+                side = worse - points[i - 1 + 2 * column, column] / 2
+                if side > 0:
+                    distance += side / abs(points[last, column] / 2 - points[first, column] / 2)
+                    factor *= (worse - here) / side
+            out[i] = factor * distance / 2
         out[first] = out[last] = math.inf
         first = last + 1
         while first < len(points) and rank[first] == rank[last]:

@@ -1,7 +1,7 @@
 """What a solve may use: memory, threads and a progress bar."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -45,4 +45,5 @@ class Resources:
             return iter(items)
         from tqdm.auto import tqdm
 
-        return iter(tqdm(items, desc="pf_archive", unit="step"))
+        bar: Iterable[Item] = tqdm(items, desc="pf_archive", unit="step")
+        return iter(bar)

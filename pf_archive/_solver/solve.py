@@ -27,7 +27,7 @@ def solve(
     """The min(k, N) optimal clusters that leave out the fewest points, as (start, stop) rows."""
     n, p, discrete = len(x), variant.p, variant.discrete
     if k >= n:
-        return np.arange(n, dtype=np.int64)[:, None] + np.array([0, 1])
+        return np.column_stack([np.arange(n), np.arange(1, n + 1)]).astype(np.int64)
     outliers = min(outliers, n - k)
     if not variant.summed or k == 1:
         # The largest radius has the same optima under any power.

@@ -65,3 +65,22 @@ def split(points: Floats, normalize: bool, x: Floats, y: Floats) -> bool:
         if not valid:
             return False
     return True
+
+
+@kernel
+def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
+    """List the finite rows that no point of `front` dominates or equals; return their number."""
+    count = 0
+    for row in range(len(values)):
+        x, y = values[row, 0], values[row, 1]
+        low, high = 0, len(front)
+        while low < high:
+            middle = (low + high) >> 1
+            if front[middle, 0] <= x:
+                low = middle + 1
+            else:
+                high = middle
+        if math.isfinite(x) and math.isfinite(y) and (low == 0 or front[low - 1, 1] > y):
+            rows[count] = row
+            count += 1
+    return count

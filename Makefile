@@ -1,0 +1,22 @@
+# Each target makes its own virtual environment, and remakes it when pyproject.toml changes.
+PYTHON ?= python3
+
+.PHONY: demo test lint
+
+demo: .venv-demo/ready
+	.venv-demo/bin/python examples/nsga2_pymoo.py
+
+test: .venv/ready
+	.venv/bin/python -m pytest
+
+lint: .venv/ready
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+.venv-demo/ready: EXTRAS = pymoo
+.venv/ready: EXTRAS = dev
+.venv-demo/ready .venv/ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@

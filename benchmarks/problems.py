@@ -1,0 +1,52 @@
+"""The test problems, and the reference fronts that results are scored against."""
+
+from collections.abc import Iterable
+
+import moocore
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.problem import Problem
+from pymoo.problems import get_problem
+
+Array = NDArray[np.float64]
+
+STANDARD = ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "dtlz2")
+OTHERS = (
+    *("bnh", "srn", "tnk", "osy", "welded_beam", "truss2d", "ctp1", "ctp2"),
+    *("kursawe", "dtlz7", "wfg2", "wfg4"),
+)
+REFERENCE_SIZE = 5000
+
+
+def make_problem(name: str) -> Problem:
+    if name.startswith(("dtlz", "wfg")):
+        return get_problem(name, n_var=10, n_obj=2)
+    return get_problem(name)
+
+
+def true_front(name: str) -> Array | None:
+    """Evenly spaced points of the front, if it has a closed form."""
+    t = np.linspace(0, 1, 400_001)
+    if name in ("zdt1", "zdt4"):
+        x, y = t**2, 1 - t
+    elif name in ("zdt2", "zdt6"):
+        x = t if name == "zdt2" else 0.2807753191 + t * (1 - 0.2807753191)
+        y = 1 - x**2
+    elif name == "zdt3":
+        x = t**2
+        y = 1 - t - x * np.sin(10 * np.pi * x)
+    elif name in ("dtlz2", "dtlz4"):
+        x, y = np.sin(t * np.pi / 2), np.cos(t * np.pi / 2)
+    else:
+        return None
+    return pooled_front([np.column_stack([x, y])])
+
+
+def pooled_front(results: Iterable[Array]) -> Array:
+    """The non-dominated points of all the results, thinned to even steps along the front."""
+    front = moocore.filter_dominated(np.vstack(list(results)))
+    front = front[np.argsort(front[:, 0])]
+    steps = np.linalg.norm(np.diff(front, axis=0) / np.ptp(front, axis=0), axis=1)
+    along = np.concatenate([[0], np.cumsum(steps)])
+    cells = np.floor(along / along[-1] * REFERENCE_SIZE)
+    return front[np.unique(cells, return_index=True)[1]]

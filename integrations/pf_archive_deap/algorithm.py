@@ -1,0 +1,107 @@
+"""A (mu + lambda) loop with survival from the whole history and intensification."""
+
+from typing import Any
+
+from deap import tools
+
+from pf_archive import Archive, Archiver, _checks
+from pf_archive.archiver import resolve
+from pf_archive.intensification import Report
+from pf_archive.recall import candidates, remember
+from pf_archive_deap.individuals import evaluated, read
+from pf_archive_deap.selection import selKCenter
+from pf_archive_deap.state import KCenterState, resolve_state
+from pf_archive_deap.variation import Operator, check_variation, varIntensify
+
+
+def eaKCenter(
+    population: list[Any],
+    toolbox: Any,
+    mu: int,
+    lambda_: int,
+    cxpb: float,
+    mutpb: float,
+    ngen: int,
+    stats: Any = None,
+    halloffame: Any = None,
+    verbose: bool = __debug__,
+    *,
+    archiver: Archiver | None = None,
+    intensify: bool = True,
+    share: float = 0.2,
+    operator: Operator | None = None,
+    capacity: int | None = None,
+    state: KCenterState | None = None,
+) -> tuple[list[Any], Any]:
+    """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
+
+    It changes `population` in place and returns it with a logbook, whose columns `archive`,
+    `isolated`, `children` and `survived` give the size of the memory and what intensification did.
+    `toolbox.select` is not used. It trusts old evaluations, so on a noisy or dynamic problem use
+    `eaMuPlusLambda` with `selKCenter` instead.
+
+    Args:
+        archiver: Chooses the population and finds isolated points; by default `KCenterArchiver()`.
+        intensify: Breed around isolated points; `share` and `operator` are as in `varIntensify`.
+        capacity: The most individuals to remember; by default no limit.
+        state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
+            run goes on for `ngen` more generations.
+    """
+    mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
+    lambda_ = _checks.count("lambda_", lambda_)
+    check_variation(cxpb, mutpb, share, operator)
+    intensify, archiver = _checks.flag("intensify", intensify), resolve(archiver)
+    if not population:
+        raise ValueError("the population is empty")
+    state = resolve_state(state)
+    memory = Archive(mu, archiver=archiver, capacity=capacity)
+    if state.memory is not None:
+        memory.merge(state.memory)
+    logbook = tools.Logbook()
+    logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
+    logbook.header += stats.fields if stats else []
+
+    def record(nevals: int, report: Report | None) -> None:
+        logbook.record(
+            gen=state.generation,
+            nevals=nevals,
+            archive=len(memory),
+            isolated=report.isolated if report else 0,
+            children=sum(report.children.values()) if report else 0,
+            survived=report.survived if report else 0,
+            **(stats.compile(population) if stats is not None else {}),
+        )
+        if verbose:
+            print(logbook.stream)
+
+    nevals = _evaluate(population, toolbox, halloffame)
+    remember(memory, population, *read(population), toolbox.clone)
+    if state.memory is None:
+        record(nevals, None)
+    state.memory = memory
+    for _ in range(ngen):
+        offspring = varIntensify(
+            *(population, toolbox, lambda_, cxpb, mutpb),
+            archiver=archiver,
+            share=share if intensify else 0,
+            operator=operator,
+            state=state,
+        )
+        nevals = _evaluate(offspring, toolbox, halloffame)
+        alive = population + offspring
+        entrants = candidates(memory, alive, *read(alive), toolbox.clone)
+        population[:] = selKCenter(entrants, mu, archiver=archiver)
+        state._review(population)
+        state.generation += 1
+        record(nevals, state.reports[-1])
+    return population, logbook
+
+
+def _evaluate(individuals: list[Any], toolbox: Any, halloffame: Any) -> int:
+    """Evaluate those that need it, offer all to the hall of fame, and return how many needed it."""
+    fresh = [individual for individual in individuals if not evaluated(individual)]
+    for individual, values in zip(fresh, toolbox.map(toolbox.evaluate, fresh), strict=True):
+        individual.fitness.values = values
+    if halloffame is not None:
+        halloffame.update(individuals)
+    return len(fresh)

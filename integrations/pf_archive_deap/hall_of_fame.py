@@ -1,0 +1,81 @@
+"""The archive for DEAP's ``halloffame=`` argument."""
+
+import copy
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from deap import tools
+
+from pf_archive import Archive, Archiver
+from pf_archive.recall import remember
+from pf_archive_deap.individuals import read
+
+
+class KCenterHallOfFame(tools.HallOfFame):
+    """Remembers every non-dominated individual, and lists k of them: a drop-in for `ParetoFront`.
+
+    `items`, `keys`, `len`, indexing and iteration show the k representatives, as deep copies, best
+    first by fitness. Of individuals with equal fitness the first stays. Violators and failed
+    evaluations never enter. The arguments are those of `pf_archive.Archive`.
+
+    Attributes:
+        memory: The `pf_archive.Archive` underneath. Its objectives are all minimised.
+    """
+
+    def __init__(
+        self, k: int, *, archiver: Archiver | None = None, capacity: int | None = None
+    ) -> None:
+        self.memory = Archive(k, archiver=archiver, capacity=capacity)
+
+    @property
+    def maxsize(self) -> int:
+        return self.memory.k
+
+    @property
+    def items(self) -> list[Any]:
+        return self.memory.representatives.payloads
+
+    @property
+    def keys(self) -> list[Any]:
+        """The fitnesses of the items, worst first."""
+        return [item.fitness for item in reversed(self.items)]
+
+    @property
+    def front(self) -> list[Any]:
+        """Every individual held."""
+        return self.memory.front.payloads
+
+    @property
+    def isolated(self) -> list[Any]:
+        return self.memory.isolated.payloads
+
+    def update(self, population: Iterable[Any]) -> None:
+        individuals = list(population)
+        remember(self.memory, individuals, *read(individuals), copy.deepcopy)
+
+    def insert(self, item: Any) -> None:
+        """Offer one individual. As in `update`, it enters only if nothing held is as good."""
+        self.update([item])
+
+    def remove(self, index: int) -> None:
+        """Forget the item at `index`. If more than k are held, the k are then chosen anew."""
+        point, held = self.memory.representatives.F[index], self.memory.front
+        rows = np.flatnonzero((point != held.F).any(axis=1))
+        self.clear()
+        self.memory.add(held.F[rows], [held.payloads[row] for row in rows.tolist()])
+
+    def clear(self) -> None:
+        old = self.memory
+        self.memory = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
+
+    def __len__(self) -> int:
+        return min(self.memory.k, len(self.memory))
+
+    def __repr__(self) -> str:
+        return f"KCenterHallOfFame(k={self.memory.k}, points={len(self.memory)})"
+
+    def __copy__(self) -> "KCenterHallOfFame":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self), memory=copy.copy(self.memory))
+        return twin

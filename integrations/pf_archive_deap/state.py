@@ -1,0 +1,60 @@
+"""What a DEAP run carries from one generation to the next."""
+
+import copy
+from typing import Any
+
+from pf_archive import Archive, _checks
+from pf_archive.intensification import Intensifier, Report
+from pf_archive_deap.individuals import evaluated, read
+
+FORMAT = 1
+
+
+class KCenterState:
+    """The memory of one run of `eaKCenter`, or of one loop around `varIntensify`.
+
+    Pass the same one to each call as ``state=``. To resume a run, pickle it together with the
+    population and ``random.getstate()``.
+
+    Attributes:
+        generation: How many generations `eaKCenter` has finished.
+        memory: The `pf_archive.Archive` of `eaKCenter`: every non-dominated individual seen, under
+            minimised objectives. None before the run.
+    """
+
+    def __init__(self) -> None:
+        self.generation = 0
+        self.memory: Archive | None = None
+        self._intensifier = Intensifier()
+
+    @property
+    def reports(self) -> list[Report]:
+        """One for each generation of intensification whose survivors are known."""
+        return list(self._intensifier.reports)
+
+    def _review(self, population: list[Any]) -> None:
+        if all(map(evaluated, self._intensifier.pending)):
+            self._intensifier.review(population, read)
+
+    def __copy__(self) -> "KCenterState":
+        twin = object.__new__(type(self))
+        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items()})
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": FORMAT, **vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _checks.stored_format("KCenterState", state, FORMAT)
+        vars(self).update({name: value for name, value in state.items() if name != "format"})
+
+    def __repr__(self) -> str:
+        return f"KCenterState(generation={self.generation}, memory={self.memory})"
+
+
+def resolve_state(state: KCenterState | None) -> KCenterState:
+    if state is None:
+        return KCenterState()
+    if not isinstance(state, KCenterState):
+        raise TypeError(f"state must be a KCenterState(), not {state!r}")
+    return state

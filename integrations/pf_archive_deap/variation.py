@@ -1,0 +1,140 @@
+"""Intensification: `varOr`, with some of the offspring bred around isolated points."""
+
+import array
+import copy
+import random
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from deap import algorithms
+
+from pf_archive import Archiver, _checks
+from pf_archive.archiver import resolve
+from pf_archive.intensification import CROSSOVER, CUSTOM, LINE, MUTATION, Order, checked_share
+from pf_archive.line import interpolable, on_line
+from pf_archive_deap.individuals import read
+from pf_archive_deap.state import KCenterState, resolve_state
+
+Operator = Callable[[Any, Any], Any]
+
+
+def varIntensify(
+    population: list[Any],
+    toolbox: Any,
+    lambda_: int,
+    cxpb: float,
+    mutpb: float,
+    *,
+    archiver: Archiver | None = None,
+    share: float = 0.2,
+    operator: Operator | None = None,
+    state: KCenterState | None = None,
+) -> list[Any]:
+    """`lambda_` offspring of an evaluated population: children of isolated points, then `varOr`'s.
+
+    Each such child is a new individual, differs from every parent, and has `fitness.intensified`
+    set to its operator's name. Built-in children pass through `toolbox.mate` or `toolbox.mutate`,
+    so their decorators apply; all pass through `toolbox.repair`, if one is registered.
+
+    Args:
+        archiver: Finds the isolated points; by default `KCenterArchiver()`.
+        share: The most of the offspring that may be replaced.
+        operator: ``operator(parent, neighbor)`` gets two clones and returns a child, or a tuple
+            that starts with one, as DEAP's crossovers do. It replaces the built-in operators.
+        state: The run's `KCenterState`. With it, the effort follows what succeeds, and is reported.
+    """
+    lambda_ = _checks.count("lambda_", lambda_)
+    check_variation(cxpb, mutpb, share, operator)
+    archiver, state = resolve(archiver), resolve_state(state)
+    draft = copy.copy(state)
+    draft._review(population)
+    names = [CUSTOM] if operator is not None else _operators(population, cxpb, mutpb)
+    orders = draft._intensifier.plan(population, read, lambda_, names, archiver, share)
+    children: list[Any] = []
+    fulfilled = []
+    seen = set(map(_genes, population)) if orders else set()
+    for order in orders:
+        child = _breed(population, order, toolbox, operator, mutpb / max(cxpb + mutpb, 1e-300))
+        if (genes := _genes(child)) not in seen:
+            seen.add(genes)
+            del child.fitness.values
+            child.fitness.intensified = order.operator
+            children.append(child)
+            fulfilled.append(order)
+    # varOr's crossover needs two parents.
+    parents = population * 2 if len(population) == 1 else population
+    offspring: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), cxpb, mutpb)
+    draft._intensifier.track(children, fulfilled)
+    state._intensifier = draft._intensifier
+    return children + offspring
+
+
+def check_variation(cxpb: float, mutpb: float, share: float, operator: Operator | None) -> None:
+    chances = _checks.number("cxpb", cxpb), _checks.number("mutpb", mutpb)
+    if not (min(chances) >= 0 and sum(chances) <= 1):
+        raise ValueError(
+            f"cxpb and mutpb must be probabilities that sum to at most 1, not {cxpb} and {mutpb}"
+        )
+    checked_share(share)
+    if operator is not None and not callable(operator):
+        raise TypeError(f"operator must be callable, not {operator!r}")
+
+
+def _operators(population: list[Any], cxpb: float, mutpb: float) -> list[str]:
+    if cxpb and population and _is_real(population[0]) and interpolable(population):
+        return [LINE, CROSSOVER]
+    return [name for name, chance in ((CROSSOVER, cxpb), (MUTATION, mutpb)) if chance]
+
+
+def _is_real(individual: Any) -> bool:
+    vector = isinstance(individual, list | array.array | np.ndarray)
+    return vector and all(isinstance(gene, float | np.floating) for gene in individual)
+
+
+def _breed(
+    population: list[Any], order: Order, toolbox: Any, operator: Operator | None, mutpb: float
+) -> Any:
+    parent, mate = population[order.parent], population[order.mate]
+    child = toolbox.clone(parent)
+    if operator is not None:
+        child = _one(operator(child, toolbox.clone(mate)), "operator")
+    elif order.operator == LINE:
+        for place, gene in enumerate(on_line(parent, mate, order.step).tolist()):
+            child[place] = gene
+        # Crossing it with itself changes nothing, but applies the decorators of `mate`.
+        child = toolbox.mate(child, toolbox.clone(child))[0]
+    else:
+        if order.operator == CROSSOVER:
+            child = toolbox.mate(child, toolbox.clone(mate))[0]
+        if order.operator == MUTATION or random.random() < mutpb:
+            child = toolbox.mutate(child)[0]
+    if hasattr(toolbox, "repair"):
+        repaired = toolbox.repair(child)
+        child = child if repaired is None else _one(repaired, "toolbox.repair")
+    return child
+
+
+def _one(result: Any, source: str) -> Any:
+    if not hasattr(result, "fitness") and isinstance(result, tuple | list) and result:
+        result = result[0]
+    if not hasattr(result, "fitness"):
+        raise TypeError(f"{source} must return an individual, not {type(result).__name__}")
+    return result
+
+
+def _genes(individual: Any) -> object:
+    """A hashable stand-in, equal for equal individuals of any of DEAP's usual containers."""
+    if isinstance(individual, np.ndarray | array.array):
+        return individual.tobytes()
+    if isinstance(individual, set):
+        return frozenset(individual)
+    if isinstance(individual, list):
+        # GP nodes are known by name.
+        genes = tuple(getattr(gene, "name", gene) for gene in individual)
+        try:
+            hash(genes)
+        except TypeError:
+            return tuple(map(_genes, individual))
+        return (genes, *(getattr(gene, "value", None) for gene in individual))
+    return repr(individual)

@@ -1,0 +1,64 @@
+"""Between pymoo's individuals and the core's arrays."""
+
+import copy
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+
+from pf_archive._arrays import Floats
+
+
+def check_problem(problem: Any) -> None:
+    if problem.n_obj != 2:
+        raise ValueError(
+            f"the problem has {problem.n_obj} objective{'' if problem.n_obj == 1 else 's'}; "
+            "pf_archive clusters two objectives"
+        )
+
+
+def objectives(individuals: Sequence[Individual]) -> Floats:
+    rows = [individual.F for individual in individuals]
+    try:
+        values = np.array(rows, dtype=np.float64) if rows else np.empty((0, 2))
+        if values.shape == (len(rows), 2):
+            return values
+    except (TypeError, ValueError):
+        pass
+    for position, row in enumerate(rows):
+        if row is None or np.size(row) == 0:
+            raise ValueError(f"individual {position} is not evaluated: it has no F")
+        if np.size(row) != 2:
+            raise ValueError(
+                f"individual {position} has {np.size(row)} objectives; "
+                "pf_archive clusters two objectives"
+            )
+    return np.array([np.ravel(row) for row in rows], dtype=np.float64)
+
+
+def violations(individuals: Sequence[Individual]) -> Floats:
+    """0 for a feasible individual, else its constraint violation."""
+    amounts = np.array([individual.CV[0] for individual in individuals], dtype=np.float64)
+    tolerances = [individual.config.get("cv_eps", 0.0) for individual in individuals]
+    amounts[amounts <= tolerances] = 0
+    return amounts
+
+
+def read(individuals: Sequence[Individual]) -> tuple[Floats, Floats]:
+    return objectives(individuals), violations(individuals)
+
+
+def population(individuals: Sequence[Individual]) -> Population:
+    """As `Population(individuals)`, without numpy's probing of every element."""
+    return np.fromiter(individuals, dtype=object, count=len(individuals)).view(Population)
+
+
+def clone(individual: Individual) -> Individual:
+    """A copy that can be ranked, varied or evaluated again; far cheaper than a deep one."""
+    twin = object.__new__(type(individual))
+    vars(twin).update(vars(individual))
+    twin.X, twin.F = copy.copy(individual.X), copy.copy(individual.F)
+    twin.data, twin.evaluated = dict(individual.data), set(individual.evaluated)
+    return twin

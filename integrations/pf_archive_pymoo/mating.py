@@ -1,0 +1,244 @@
+"""Intensification: a wrapper around an algorithm's mating."""
+
+import copy
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from pymoo.core.duplicate import NoDuplicateElimination
+from pymoo.core.individual import Individual
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.mating import Mating
+from pymoo.core.mixed import MixedVariableMating
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.repair import NoRepair
+from pymoo.operators.mutation.nom import NoMutation
+
+from pf_archive import Archiver
+from pf_archive.archiver import resolve
+from pf_archive.intensification import (
+    CROSSOVER,
+    CUSTOM,
+    LINE,
+    MUTATION,
+    Intensifier,
+    Order,
+    Report,
+    checked_share,
+)
+from pf_archive.line import interpolable, on_line
+from pf_archive_pymoo.individuals import check_problem, clone, population, read
+
+Algorithm = TypeVar("Algorithm")
+Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
+
+_UNSUPPORTED = {
+    "GDE3": "it pairs each offspring with the parent at the same position",
+    "MOEAD": "it picks the parents of each subproblem itself",
+    "CTAEA": "it mates across two archives",
+}
+
+
+def intensify(
+    algorithm: Algorithm,
+    *,
+    archiver: Archiver | None = None,
+    share: float = 0.2,
+    operator: Operator | None = None,
+) -> Algorithm:
+    """Make some of a genetic algorithm's offspring children of its isolated points.
+
+    The algorithm is changed in place and returned. The children replace ordinary offspring, and
+    pass through the algorithm's repair and duplicate elimination.
+
+    Args:
+        algorithm: A pymoo genetic algorithm.
+        archiver: Finds the isolated points; by default the survival's, or `KCenterArchiver()`.
+        share: The most of each generation's offspring that may be replaced.
+        operator: ``operator(problem, parent, neighbor, random_state)`` returns one child's `X`.
+            It replaces the built-in operators.
+    """
+    host: Any = algorithm
+    if isinstance(host, type):
+        raise TypeError(
+            f"intensify takes an algorithm instance: write intensify({host.__name__}())"
+        )
+    for parent in type(host).__mro__:
+        if parent.__name__ in _UNSUPPORTED and parent.__module__.startswith("pymoo."):
+            raise TypeError(
+                f"{parent.__name__} cannot be intensified: {_UNSUPPORTED[parent.__name__]}"
+            )
+    mating = getattr(host, "mating", None)
+    if not isinstance(mating, InfillCriterion):
+        raise TypeError(
+            f"{type(host).__name__} cannot be intensified: it is not a genetic algorithm with a "
+            "mating to wrap"
+        )
+    if operator is not None and not callable(operator):
+        raise TypeError(f"operator must be callable, not {operator!r}")
+    if archiver is None:
+        archiver = getattr(getattr(host, "survival", None), "archiver", None)
+    if isinstance(mating, IntensifiedMating):
+        mating = mating.inner
+    host.mating = IntensifiedMating(host, mating, resolve(archiver), checked_share(share), operator)
+    return algorithm
+
+
+def intensification_reports(algorithm: Any) -> list[Report]:
+    """One report for each finished generation of a run; pass ``result.algorithm``."""
+    mating = getattr(algorithm, "mating", None)
+    if not isinstance(mating, IntensifiedMating):
+        raise TypeError(
+            f"this {type(algorithm).__name__} is not intensified; pass the result.algorithm of a "
+            "run of KCenterNSGA2() or intensify(...)"
+        )
+    intensifier = copy.copy(mating.intensifier)
+    # A generation is reviewed when the next begins, so the latest is still open.
+    _review(intensifier, algorithm.pop)
+    return list(intensifier.reports)
+
+
+def _review(intensifier: Intensifier, pop: Population) -> None:
+    if all(child.F is not None and len(child.F) for child in intensifier.pending):
+        intensifier.review(pop, read)
+
+
+class IntensifiedMating(InfillCriterion):
+    """Breeds the children that an `Intensifier` orders, and leaves the rest to `inner`."""
+
+    def __init__(
+        self,
+        algorithm: Any,
+        inner: Any,
+        archiver: Archiver,
+        share: float,
+        operator: Operator | None,
+    ) -> None:
+        # A mating passed to the algorithm ready-made may lack the algorithm's own settings.
+        repair, duplicates = inner.repair, inner.eliminate_duplicates
+        if isinstance(repair, NoRepair):
+            repair = getattr(algorithm, "repair", None)
+        if isinstance(duplicates, NoDuplicateElimination):
+            duplicates = getattr(algorithm, "eliminate_duplicates", None)
+        super().__init__(repair, duplicates, inner.n_max_iterations)
+        self.inner, self.archiver, self.share, self.operator = inner, archiver, share, operator
+        self.intensifier = Intensifier()
+
+    def __getattr__(self, name: str) -> Any:
+        # Some algorithms reach into their mating for an operator.
+        if name in ("selection", "crossover", "mutation"):
+            return getattr(self.inner, name)
+        raise AttributeError(name)
+
+    def do(
+        self,
+        problem: Any,
+        pop: Population,
+        n_offsprings: int,
+        random_state: np.random.Generator | None = None,
+        **kwargs: Any,
+    ) -> Population:
+        check_problem(problem)
+        kwargs["random_state"] = np.random.default_rng(random_state)
+        parents = pop.tolist()
+        _review(self.intensifier, pop)
+        operators = self._operators(parents)
+        orders = self.intensifier.plan(
+            parents, read, n_offsprings, operators, self.archiver, self.share
+        )
+        made: list[tuple[Individual, Order]] = []
+        for name in operators:
+            if own := [order for order in orders if order.operator == name]:
+                made += zip(self._breed(problem, parents, name, own, kwargs), own, strict=False)
+
+        children = population([child for child, _ in made])
+        behind: dict[Individual, Order] = {}
+        if made:
+            children = self.repair(problem, children, **kwargs)
+            behind = {child: order for child, (_, order) in zip(children, made, strict=True)}
+            children = self.eliminate_duplicates.do(children, pop)
+        for child in children:
+            child.set("intensified", behind[child].operator)
+        self.intensifier.track(children.tolist(), [behind[child] for child in children])
+        offspring = children
+        for _ in range(self.n_max_iterations):
+            missing = n_offsprings - len(offspring)
+            more = self.inner.do(problem, pop, missing, **kwargs) if missing else []
+            if len(more) and len(offspring):
+                unique = self.eliminate_duplicates.do(more, offspring, to_itself=False)
+            else:
+                unique = more
+            offspring = population([*offspring, *unique])
+            if len(unique) == len(more):
+                break
+        return offspring
+
+    def _operators(self, parents: list[Individual]) -> list[str]:
+        if self.operator is not None:
+            return [CUSTOM]
+        if isinstance(self.inner, MixedVariableMating):
+            return [MUTATION, CROSSOVER]
+        mutation = getattr(self.inner, "mutation", None)
+        operators = []
+        # An operator that casts or repairs guards something that a straight line may break.
+        guarded = any(
+            getattr(one, "repair", None) is not None
+            for one in (mutation, getattr(self.inner, "crossover", None))
+        )
+        if not guarded and interpolable([parent.X for parent in parents]):
+            operators.append(LINE)
+        if isinstance(self.inner, Mating):
+            operators.append(CROSSOVER)
+        # On real vectors, mutation alone pays less than crossover followed by it.
+        mutates = isinstance(mutation, Mutation) and not isinstance(mutation, NoMutation)
+        if mutates and operators != [LINE, CROSSOVER]:
+            operators.append(MUTATION)
+        return operators
+
+    def _breed(
+        self,
+        problem: Any,
+        parents: list[Individual],
+        name: str,
+        orders: list[Order],
+        kwargs: dict[str, Any],
+    ) -> list[Individual]:
+        """One unevaluated child for each order."""
+        pairs = [(parents[order.parent], parents[order.mate]) for order in orders]
+        if name == LINE:
+            steps = zip(pairs, orders, strict=True)
+            return _fresh([on_line(a.X, b.X, order.step) for (a, b), order in steps])
+        if self.operator is not None:
+            rng = kwargs["random_state"]
+            X = [self.operator(problem, clone(a), clone(b), rng) for a, b in pairs]
+            return _fresh([_within_bounds(problem, x, parents[0].X) for x in X])
+        if isinstance(self.inner, MixedVariableMating):
+            # It always crosses; crossing a parent with itself leaves only the mutation.
+            couples = [[a, a if name == MUTATION else b] for a, b in pairs]
+            return list(self.inner._do(problem, couples, len(couples), parents=True, **kwargs))
+        if name == MUTATION:
+            copies = population(_fresh([copy.deepcopy(a.X) for a, _ in pairs]))
+            return list(self.inner.mutation(problem, copies, **kwargs))
+        size = self.inner.crossover.n_parents
+        couples = population([pair[i % 2] for pair in pairs for i in range(size)]).reshape(-1, size)
+        crossed = self.inner.crossover(problem, couples, **kwargs)[: len(pairs)]
+        return list(self.inner.mutation(problem, crossed, **kwargs))
+
+
+def _fresh(X: list[Any]) -> list[Individual]:
+    return [Individual(X=x) for x in X]
+
+
+def _within_bounds(problem: Any, x: Any, like: Any) -> Any:
+    """A user's child, checked against a parent's shape and clipped to the problem's bounds."""
+    if not isinstance(like, np.ndarray):
+        return x
+    x = np.array(x)
+    if x.shape != like.shape:
+        raise ValueError(
+            f"operator must return one child's X, of shape {like.shape}, not {x.shape}"
+        )
+    if x.dtype.kind in "iuf" and problem.has_bounds():
+        return np.clip(x, problem.xl, problem.xu).astype(x.dtype)
+    return x

@@ -1,0 +1,71 @@
+"""The survival operator."""
+
+from typing import Any
+
+from pymoo.core.population import Population
+from pymoo.core.survival import Survival
+
+from pf_archive import Archiver, _checks
+from pf_archive.archiver import resolve
+from pf_archive.survival import survive
+from pf_archive_pymoo.individuals import objectives, violations
+
+_UNSUPPORTED = {
+    "SPEA2": "its tournament reads the strength fitness that only its own survival computes",
+    "UNSGA3": "its tournament reads the niches that only its own survival assigns",
+    "RVEA": "it adapts the reference vectors of its own survival",
+    "CTAEA": "its survival must maintain two archives",
+}
+
+
+class KCenterSurvival(Survival):
+    """Non-dominated sorting with an exact last cut: ``NSGA2(survival=KCenterSurvival())``.
+
+    Each survivor gets `rank`, `crowding` and `isolated`. Isolated ones have infinite crowding, so
+    they win diversity ties in the tournament. Infeasible individuals follow the feasible, least
+    violation first, and failed evaluations go last. A call depends on no earlier one and draws no
+    random number.
+
+    Args:
+        archiver: Cuts the last front; by default `KCenterArchiver()`.
+    """
+
+    def __init__(self, archiver: Archiver | None = None) -> None:
+        # pymoo's own filter would put a feasible failed evaluation before a finite infeasible one.
+        super().__init__(filter_infeasible=False)
+        self.archiver = resolve(archiver)
+        self.opt = Population()
+        """The best rank among the last survivors, which NSGA3 reads from its survival."""
+
+    def _do(
+        self,
+        problem: Any,
+        pop: Population,
+        *args: Any,
+        n_survive: int | None = None,
+        random_state: Any = None,
+        **kwargs: Any,
+    ) -> Population:
+        for host in type(kwargs.get("algorithm")).__mro__:
+            if host.__name__ in _UNSUPPORTED and host.__module__.startswith("pymoo."):
+                raise TypeError(
+                    f"{host.__name__} cannot use KCenterSurvival: {_UNSUPPORTED[host.__name__]}. "
+                    "Use NSGA2, or pass archive=KCenterArchive(k) instead"
+                )
+        k = len(pop) if n_survive is None else _checks.count("n_survive", n_survive)
+        individuals = pop.tolist()
+        constrained = problem is not None and problem.has_constraints()
+        rows, rank, crowding, isolated = survive(
+            objectives(individuals),
+            k,
+            self.archiver,
+            violations(individuals) if constrained else None,
+        )
+        # Backwards, so that an individual listed twice keeps the values of its better place.
+        marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)
+        for row, level, distance, alone in marks:
+            data = individuals[row].data
+            data["rank"], data["crowding"], data["isolated"] = level, distance, alone
+        survivors = pop[rows]
+        self.opt = survivors[rank == 0]
+        return survivors

@@ -1,0 +1,271 @@
+"""A memory of the whole front."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pf_archive import _checks, front
+from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.staircase import uncovered
+from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
+from pf_archive.thinning import thin
+
+FORMAT = 1
+_MIN_BACKLOG = 256
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Points:
+    """Points of an archive, from the best first objective to the worst, with their payloads."""
+
+    F: Floats
+    payloads: list[Any]
+
+    def __len__(self) -> int:
+        return len(self.F)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.F, dtype=dtype)
+
+    def __repr__(self) -> str:
+        return f"Points({len(self)} with payloads, F=\n{self.F!r})"
+
+
+@dataclass(frozen=True, eq=False)
+class _Held:
+    """Minimised points and their payloads. Never changed, so copies of an archive can share it."""
+
+    points: Floats
+    payloads: NDArray[np.object_]
+
+    def take(self, indices: Indices) -> "_Held":
+        return _Held(self.points.take(indices, axis=0), self.payloads[indices])
+
+
+def _boxed(payloads: Sequence[Any]) -> NDArray[np.object_]:
+    return np.fromiter(payloads, dtype=object, count=len(payloads))
+
+
+class Archive:
+    """Keeps every non-dominated point that it is given, and k representatives of them.
+
+    The representatives are optimal over the whole history; they are computed when read and cached
+    until the front changes. Of equal points the first stays. A point with NaN or an infinity is a
+    failed evaluation and is passed over. Adding takes amortised O(log N) a point. A call that
+    fails leaves the archive as it was, and threads may share one.
+
+    Args:
+        k: How many representatives to offer.
+        archiver: Chooses them; by default `KCenterArchiver()`.
+        capacity: The most points to hold; by default no limit. See docs/clustering.md for the
+            guarantee that remains.
+        maximize: One bool, or one per objective.
+
+    >>> archive = Archive(2)
+    >>> archive.add([(0, 4), (1, 1), (4, 0)], ["a", "b", "c"])
+    >>> archive.add((2, 2), "d")
+    >>> archive.front.payloads, archive.representatives.payloads
+    (['a', 'b', 'c'], ['a', 'c'])
+    """
+
+    def __init__(
+        self,
+        k: int,
+        *,
+        archiver: Archiver | None = None,
+        capacity: int | None = None,
+        maximize: front.Maximize = False,
+    ) -> None:
+        self._k = _checks.count("k", k, 1)
+        self._archiver = resolve(archiver)
+        if capacity is not None:
+            capacity = _checks.count("capacity", capacity, max(self._k, 2))
+        self._capacity = capacity
+        self._maximize = front.senses(maximize)
+        self._lock = threading.RLock()
+        self._hold(_Held(np.empty((0, 2)), _boxed([])))
+
+    @property
+    def k(self) -> int:
+        return self._k
+
+    @property
+    def archiver(self) -> Archiver:
+        return self._archiver
+
+    @property
+    def capacity(self) -> int | None:
+        return self._capacity
+
+    @property
+    def maximize(self) -> tuple[bool, bool]:
+        return self._maximize
+
+    def add(
+        self, F: ArrayLike, payloads: Any = None, *, copy: Callable[[Any], Any] | None = None
+    ) -> None:
+        """Offer one point with its payload, or rows of points with a sequence of payloads.
+
+        Payloads are held by reference, except that plain numpy arrays are copied. `copy` replaces
+        that rule, and is called only for points that may enter.
+        """
+        values = front.numbers(F)
+        if values.ndim == 1 and len(values):
+            values, payloads = values[None], [payloads]
+        values = front.objectives(values, self._maximize)
+        payloads = _one_per_row(payloads, len(values))
+        with self._lock:
+            rows = np.empty(len(values), dtype=np.int64)
+            rows = rows[: uncovered(self._held.points, values, rows)]
+            if not len(rows):
+                return
+            points, best, _ = front.sort(values.take(rows, axis=0))
+            if payloads is None:
+                kept = np.empty(len(best), dtype=object)
+            else:
+                copy = copy or _copy_plain_array
+                kept = _boxed([copy(payloads[row]) for row in rows[best].tolist()])
+            self._receive(_Held(points, kept))
+
+    def merge(self, other: "Archive") -> "Archive":
+        """Add every point that `other` holds, and return this archive."""
+        if not isinstance(other, Archive):
+            raise TypeError(f"can only merge another Archive, not {type(other).__name__}")
+        if other.maximize != self.maximize:
+            raise ValueError(
+                f"cannot merge archives of different senses: maximize is {self.maximize} here "
+                f"and {other.maximize} in the other"
+            )
+        theirs = other._settled()
+        with self._lock:
+            self._receive(theirs)
+        return self
+
+    @property
+    def front(self) -> Points:
+        """Every point held."""
+        return self._export(self._settled())
+
+    @property
+    def representatives(self) -> Points:
+        """The k points that the archiver keeps, or all if there are no more."""
+        with self._lock:
+            return self._export(self._settled().take(self._chosen))
+
+    @property
+    def isolated(self) -> Points:
+        """The points that the archiver finds isolated."""
+        with self._lock:
+            return self._export(self._settled().take(self._lonely))
+
+    @property
+    def radius(self) -> float:
+        """How closely the representatives cover the points held: Euclidean, on the unit square."""
+        with self._lock:
+            points, chosen = self._settled().points, self._chosen
+        if not len(points):
+            return 0.0
+        x, y = front.coordinates(points)
+        after = np.searchsorted(chosen, np.arange(len(x)))
+        sides = chosen[np.clip([after - 1, after], 0, len(chosen) - 1)]
+        return float(np.hypot(x - x[sides], y - y[sides]).min(axis=0).max())
+
+    def __len__(self) -> int:
+        """The number of points held."""
+        return len(self._settled().points)
+
+    def __repr__(self) -> str:
+        return f"Archive(k={self.k}, points={len(self)}, capacity={self.capacity})"
+
+    def __copy__(self) -> "Archive":
+        """An independent archive that shares the payloads, without copying the points."""
+        twin = object.__new__(type(self))
+        with self._lock:
+            vars(twin).update(vars(self), _lock=threading.RLock(), _backlog=list(self._backlog))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        held = self._settled()
+        return {
+            "format": FORMAT,
+            "k": self.k,
+            "archiver": self.archiver,
+            "capacity": self.capacity,
+            "maximize": self.maximize,
+            "points": held.points,
+            "payloads": held.payloads.tolist(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _checks.stored_format("Archive", state, FORMAT)
+        Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
+        self._hold(_Held(np.array(state["points"], dtype=np.float64), _boxed(state["payloads"])))
+
+    @cached_property
+    def _chosen(self) -> Indices:
+        return representatives_of(self.archiver, self._held.points, self.k)
+
+    @cached_property
+    def _lonely(self) -> Indices:
+        return isolated_of(self.archiver, self._held.points)
+
+    def _export(self, held: _Held) -> Points:
+        return Points(front.flip(held.points.copy(), self._maximize), held.payloads.tolist())
+
+    def _hold(self, held: _Held) -> None:
+        for cached in ("_chosen", "_lonely"):
+            vars(self).pop(cached, None)
+        self._held, self._waiting = held, 0
+        self._backlog: list[_Held] = []
+
+    def _receive(self, batch: _Held) -> None:
+        # Batches wait until they outweigh the front, which keeps the cost of merging linear. A
+        # bounded archive merges at once, so that when it is read cannot change what it drops.
+        waiting = self._waiting + len(batch.points)
+        if self._capacity is None and waiting <= max(_MIN_BACKLOG, len(self._held.points)):
+            self._backlog.append(batch)
+            self._waiting = waiting
+        else:
+            self._absorb([*self._backlog, batch])
+
+    def _absorb(self, batches: list[_Held]) -> None:
+        parts = [self._held, *batches]
+        points, rows, _ = front.sort(np.concatenate([part.points for part in parts]), "stable")
+        held = _Held(points.copy(), np.concatenate([part.payloads for part in parts])[rows])
+        if self._capacity is not None and len(rows) > self._capacity:
+            held = held.take(thin(points, max(self.k, self._capacity - self._capacity // 4)))
+        self._hold(held)
+
+    def _settled(self) -> _Held:
+        with self._lock:
+            if self._backlog:
+                self._absorb(self._backlog)
+            return self._held
+
+
+_SETTINGS = ("k", "archiver", "capacity", "maximize")
+
+
+def _one_per_row(payloads: Any, rows: int) -> Any:
+    if payloads is None:
+        return None
+    if hasattr(payloads, "to_numpy"):
+        # A pandas object is indexed by label; payloads go by position.
+        payloads = payloads.to_numpy()
+    if isinstance(payloads, str | bytes | dict | set) or not hasattr(payloads, "__len__"):
+        raise TypeError(
+            f"payloads must be a sequence with one entry a row, not {type(payloads).__name__}"
+        )
+    if len(payloads) != rows:
+        raise ValueError(f"got {len(payloads)} payloads for {rows} rows of F")
+    return payloads
+
+
+def _copy_plain_array(payload: Any) -> Any:
+    # A row of the caller's matrix would change with it, and keep all of it alive.
+    return payload.copy() if type(payload) is np.ndarray else payload

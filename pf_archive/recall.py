@@ -1,0 +1,45 @@
+"""Survival from the whole history: the step that `KCenterNSGA2` and `eaKCenter` share."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from pf_archive._arrays import Floats
+from pf_archive.archive import Archive
+from pf_archive.survival import usable_rows
+
+Individual = TypeVar("Individual")
+
+
+def remember(
+    memory: Archive,
+    individuals: Sequence[Individual],
+    values: Floats,
+    violation: Floats | None,
+    clone: Callable[[Individual], Individual],
+) -> None:
+    """Add private copies of the feasible individuals, whose minimised objectives are `values`."""
+    rows = usable_rows(values, violation)
+    memory.add(values[rows], [individuals[row] for row in rows.tolist()], copy=clone)
+
+
+def candidates(
+    memory: Archive,
+    individuals: Sequence[Individual],
+    values: Floats,
+    violation: Floats | None,
+    clone: Callable[[Individual], Individual],
+) -> list[Individual]:
+    """Remember the individuals, then list those from whom the next population is to be chosen.
+
+    Once the memory holds enough points these are its representatives; until then, everyone. A
+    representative that is no longer among `individuals` returns as a copy.
+    """
+    remember(memory, individuals, values, violation, clone)
+    rows = usable_rows(values, violation)[::-1]
+    alive = dict(zip(map(tuple, values[rows].tolist()), rows.tolist(), strict=True))
+    best = memory.representatives
+    found = [alive.get(tuple(point)) for point in best.F.tolist()]
+    revived = [clone(one) for one, row in zip(best.payloads, found, strict=True) if row is None]
+    if len(best) < memory.k:
+        return [*individuals, *revived]
+    return [individuals[row] for row in found if row is not None] + revived
