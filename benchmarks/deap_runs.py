@@ -11,6 +11,7 @@ import numpy as np
 from deap import algorithms, base, creator, tools
 
 from benchmarks.problems import Array, make_problem
+from pf_archive_deap import eaKCenter, selKCenter
 
 POPULATION = 100
 # They sum to 1, so varOr makes no unevaluated copies and every run has the same budget.
@@ -73,8 +74,6 @@ def run(name: str, problem: str, generations: int, seed: int) -> Array:
     elif selector == "selSPEA2":
         toolbox.register("select", tools.selSPEA2)
     else:
-        from pf_archive_deap import eaKCenter, selKCenter
-
         toolbox.register("select", selKCenter)
         if selector == "eaKCenter":
             loop = partial(plus_loop, eaKCenter)

@@ -13,6 +13,8 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.optimize import minimize
 
 from benchmarks.problems import Array, make_problem
+from pf_archive import SumRadiiArchiver
+from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, intensify
 
 POPULATION = 100
 
@@ -26,10 +28,10 @@ def make_algorithm(name: str) -> Any:
         return SPEA2(POPULATION)
     if name == "SMS-EMOA":
         return SMSEMOA(POPULATION)
-    from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, intensify
-
     return {
         "KCenterSurvival": NSGA2(POPULATION, survival=KCenterSurvival()),
+        "SumRadii, alpha 2": NSGA2(POPULATION, survival=KCenterSurvival(SumRadiiArchiver())),
+        "SumRadii, alpha 1": NSGA2(POPULATION, survival=KCenterSurvival(SumRadiiArchiver(alpha=1))),
         "KCenterNSGA2": KCenterNSGA2(POPULATION),
         "KCenterNSGA2, intensify=False": KCenterNSGA2(POPULATION, intensify=False),
         "intensify(NSGA-II)": intensify(NSGA2(POPULATION)),

@@ -58,5 +58,5 @@ def exact_reference(problem: str) -> Reference | None:
     return None if front is None else Reference(front)
 
 
-def geometric_mean(values: list[float]) -> float:
+def geometric_mean(values: Array) -> float:
     return float(np.exp(np.mean(np.log(values))))

@@ -1,5 +1,8 @@
 """Keep K well-spread representatives of a bi-objective Pareto front, exactly."""
 
+import importlib
+from types import ModuleType
+
 from pf_archive.archive import Archive, Points
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
@@ -20,3 +23,10 @@ __all__ = [
     "elbow",
     "select",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # Loaded on first use, since it needs matplotlib.
+    if name == "plot":
+        return importlib.import_module("pf_archive.plot")
+    raise AttributeError(f"module 'pf_archive' has no attribute {name!r}")

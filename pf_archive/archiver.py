@@ -12,7 +12,7 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.distance import TIE
-from pf_archive._solver.hypervolume import best_cover
+from pf_archive._solver.hypervolume import Windows, best_chain, covering_windows
 from pf_archive._solver.partition import describe
 from pf_archive._solver.radius_search import smallest_limit
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
@@ -109,7 +109,10 @@ class KCenterArchiver(Archiver):
             radius = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
             radius *= (1 + float(self.slack)) * TIE
         unit = (x, y) if self.normalize else coordinates(front)
-        return best_cover(x, y, p, radius, k, resources, pinned=pinned, unit=unit)
+        return best_chain(*unit, self._windows(x, y, radius, k, pinned), k, resources)
+
+    def _windows(self, x: Floats, y: Floats, radius: float, k: int, pinned: bool) -> Windows:
+        return covering_windows(x, y, float(self.p), radius, pinned=pinned)
 
     def isolated(self, front: Floats) -> Indices:
         return _isolated(self, front, Variant(float(self.p), discrete=True, summed=False))

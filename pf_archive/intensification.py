@@ -3,6 +3,7 @@
 docs/algorithms.md gives the reasons behind the rules.
 """
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -21,10 +22,11 @@ Reader = Callable[[Sequence[Any]], tuple[Floats, Floats | None]]
 
 WIDE = 1.5  # times the mean gap
 WIDEST = 8  # a wider gap earns no more children
+BREAK = 5  # a wider gap may be a true break in the front
 SETTLED = 50  # generations that the front would need to move by a gap's width
-YOUNG = 0.25  # of the population on the first front
+YOUNG = 0.3  # of the population on the first front
 LEADERS = 0.2  # of the front
-EFFORT = 3  # children of an isolated point, for each mean gap beside it
+EFFORT = 5  # children of an isolated point, for each mean gap beside it
 MISS = {LINE: 2.0, MUTATION: 0.04, CROSSOVER: 0.04, CUSTOM: 0.04}
 MISS_DECAY, SPEED_DECAY = 0.99, 0.7
 _GOLDEN = 0.6180339887498949
@@ -174,7 +176,6 @@ class Intensifier:
         beside = np.clip([isolated - 1, isolated], 0, len(widths) - 1)
         wide = sizes > WIDE
         wide[np.where(widths[beside[0]] > widths[beside[1]], *beside)] = True
-        young = filled < YOUNG and CUSTOM not in operators
         breeders = [operator for operator in operators if operator != LINE]
         for gap in sorted(np.flatnonzero(wide).tolist(), key=lambda gap: -widths[gap]):
             settled = filled > 0.9 if self._speed is None else widths[gap] > SETTLED * self._speed
@@ -183,18 +184,18 @@ class Intensifier:
             if settled and LINE in operators:
                 yield from self._spend(LINE, size, points, gap, gap + 1)
                 continue
-            for parent, other in ((gap, gap + 1), (gap + 1, gap)):
-                for operator in breeders if parent in lonely else ():
-                    if settled or operator == CUSTOM:
-                        yield from self._spend(
-                            operator, size / len(breeders), points, parent, other
-                        )
-                        continue
-                    demand = EFFORT * size * min(lead[parent], 1) ** 4 / len(breeders)
+            sides = [side for side in ((gap, gap + 1), (gap + 1, gap)) if side[0] in lonely]
+            for (parent, other), operator in itertools.product(sides, breeders):
+                demand = size / len(breeders)
+                if settled or operator == CUSTOM:
+                    yield from self._spend(operator, demand, points, parent, other)
+                elif size < BREAK:
+                    # The front is still moving: spread the genes of the points that are ahead.
+                    demand *= EFFORT * min(lead[parent], 1) ** 4
+                    mates = leaders[leaders != parent]
                     for order in self._spend(operator, demand, points, parent, other):
-                        mates = leaders[leaders != parent]
                         yield order._replace(mate=mates[self._ordered % len(mates)])
-                        if young:
+                        if filled < YOUNG:
                             return
 
     def _spend(

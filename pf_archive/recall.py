@@ -5,9 +5,15 @@ from typing import TypeVar
 
 from pf_archive._arrays import Floats
 from pf_archive.archive import Archive
+from pf_archive.archiver import Archiver, resolve
+from pf_archive.curve import CurveArchiver
 from pf_archive.survival import usable_rows
 
 Individual = TypeVar("Individual")
+
+
+def resolve_for_history(archiver: Archiver | None) -> Archiver:
+    return CurveArchiver() if archiver is None else resolve(archiver)
 
 
 def remember(

@@ -5,9 +5,8 @@ from typing import Any
 from deap import tools
 
 from pf_archive import Archive, Archiver, _checks
-from pf_archive.archiver import resolve
 from pf_archive.intensification import Report
-from pf_archive.recall import candidates, remember
+from pf_archive.recall import candidates, remember, resolve_for_history
 from pf_archive_deap.individuals import evaluated, read
 from pf_archive_deap.selection import selKCenter
 from pf_archive_deap.state import KCenterState, resolve_state
@@ -41,7 +40,8 @@ def eaKCenter(
     `eaMuPlusLambda` with `selKCenter` instead.
 
     Args:
-        archiver: Chooses the population and finds isolated points; by default `KCenterArchiver()`.
+        archiver: Chooses the population and finds isolated points. The default covers as
+            `KCenterArchiver()` does, and also avoids long steps across holes in the history.
         intensify: Breed around isolated points; `share` and `operator` are as in `varIntensify`.
         capacity: The most individuals to remember; by default no limit.
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
@@ -50,7 +50,7 @@ def eaKCenter(
     mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
     lambda_ = _checks.count("lambda_", lambda_)
     check_variation(cxpb, mutpb, share, operator)
-    intensify, archiver = _checks.flag("intensify", intensify), resolve(archiver)
+    intensify, archiver = _checks.flag("intensify", intensify), resolve_for_history(archiver)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 
 from pf_archive import Archiver, _checks
 from pf_archive.intensification import Intensifier
-from pf_archive.recall import candidates
+from pf_archive.recall import candidates, resolve_for_history
 from pf_archive_pymoo import mating
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.individuals import check_problem, clone, population, read
@@ -22,7 +22,8 @@ class KCenterNSGA2(NSGA2):
     ``NSGA2(survival=KCenterSurvival())`` instead. It takes the arguments of `NSGA2`, and:
 
     Args:
-        archiver: Chooses the population and finds isolated points; by default `KCenterArchiver()`.
+        archiver: Chooses the population and finds isolated points. The default covers as
+            `KCenterArchiver()` does, and also avoids long steps across holes in the history.
         intensify: Breed around isolated points. For options, call `intensify` on the algorithm.
         capacity: The most solutions to remember; by default no limit.
 
@@ -45,7 +46,7 @@ class KCenterNSGA2(NSGA2):
             raise TypeError(f"KCenterNSGA2 takes at most {len(names) + 1} positional arguments")
         kwargs = dict(**dict(zip(names, args, strict=False)), **kwargs)
         if kwargs.get("survival") is None:
-            kwargs["survival"] = KCenterSurvival(archiver)
+            kwargs["survival"] = KCenterSurvival(resolve_for_history(archiver))
         elif archiver is not None or not isinstance(kwargs["survival"], KCenterSurvival):
             raise TypeError(
                 "KCenterNSGA2 brings its own survival; to change who is kept, pass archiver= alone"

@@ -6,6 +6,7 @@ predecessor never moves back and a layer is solved by divide and conquer.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,34 +19,53 @@ REFERENCE = 1.1
 
 
 @kernel
-def _bands(
-    x: Floats, y: Floats, p: float, radius: float, pinned: bool, earliest: Indices, bands: Indices
-) -> int:
+def furthest_within(x: Floats, y: Floats, p: float, radius: float, out: Indices) -> None:
+    """For each point, the last one that lies within `radius` of it."""
+    last = 0
+    for i in range(len(x)):
+        last = max(last, i)
+        while last < len(x) - 1 and between(x, y, i, last + 1, p) <= radius:
+            last += 1
+        out[i] = last
+
+
+class Windows(NamedTuple):
+    """Which chains of kept points cover the front."""
+
+    first: int
+    """The latest that the first kept point can be."""
+    following: Indices
+    """After point i, the latest that the next can be. It never falls."""
+    last: int
+    """The earliest that the last kept point can be."""
+
+
+def covering_windows(x: Floats, y: Floats, p: float, radius: float, *, pinned: bool) -> Windows:
+    """The chains that cover within `radius`; those from end to end if `pinned`."""
+    end = len(x) - 1
+    covered = np.empty(len(x), dtype=np.int64)
+    furthest_within(x, y, p, radius, covered)
+    following = covered.take(covered + 1, mode="clip")
+    if pinned:
+        return Windows(0, following, end)
+    return Windows(int(covered[0]), following, int(covered.searchsorted(end)))
+
+
+@kernel
+def _bands(high: int, following: Indices, low: int, earliest: Indices, bands: Indices) -> int:
     """Bound where each kept point can lie (Lemmas 16 and 17); return the number of cells.
 
     Fills earliest[j], the first point that can be kept just before j, and bands[t] = (low, high).
     """
-    n, k = len(x), len(bands)
-    covered = np.empty(n, dtype=np.int64)
-    last = 0
+    n, k = len(following), len(bands)
+    j = cells = 0
     for i in range(n):
-        last = max(last, i)
-        while last < n - 1 and between(x, y, i, last + 1, p) <= radius:
-            last += 1
-        covered[i] = last
-    j = final = 0
-    for i in range(n):
-        following = covered[min(covered[i] + 1, n - 1)]
-        while j <= following:
+        while j <= following[i]:
             earliest[j] = i
             j += 1
-        if covered[i] < n - 1:
-            final = i + 1
-    high = 0 if pinned else covered[0]
     for t in range(k):
         bands[t, 1] = high = min(high, n - k + t)
-        high = covered[min(covered[high] + 1, n - 1)]
-    low, cells = n - 1 if pinned else final, 0
+        high = following[high]
     for t in range(k - 1, -1, -1):
         bands[t, 0] = low = max(low, t)
         cells += bands[t, 1] - low + 1
@@ -91,25 +111,12 @@ def _best_chain(
         kept[t - 1] = parents[offset + kept[t] - bands[t, 0]]
 
 
-def best_cover(
-    x: Floats,
-    y: Floats,
-    p: float,
-    radius: float,
-    k: int,
-    resources: Resources,
-    *,
-    pinned: bool,
-    unit: tuple[Floats, Floats],
-) -> Indices:
-    """The best k points that cover within a sufficient `radius`; both ends too if `pinned`.
-
-    `unit` is the same front on the unit square, where areas are measured.
-    """
+def best_chain(x: Floats, y: Floats, windows: Windows, k: int, resources: Resources) -> Indices:
+    """The k points of largest hypervolume that the windows allow; x and y span 0 to 1."""
     earliest = np.empty(len(x), dtype=np.int64)
     bands = np.empty((k, 2), dtype=np.int64)
-    cells = _bands(x, y, p, radius, pinned, earliest, bands)
+    cells = _bands(*windows, earliest, bands)
     resources.reserve(8 * cells, "use a smaller slack or k")
     kept = np.empty(k, dtype=np.int64)
-    _best_chain(*unit, earliest, bands, np.empty(cells, dtype=np.int64), kept)
+    _best_chain(x, y, earliest, bands, np.empty(cells, dtype=np.int64), kept)
     return kept

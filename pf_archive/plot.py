@@ -1,0 +1,135 @@
+"""Pictures of clusterings, cost curves and runs. Each function takes and returns an Axes."""
+
+from pf_archive._checks import require
+
+require("matplotlib", extra="plot", user=__name__)
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from pf_archive import front
+from pf_archive._arrays import Floats
+from pf_archive._solver.partition import OUTLIER
+from pf_archive.clustering import Clustering
+from pf_archive.model_choice import CostTable
+
+__all__ = ["clustering", "cost_curve", "gaps"]
+
+# matplotlib's cycle without its red and grey, which mark outliers and dominated rows.
+_COLORS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9")
+
+
+def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> Axes:
+    """Draw the rows of `F` with the balls, representatives and outliers that `cluster` found.
+
+    Everything is in the units of `F`, so normalisation stretches a ball along each axis.
+    """
+    if not isinstance(result, Clustering):
+        raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
+    values, labels = front.objectives(F), result.labels
+    if len(values) != len(labels):
+        raise ValueError(f"F has {len(values)} rows, but the clustering is of {len(labels)}")
+    ax = _axes(ax)
+    outline = _unit_ball(result.p) * result.scale
+    for number, (center, radius) in enumerate(zip(result.centers, result.radii, strict=True)):
+        color = _COLORS[number % len(_COLORS)]
+        ax.add_patch(Polygon(center + radius * outline, color=color, alpha=0.15))
+        ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
+    for name, rows, marker, color, size in (
+        ("dominated", labels == front.DOMINATED, ".", "0.75", 4),
+        ("representatives", result.representatives, "*", "black", 10),
+        ("outliers", labels == OUTLIER, "x", "C3", 8),
+    ):
+        if len(values[rows]):
+            ax.plot(*values[rows].T, marker, color=color, markersize=size, label=name)
+    ax.set(xlabel="first objective", ylabel="second objective")
+    ax.legend()
+    return ax
+
+
+def cost_curve(
+    table: CostTable, *, outliers: int | None = None, k: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the cost by number of clusters, and its elbow; with `k` given, by number of outliers."""
+    if not isinstance(table, CostTable):
+        raise TypeError(f"table must be what cost_table returned, not {type(table).__name__}")
+    costs, elbow = table.curve(outliers=outliers, k=k), table.elbow(outliers=outliers, k=k)
+    first = 1 if k is None else 0
+    ax = _axes(ax)
+    ax.plot(first + np.arange(len(costs)), costs, ".-")
+    mark = f"elbow at {elbow}"
+    ax.plot(elbow, costs[elbow - first], "o", color="C3", fillstyle="none", ms=12, label=mark)
+    ax.set(xlabel="clusters" if k is None else "outliers", ylabel="optimal cost")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend()
+    return ax
+
+
+def gaps(
+    generations: Iterable[ArrayLike],
+    *,
+    reference: ArrayLike | None = None,
+    maximize: front.Maximize = False,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the largest gap of each generation, given the objectives of each.
+
+    With a `reference` front, the gap is the furthest that one of its points lies from the
+    generation's front, on its unit square. Without, it is the widest step between neighbours, on
+    the unit square of the last front. A generation with too few finite points is left blank.
+    """
+    fronts = [_finite_front(F, maximize) for F in generations]
+    if not any(map(len, fronts)):
+        raise ValueError("generations holds no finite point; give one F for each generation")
+    target = None if reference is None else front.strict(reference, maximize).points
+    scale = front.ranges(next(filter(len, reversed(fronts))) if target is None else target)
+    widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]
+    ax = _axes(ax)
+    ax.plot(np.arange(1, len(widest) + 1), widest, label=label)
+    ax.set(xlabel="generation", ylabel="largest gap")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if any(gap > 0 for gap in widest):
+        ax.set_yscale("log")
+    if label is not None:
+        ax.legend()
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots()[1]
+
+
+def _unit_ball(p: float) -> Floats:
+    # Whole degrees include the corners of the diamond and of the square.
+    angles = np.radians(np.arange(360))
+    outline: Floats = np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
+    # On the square first, so that a large p cannot underflow.
+    outline /= np.abs(outline).max(axis=1, keepdims=True)
+    outline /= np.linalg.norm(outline, ord=p, axis=1, keepdims=True)
+    return outline
+
+
+def _finite_front(F: ArrayLike, maximize: front.Maximize) -> Floats:
+    values = front.objectives(F, maximize)
+    return front.sort(values[front.finite_rows(values)]).points
+
+
+def _gap(points: Floats, target: Floats | None) -> float:
+    if len(points) < (2 if target is None else 1):
+        return np.nan
+    if target is None:
+        return float(np.hypot(*np.diff(points, axis=0).T).max())
+    nearest = np.full(len(target), np.inf)
+    for point in points:
+        np.minimum(nearest, np.hypot(*(target - point).T), out=nearest)
+    return float(nearest.max())

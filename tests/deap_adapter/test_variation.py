@@ -1,0 +1,115 @@
+import copy
+import functools
+import random
+
+import numpy as np
+import pytest
+from deap import algorithms, creator
+
+from deap_problems import KINDS, REAL, evaluate, having, setup, values
+from fronts import front_with_lone_point
+from pf_archive_deap import KCenterState, selKCenter, varIntensify
+
+
+def children(offspring):
+    return [one for one in offspring if hasattr(one.fitness, "intensified")]
+
+
+def lone_point_population():
+    population, toolbox = setup(size=0)
+    population = [
+        creator.TestList([x, 0.3]) for x in (100 * front_with_lone_point()[:, 0]).tolist()
+    ]
+    toolbox.register("evaluate", lambda x: (x[0], -x[0]))
+    toolbox.register("mate", lambda a, b: (a, b))
+    toolbox.register("mutate", lambda a: (a,))
+    return evaluate(population, toolbox), toolbox
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_children_are_new_valid_and_reported(kind):
+    (population, toolbox), state, made, survived = setup(kind), KCenterState(), [], []
+    evaluate(population, toolbox)
+    for _ in range(12):
+        before = copy.deepcopy(population)
+        offspring = varIntensify(population, toolbox, 40, 0.6, 0.4, state=state)
+        assert len(offspring) == 40
+        assert [list(one) for one in population] == [list(one) for one in before]
+        assert np.array_equal(values(population), values(before))
+        made.append(children(offspring))
+        for child in made[-1]:
+            assert type(child) is type(population[0])
+            assert not child.fitness.valid
+            assert list(child) not in [list(one) for one in population]
+            assert kind not in REAL or 0 <= min(child) <= max(child) <= 1
+            assert kind != "permutation" or sorted(child) == list(range(12))
+            assert kind != "bits" or set(child) <= {0, 1}
+        population = selKCenter(population + evaluate(offspring, toolbox), 40)
+        survived.append(sum(any(child is one for one in population) for child in made[-1]))
+    assert 0 < max(map(len, made)) <= 8
+    assert [sum(r.children.values()) for r in state.reports] == list(map(len, made[:-1]))
+    assert [report.survived for report in state.reports] == survived[:-1]
+
+
+def test_without_a_state_children_land_in_the_gaps():
+    made = children(varIntensify(*lone_point_population(), 40, 0.5, 0.5))
+    assert {child.fitness.intensified for child in made} == {"line"}
+    assert {(child[0] - 30) // 20 for child in made} == {0, 1}
+
+
+@pytest.mark.parametrize("route", ["repair", "decorator"])
+def test_a_rounding_repair_makes_every_child_integral(route):
+    def repair(individual):
+        individual[0] = float(round(individual[0]))
+        return individual
+
+    def repairing(mate):
+        return functools.wraps(mate)(lambda *parents: tuple(map(repair, mate(*parents))))
+
+    population, toolbox = lone_point_population()
+    if route == "repair":
+        toolbox.register("repair", repair)
+    else:
+        toolbox.decorate("mate", repairing)
+    made = children(varIntensify(population, toolbox, 40, 0.5, 0.5))
+    assert made
+    assert all(child[0].is_integer() for child in made)
+
+
+def test_a_users_operator_gets_clones_of_an_isolated_point_and_its_neighbor():
+    def halfway(parent, neighbor):
+        parent[0] = (parent[0] + neighbor[0]) / 2
+        return (parent,)
+
+    population, toolbox = lone_point_population()
+    made = children(varIntensify(population, toolbox, 40, 0.5, 0.5, operator=halfway))
+    assert sorted(child[0] for child in made) == [40, 60]
+    assert population[40][0] == 50
+
+
+def test_with_nothing_isolated_it_is_varOr():
+    population, toolbox = setup()
+    for place, individual in enumerate(population):
+        individual.fitness.values = place, -place
+    random.seed(2)
+    expected = algorithms.varOr(population, toolbox, 30, 0.5, 0.3)
+    random.seed(2)
+    assert varIntensify(population, toolbox, 30, 0.5, 0.3) == expected
+
+
+def test_bad_input_is_named_and_leaves_the_state_alone():
+    (population, toolbox), state = lone_point_population(), KCenterState()
+    for options, message in (
+        ({"cxpb": 0.9}, "sum to at most 1"),
+        ({"share": 2}, "share must be a fraction"),
+        ({"lambda_": 2.5}, "lambda_ must be a whole number"),
+        ({"operator": lambda a, b: 3}, "operator must return an individual"),
+        ({"population": having([None])}, "not evaluated"),
+        ({"state": {}}, "state must be a KCenterState"),
+    ):
+        call = {"population": population, "lambda_": 9, "cxpb": 0.5, "mutpb": 0.5, "state": state}
+        with pytest.raises((TypeError, ValueError), match=message):
+            varIntensify(toolbox=toolbox, **call | options)
+    for _ in range(2):
+        evaluate(varIntensify(population, toolbox, 9, 0.5, 0.5, state=state), toolbox)
+    assert [report.generation for report in state.reports] == [1]

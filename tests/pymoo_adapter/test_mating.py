@@ -1,0 +1,132 @@
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
+from pymoo.core.mating import Mating
+from pymoo.core.mixed import (
+    MixedVariableDuplicateElimination,
+    MixedVariableMating,
+    MixedVariableSampling,
+)
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.crossover.pntx import TwoPointCrossover
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling import rnd
+from pymoo.operators.selection.tournament import TournamentSelection
+
+from pf_archive import KCenterArchiver
+from pf_archive_pymoo import KCenterNSGA2, intensification_reports, intensify
+from pymoo_problems import Holed, Mixed, Sequence, run
+
+
+def children_of(problem, algorithm):
+    """The intensified children of a run, after checking what must hold in every run."""
+    result = run(problem, intensify(algorithm))
+    record, reports = result.algorithm.callback, intensification_reports(result.algorithm)
+    assert result.algorithm.evaluator.n_eval == 12 * 40
+    assert [report.generation for report in reports] == list(range(1, 12))
+    for report, offspring in zip(reports, record.generations[1:], strict=True):
+        assert len({str(one.X) for one in offspring}) == 40
+        children = sum(bool(one.get("intensified")) for one in offspring)
+        assert report.survived <= sum(report.children.values()) == children <= 8
+    alive = [one for one in record.generations[-1] if one in set(result.pop)]
+    assert reports[-1].survived == sum(bool(one.get("intensified")) for one in alive)
+    assert record.children
+    for child in record.children:
+        assert child.F == pytest.approx(problem.evaluate(np.array([child.X]))[0])
+    return record.children
+
+
+def test_real_children_are_evaluated_and_within_bounds():
+    children = children_of(Holed(), NSGA2(40))
+    assert "line" in {child.get("intensified") for child in children}
+    assert all(child.X.min() >= 0 and child.X.max() <= 1 for child in children)
+
+
+@pytest.mark.parametrize("route", ["algorithm", "ready-made mating", "operators"])
+def test_a_rounding_repair_makes_every_child_integral(route):
+    options = {"repair": RoundingRepair(), "sampling": rnd.IntegerRandomSampling()}
+    if route == "ready-made mating":
+        options["mating"] = Mating(TournamentSelection(binary_tournament), SBX(vtype=float), PM())
+    elif route == "operators":
+        repair = {"vtype": float, "repair": options.pop("repair")}
+        options |= {"crossover": SBX(**repair), "mutation": PM(**repair)}
+    result = run(Holed(top=300), intensify(NSGA2(40, **options)))
+    children = np.array([child.X for child in result.algorithm.callback.children])
+    assert len(children)
+    assert np.array_equal(children, children.round())
+
+
+def test_bits_use_the_runs_own_operators():
+    operators = {"crossover": TwoPointCrossover(), "mutation": BitflipMutation()}
+    children = children_of(Sequence(), NSGA2(40, rnd.BinaryRandomSampling(), **operators))
+    assert all(child.X.dtype == bool for child in children)
+
+
+def test_permutations_stay_permutations():
+    operators = {"crossover": OrderCrossover(), "mutation": InversionMutation()}
+    children = children_of(Sequence(), NSGA2(40, rnd.PermutationRandomSampling(), **operators))
+    assert all(sorted(child.X) == list(range(12)) for child in children)
+
+
+@pytest.mark.parametrize("host", [NSGA2, KCenterNSGA2])
+def test_mixed_variables_keep_their_kinds(host):
+    unique = {"eliminate_duplicates": MixedVariableDuplicateElimination()}
+    algorithm = host(40, MixedVariableSampling(), mating=MixedVariableMating(**unique), **unique)
+    for child in children_of(Mixed(), algorithm):
+        assert 0 <= child.X["x"] <= 1
+        assert child.X["n"] in range(6)
+        assert child.X["c"] in ("u", "v")
+
+
+def test_a_users_operator_is_clipped_and_cannot_harm_its_parents():
+    def overshoot(problem, parent, neighbor, random_state):
+        parent.X[:] = (parent.X[0] + neighbor.X[0]) / 2, 5, random_state.random()
+        return parent.X
+
+    result = run(Holed(), intensify(NSGA2(40), operator=overshoot))
+    children = result.algorithm.callback.children
+    assert {(child.get("intensified"), child.X[1]) for child in children} == {("custom", 1)}
+    assert result.algorithm.callback.seen.get("X").max() <= 1
+
+
+def test_children_that_repeat_a_parent_are_replaced():
+    result = run(Holed(), intensify(NSGA2(40), operator=lambda _, parent, *rest: parent.X))
+    assert result.algorithm.callback.children == []
+    assert result.algorithm.evaluator.n_eval == 12 * 40
+
+
+@pytest.mark.parametrize(
+    ("flaw", "options"),
+    [
+        ("nothing feasible", {}),
+        (None, {"archiver": KCenterArchiver(outliers=0)}),
+        (None, {"share": 0}),
+    ],
+)
+def test_an_idle_run_is_the_stock_run(flaw, options):
+    ours, stock = run(Holed(flaw), intensify(NSGA2(20), **options)), run(Holed(flaw), NSGA2(20))
+    assert np.array_equal(ours.pop.get("X"), stock.pop.get("X"))
+    assert not any(report.children for report in intensification_reports(ours.algorithm))
+
+
+def test_shared_default_operators_are_left_alone():
+    before = run(Holed(), NSGA2(20)).F
+    run(Holed(), KCenterNSGA2(20), copy_algorithm=False)
+    assert np.array_equal(run(Holed(), NSGA2(20)).F, before)
+
+
+def test_bad_input_is_named():
+    for call, message in (
+        (lambda: intensify(NSGA2), r"write intensify\(NSGA2\(\)\)"),
+        (lambda: intensify(NSGA2(), share=20), "share must be a fraction"),
+        (lambda: intensify(NSGA2(), operator="line"), "operator must be callable"),
+        (lambda: run(Holed(), intensify(NSGA2(40), operator=lambda *_: [1])), "one child's X"),
+        (lambda: run(Holed(n_obj=3), intensify(NSGA2(10)), 2), "3 objectives"),
+        (lambda: intensification_reports(NSGA2()), "not intensified"),
+    ):
+        with pytest.raises((TypeError, ValueError), match=message):
+            call()

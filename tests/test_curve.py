@@ -1,0 +1,44 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import oracles
+from fronts import KINDS, make_front
+from pf_archive import KCenterArchiver
+from pf_archive.curve import CurveArchiver
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_agrees_with_all_subsets(kind, rng):
+    for k in (2, 3, 4, 6, 9):
+        F = make_front(kind, 12, rng)
+        unit = oracles.unit_square(F)
+        allowed = oracles.best_subset(F, k, 0.1, True, 2, True)[0]
+        moves = np.diff(unit, axis=0)
+        lengths = np.linalg.norm(moves, axis=1, keepdims=True)
+        moves = np.where(lengths > 3 * allowed, moves * allowed / lengths, moves)
+        closed = np.vstack([[0, 0], np.cumsum(moves, axis=0)])
+        longest = {}
+        for inner in itertools.combinations(range(1, 11), k - 2):
+            chain = (0, *inner, 11)
+            if oracles.covering_radius(unit, unit[list(chain)]) <= allowed:
+                jumps = [(i, j) for i, j in itertools.pairwise(chain) if j > i + 1]
+                longest[chain] = max(np.linalg.norm(closed[j] - closed[i]) for i, j in jumps)
+        short = [chain for chain, step in longest.items() if step <= 1.07 * min(longest.values())]
+        kept = CurveArchiver().choose(F, k)
+        assert tuple(kept) in short
+        best = max(oracles.hypervolume(unit[list(chain)]) for chain in short)
+        assert oracles.hypervolume(unit[kept]) == pytest.approx(best)
+
+
+def test_covers_the_true_front_better_from_a_sample(rng):
+    def curve(t):
+        return np.column_stack([t, 1 - t**2])
+
+    truth, ratios = curve(np.linspace(0, 1, 2000)), []
+    for _ in range(9):
+        F = curve(np.r_[0, np.sort(rng.random(600)), 1])
+        ours, plain = (F[a.choose(F, 30)] for a in (CurveArchiver(), KCenterArchiver()))
+        ratios.append(oracles.covering_radius(truth, ours) / oracles.covering_radius(truth, plain))
+    assert np.mean(ratios) < 0.97

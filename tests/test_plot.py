@@ -1,0 +1,62 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import pf_archive
+from fronts import front_with_lone_point, make_front, roughen
+from pf_archive import cluster, cost_table
+
+
+@pytest.fixture
+def ax():
+    yield pyplot.subplots()[1]
+    pyplot.close("all")
+
+
+def drawn(ax, label):
+    return next(line for line in ax.lines if line.get_label() == label).get_xydata()
+
+
+@pytest.mark.parametrize("p", [0.5, 1, 2, 3, math.inf])
+@pytest.mark.parametrize("normalize", [True, False])
+def test_balls_are_those_of_the_distance(p, normalize, ax, rng):
+    front = make_front("blobs", 40, rng) * [-1000, 1]
+    F = roughen(front * [-1, 1], rng) * [-1, 1]
+    result = cluster(F, 3, outliers=2, p=p, normalize=normalize, maximize=(True, False))
+    assert pf_archive.plot.clustering(F, result, ax=ax) is ax
+    scale = np.ptp(front, axis=0) if normalize else 1
+    for ball, center, radius in zip(ax.patches, result.centers, result.radii, strict=True):
+        reach = np.linalg.norm((ball.get_xy() - center) / scale, ord=p, axis=1)
+        assert reach == pytest.approx(radius, rel=1e-5)
+    assert np.array_equal(drawn(ax, "representatives"), F[result.representatives])
+    assert np.array_equal(drawn(ax, "outliers"), F[result.labels == -1])
+    assert np.array_equal(drawn(ax, "dominated"), F[result.labels == -2])
+
+
+def test_the_cost_curve_marks_its_elbow(ax):
+    table = cost_table(front_with_lone_point(), 8, 3)
+    pf_archive.plot.cost_curve(table, outliers=1, ax=ax)
+    k = table.elbow(outliers=1)
+    assert ax.lines[0].get_xydata().T.tolist() == [list(range(1, 9)), table.costs[:, 1].tolist()]
+    assert drawn(ax, f"elbow at {k}").tolist() == [[k, table.costs[k - 1, 1]]]
+    by_outliers = pf_archive.plot.cost_curve(table, k=2)
+    assert drawn(by_outliers, "elbow at 1").tolist() == [[1, table.costs[1, 1]]]
+
+
+def test_gaps_with_and_without_a_reference(ax):
+    generations = [[(np.nan, 0)], [(0, 40), (4, 0)], [(0, 40), (2, 20), (4, 0), (5, 50)]]
+    pf_archive.plot.gaps(generations, label="steps", ax=ax)
+    pf_archive.plot.gaps(generations, reference=[(0, 40), (1, 30), (4, 0)], label="true", ax=ax)
+    diagonal = math.sqrt(2)
+    assert drawn(ax, "steps")[:, 1] == pytest.approx([np.nan, diagonal, diagonal / 2], nan_ok=True)
+    assert drawn(ax, "true")[1:, 1] == pytest.approx([diagonal / 4] * 2)
+
+
+def test_mismatched_input_is_named():
+    F = front_with_lone_point()
+    with pytest.raises(ValueError, match="5 rows, but the clustering is of 81"):
+        pf_archive.plot.clustering(F[:5], cluster(F, 2))
+    with pytest.raises(ValueError, match="no finite point"):
+        pf_archive.plot.gaps([])
