@@ -1,7 +1,7 @@
 # Each target makes its own virtual environment, and remakes it when pyproject.toml changes.
 PYTHON ?= python3
 
-.PHONY: demo test lint
+.PHONY: demo test lint test-wide
 
 demo: .venv-demo/ready
 	.venv-demo/bin/python examples/nsga2_pymoo.py
@@ -13,6 +13,9 @@ lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+test-wide:
+	.ci/wide
 
 .venv-demo/ready: EXTRAS = pymoo
 .venv/ready: EXTRAS = dev

@@ -90,7 +90,9 @@ class Study:
 
     def medians(self, name: str, indicator: str) -> Array:
         """One for each problem."""
-        return np.array([np.median(getattr(self.scores[name, p], indicator)) for p in self.problems])
+        return np.array(
+            [np.median(getattr(self.scores[name, p], indicator)) for p in self.problems]
+        )
 
     def show(self, indicators: Sequence[str] = ("gap", "igd", "hypervolume")) -> None:
         for indicator in indicators:

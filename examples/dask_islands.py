@@ -23,7 +23,7 @@ POPULATION, MIGRANTS = 40, 8
 
 
 def evolve(home: Archive | None, migrants: list, seed: int, generations: int) -> Archive:
-    """One epoch of one island. It leaves its inputs alone, so Dask may run it again after a loss."""
+    """One epoch of one island. It leaves its inputs alone, so Dask may safely run it again."""
     start = {}
     if home is not None:
         settlers = copy.deepcopy(home.representatives.payloads + migrants)

@@ -97,7 +97,10 @@ def cluster(
     x, y = front.coordinates(points, normalize, variant.p)
     clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
     best, radii = describe(x, y, variant, clusters)
-    labels = label(len(points), clusters)
+    del x, y  # The labels can reuse their memory.
+    # A dominated row has position -2, which reads the first of two entries past the front's end.
+    labels = label(len(points) + 2, clusters)
+    labels[-2:] = front.DOMINATED
     if variant.discrete:
         middles = points[best]
     else:
@@ -110,9 +113,8 @@ def cluster(
         radii=radii,
         centers=front.flip(middles, maximize),
         representatives=rows[best],
-        outliers=rows[labels == OUTLIER],
-        # A dominated row has position -2, which reads the first of the two entries appended.
-        labels=np.append(labels, [front.DOMINATED, front.DOMINATED]).take(position),
+        outliers=rows[labels[:-2] == OUTLIER],
+        labels=labels.take(position),
         p=variant.p,
         scale=front.ranges(points) if normalize else (1.0, 1.0),
     )

@@ -30,5 +30,7 @@ class CurveArchiver(KCenterArchiver):
             return windows
         lengths = gaps(x, y, float(self.p))
         shrink = np.where(lengths > BREAK * radius, radius / np.maximum(lengths, radius), 1)
-        closed_x, closed_y = (np.r_[0, np.cumsum(np.diff(column) * shrink)] for column in (x, y))
+        closed_x, closed_y = np.zeros((2, len(x)))
+        np.cumsum(np.diff(x) * shrink, out=closed_x[1:])
+        np.cumsum(np.diff(y) * shrink, out=closed_y[1:])
         return shorten(closed_x, closed_y, float(self.p), windows, k, STEP_SLACK)

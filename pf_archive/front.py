@@ -84,17 +84,20 @@ def finite_rows(values: Floats) -> Flags:
     return finite
 
 
-def sort(values: Floats, kind: Literal["stable"] | None = None) -> Front:
+def sort(
+    values: Floats, kind: Literal["stable"] | None = None, *, overwrite: bool = False
+) -> Front:
     """The front of finite, minimised rows: O(N) if they come sorted, else O(N log N).
 
-    The result does not depend on `kind`; "stable" is quicker on a few sorted runs.
+    The result does not depend on `kind`; "stable" is quicker on a few sorted runs. `overwrite`
+    spares a copy if the caller is done with `values`.
     """
     direction = staircase.direction(values)
     if direction:
-        order = np.arange(len(values), dtype=np.int64)[::direction].copy()
+        order = np.ascontiguousarray(np.arange(len(values), dtype=np.int64)[::direction])
     else:
         order = np.argsort(values[:, 0], kind=kind).astype(np.int64, copy=False)
-    points = values.take(order, axis=0)
+    points = values if overwrite and direction > 0 else values.take(order, axis=0)
     position = np.empty_like(order)
     size = staircase.compact(points, order, position)
     return Front(points[:size], order[:size], position)
@@ -111,7 +114,7 @@ def strict(F: ArrayLike, maximize: Maximize) -> Front:
             f"row {row} of F is not finite: {tuple(flip(values, maximize)[row].tolist())}; "
             "drop it, or use select, which ranks failed evaluations last"
         )
-    return sort(values)
+    return sort(values, overwrite=True)
 
 
 def ranges(points: Floats) -> tuple[float, float]:

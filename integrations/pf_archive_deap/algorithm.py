@@ -10,7 +10,8 @@ from pf_archive.recall import candidates, remember, resolve_for_history
 from pf_archive_deap.individuals import evaluated, read
 from pf_archive_deap.selection import selKCenter
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.variation import Operator, check_variation, varIntensify
+from pf_archive_deap.tournament import fill_by_tournament
+from pf_archive_deap.variation import Operator, check_variation, isolated_children, review
 
 
 def eaKCenter(
@@ -36,6 +37,9 @@ def eaKCenter(
 
     It changes `population` in place and returns it with a logbook, whose columns `archive`,
     `isolated`, `children` and `survived` give the size of the memory and what intensification did.
+    Ordinary offspring are made as by `varOr`, except that parents win a crowded tournament, a
+    crossed child is also mutated with probability `mutpb`, and a repeat is mutated again.
+
     `toolbox.select` is not used. It trusts old evaluations, so on a noisy or dynamic problem use
     `eaMuPlusLambda` with `selKCenter` instead.
 
@@ -80,18 +84,16 @@ def eaKCenter(
         record(nevals, None)
     state.memory = memory
     for _ in range(ngen):
-        offspring = varIntensify(
-            *(population, toolbox, lambda_, cxpb, mutpb),
-            archiver=archiver,
-            share=share if intensify else 0,
-            operator=operator,
-            state=state,
+        offspring, intensifier = isolated_children(
+            population, toolbox, lambda_, cxpb, mutpb, archiver, share * intensify, operator, state
         )
+        fill_by_tournament(offspring, population, toolbox, lambda_, cxpb, mutpb, archiver)
         nevals = _evaluate(offspring, toolbox, halloffame)
         alive = population + offspring
         entrants = candidates(memory, alive, *read(alive), toolbox.clone)
         population[:] = selKCenter(entrants, mu, archiver=archiver)
-        state._review(population)
+        review(intensifier, population)
+        state._intensifier = intensifier
         state.generation += 1
         record(nevals, state.reports[-1])
     return population, logbook

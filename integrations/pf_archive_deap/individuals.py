@@ -1,10 +1,12 @@
 """Between DEAP's individuals and the core's arrays."""
 
+import array
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from deap import gp
 
 from pf_archive._arrays import Floats
 
@@ -62,3 +64,17 @@ def _weight_sizes(fitnesses: list[Any]) -> Floats:
             f"the fitness has a zero weight, {weights}; use -1 to minimise or 1 to maximise"
         )
     return np.abs(np.array(weights, dtype=np.float64))
+
+
+def genes(individual: Any) -> object:
+    """A hashable stand-in, equal for equal individuals of any of DEAP's usual containers."""
+    if isinstance(individual, np.ndarray | array.array):
+        return individual.tobytes()
+    if isinstance(individual, set):
+        return frozenset(individual)
+    if isinstance(individual, gp.PrimitiveTree):
+        return str(individual)
+    if isinstance(individual, list):
+        flat = {int, float, bool, str}.issuperset(map(type, individual))
+        return tuple(individual if flat else map(genes, individual))
+    return repr(individual)

@@ -1,11 +1,9 @@
 """What a DEAP run carries from one generation to the next."""
 
-import copy
 from typing import Any
 
 from pf_archive import Archive, _checks
 from pf_archive.intensification import Intensifier, Report
-from pf_archive_deap.individuals import evaluated, read
 
 FORMAT = 1
 
@@ -31,15 +29,6 @@ class KCenterState:
     def reports(self) -> list[Report]:
         """One for each generation of intensification whose survivors are known."""
         return list(self._intensifier.reports)
-
-    def _review(self, population: list[Any]) -> None:
-        if all(map(evaluated, self._intensifier.pending)):
-            self._intensifier.review(population, read)
-
-    def __copy__(self) -> "KCenterState":
-        twin = object.__new__(type(self))
-        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items()})
-        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, **vars(self)}

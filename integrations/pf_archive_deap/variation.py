@@ -11,9 +11,17 @@ from deap import algorithms
 
 from pf_archive import Archiver, _checks
 from pf_archive.archiver import resolve
-from pf_archive.intensification import CROSSOVER, CUSTOM, LINE, MUTATION, Order, checked_share
+from pf_archive.intensification import (
+    CROSSOVER,
+    CUSTOM,
+    LINE,
+    MUTATION,
+    Intensifier,
+    Order,
+    checked_share,
+)
 from pf_archive.line import interpolable, on_line
-from pf_archive_deap.individuals import read
+from pf_archive_deap.individuals import evaluated, genes, read
 from pf_archive_deap.state import KCenterState, resolve_state
 
 Operator = Callable[[Any, Any], Any]
@@ -47,27 +55,49 @@ def varIntensify(
     lambda_ = _checks.count("lambda_", lambda_)
     check_variation(cxpb, mutpb, share, operator)
     archiver, state = resolve(archiver), resolve_state(state)
-    draft = copy.copy(state)
-    draft._review(population)
+    children, intensifier = isolated_children(
+        population, toolbox, lambda_, cxpb, mutpb, archiver, share, operator, state
+    )
+    # varOr's crossover needs two parents.
+    parents = population * 2 if len(population) == 1 else population
+    offspring: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), cxpb, mutpb)
+    state._intensifier = intensifier
+    return children + offspring
+
+
+def isolated_children(
+    population: list[Any],
+    toolbox: Any,
+    lambda_: int,
+    cxpb: float,
+    mutpb: float,
+    archiver: Archiver,
+    share: float,
+    operator: Operator | None,
+    state: KCenterState,
+) -> tuple[list[Any], Intensifier]:
+    """The children that intensification makes, and the state's intensifier after making them."""
+    intensifier = copy.copy(state._intensifier)
+    review(intensifier, population)
     names = [CUSTOM] if operator is not None else _operators(population, cxpb, mutpb)
-    orders = draft._intensifier.plan(population, read, lambda_, names, archiver, share)
-    children: list[Any] = []
-    fulfilled = []
-    seen = set(map(_genes, population)) if orders else set()
+    orders = intensifier.plan(population, read, lambda_, names, archiver, share)
+    children, fulfilled = [], []
+    seen = set(map(genes, population)) if orders else set()
     for order in orders:
-        child = _breed(population, order, toolbox, operator, mutpb / max(cxpb + mutpb, 1e-300))
-        if (genes := _genes(child)) not in seen:
-            seen.add(genes)
+        child = _breed(population, order, toolbox, operator, mutpb)
+        if (own := genes(child)) not in seen:
+            seen.add(own)
             del child.fitness.values
             child.fitness.intensified = order.operator
             children.append(child)
             fulfilled.append(order)
-    # varOr's crossover needs two parents.
-    parents = population * 2 if len(population) == 1 else population
-    offspring: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), cxpb, mutpb)
-    draft._intensifier.track(children, fulfilled)
-    state._intensifier = draft._intensifier
-    return children + offspring
+    intensifier.track(children, fulfilled)
+    return children, intensifier
+
+
+def review(intensifier: Intensifier, population: list[Any]) -> None:
+    if all(map(evaluated, intensifier.pending)):
+        intensifier.review(population, read)
 
 
 def check_variation(cxpb: float, mutpb: float, share: float, operator: Operator | None) -> None:
@@ -121,20 +151,3 @@ def _one(result: Any, source: str) -> Any:
     if not hasattr(result, "fitness"):
         raise TypeError(f"{source} must return an individual, not {type(result).__name__}")
     return result
-
-
-def _genes(individual: Any) -> object:
-    """A hashable stand-in, equal for equal individuals of any of DEAP's usual containers."""
-    if isinstance(individual, np.ndarray | array.array):
-        return individual.tobytes()
-    if isinstance(individual, set):
-        return frozenset(individual)
-    if isinstance(individual, list):
-        # GP nodes are known by name.
-        genes = tuple(getattr(gene, "name", gene) for gene in individual)
-        try:
-            hash(genes)
-        except TypeError:
-            return tuple(map(_genes, individual))
-        return (genes, *(getattr(gene, "value", None) for gene in individual))
-    return repr(individual)

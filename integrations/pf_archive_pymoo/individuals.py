@@ -9,6 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pf_archive._arrays import Floats
+from pf_archive.intensification import Reader
 
 
 def check_problem(problem: Any) -> None:
@@ -41,13 +42,21 @@ def objectives(individuals: Sequence[Individual]) -> Floats:
 def violations(individuals: Sequence[Individual]) -> Floats:
     """0 for a feasible individual, else its constraint violation."""
     amounts = np.array([individual.CV[0] for individual in individuals], dtype=np.float64)
-    tolerances = [individual.config.get("cv_eps", 0.0) for individual in individuals]
-    amounts[amounts <= tolerances] = 0
+    for position in np.flatnonzero(amounts).tolist():
+        if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
+            amounts[position] = 0
     return amounts
 
 
 def read(individuals: Sequence[Individual]) -> tuple[Floats, Floats]:
     return objectives(individuals), violations(individuals)
+
+
+def reader(problem: Any) -> Reader:
+    """`read`, sparing the violations if the problem has no constraints."""
+    if problem is not None and problem.has_constraints():
+        return read
+    return lambda individuals: (objectives(individuals), None)
 
 
 def population(individuals: Sequence[Individual]) -> Population:

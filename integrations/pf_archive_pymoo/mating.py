@@ -1,7 +1,7 @@
 """Intensification: a wrapper around an algorithm's mating."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,7 +28,7 @@ from pf_archive.intensification import (
     checked_share,
 )
 from pf_archive.line import interpolable, on_line
-from pf_archive_pymoo.individuals import check_problem, clone, population, read
+from pf_archive_pymoo.individuals import check_problem, clone, population, reader
 
 Algorithm = TypeVar("Algorithm")
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
@@ -95,13 +95,13 @@ def intensification_reports(algorithm: Any) -> list[Report]:
         )
     intensifier = copy.copy(mating.intensifier)
     # A generation is reviewed when the next begins, so the latest is still open.
-    _review(intensifier, algorithm.pop)
+    _review(intensifier, algorithm.problem, algorithm.pop)
     return list(intensifier.reports)
 
 
-def _review(intensifier: Intensifier, pop: Population) -> None:
+def _review(intensifier: Intensifier, problem: Any, pop: Sequence[Individual]) -> None:
     if all(child.F is not None and len(child.F) for child in intensifier.pending):
-        intensifier.review(pop, read)
+        intensifier.review(pop, reader(problem))
 
 
 class IntensifiedMating(InfillCriterion):
@@ -142,10 +142,10 @@ class IntensifiedMating(InfillCriterion):
         check_problem(problem)
         kwargs["random_state"] = np.random.default_rng(random_state)
         parents = pop.tolist()
-        _review(self.intensifier, pop)
+        _review(self.intensifier, problem, parents)
         operators = self._operators(parents)
         orders = self.intensifier.plan(
-            parents, read, n_offsprings, operators, self.archiver, self.share
+            parents, reader(problem), n_offsprings, operators, self.archiver, self.share
         )
         made: list[tuple[Individual, Order]] = []
         for name in operators:
@@ -164,7 +164,7 @@ class IntensifiedMating(InfillCriterion):
         offspring = children
         for _ in range(self.n_max_iterations):
             missing = n_offsprings - len(offspring)
-            more = self.inner.do(problem, pop, missing, **kwargs) if missing else []
+            more = self._ordinary(problem, pop, missing, n_offsprings, kwargs) if missing else []
             if len(more) and len(offspring):
                 unique = self.eliminate_duplicates.do(more, offspring, to_itself=False)
             else:
@@ -173,6 +173,15 @@ class IntensifiedMating(InfillCriterion):
             if len(unique) == len(more):
                 break
         return offspring
+
+    def _ordinary(
+        self, problem: Any, pop: Population, wanted: int, usual: int, kwargs: dict[str, Any]
+    ) -> Population:
+        if wanted == usual or isinstance(self.inner, Mating | MixedVariableMating):
+            return self.inner.do(problem, pop, wanted, **kwargs)
+        # Differential evolution can only make one child for every parent.
+        offspring = self.inner.do(problem, pop, usual, **kwargs)
+        return offspring[kwargs["random_state"].permutation(len(offspring))[:wanted]]
 
     def _operators(self, parents: list[Individual]) -> list[str]:
         if self.operator is not None:

@@ -10,7 +10,7 @@ from pf_archive.intensification import Intensifier
 from pf_archive.recall import candidates, resolve_for_history
 from pf_archive_pymoo import mating
 from pf_archive_pymoo.archive import KCenterArchive
-from pf_archive_pymoo.individuals import check_problem, clone, population, read
+from pf_archive_pymoo.individuals import check_problem, clone, population, reader
 from pf_archive_pymoo.output import KCenterOutput
 from pf_archive_pymoo.survival import KCenterSurvival
 
@@ -78,7 +78,8 @@ class KCenterNSGA2(NSGA2):
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         self.pop: Population
         alive = self.pop.tolist() + ([] if infills is None else list(infills))
-        entrants = candidates(self.whole_front.memory, alive, *read(alive), clone)
+        values, violation = reader(self.problem)(alive)
+        entrants = candidates(self.whole_front.memory, alive, values, violation, clone)
         self.pop = self.survival.do(
             self.problem,
             population(entrants),

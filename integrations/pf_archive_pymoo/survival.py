@@ -8,7 +8,7 @@ from pymoo.core.survival import Survival
 from pf_archive import Archiver, _checks
 from pf_archive.archiver import resolve
 from pf_archive.survival import survive
-from pf_archive_pymoo.individuals import objectives, violations
+from pf_archive_pymoo.individuals import reader
 
 _UNSUPPORTED = {
     "SPEA2": "its tournament reads the strength fitness that only its own survival computes",
@@ -37,6 +37,13 @@ class KCenterSurvival(Survival):
         self.opt = Population()
         """The best rank among the last survivors, which NSGA3 reads from its survival."""
 
+    def __getattr__(self, name: str) -> Any:
+        if name == "ref_points":
+            raise AttributeError(
+                "RNSGA3 cannot use KCenterSurvival: it keeps its reference points in its survival"
+            )
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
     def _do(
         self,
         problem: Any,
@@ -54,13 +61,8 @@ class KCenterSurvival(Survival):
                 )
         k = len(pop) if n_survive is None else _checks.count("n_survive", n_survive)
         individuals = pop.tolist()
-        constrained = problem is not None and problem.has_constraints()
-        rows, rank, crowding, isolated = survive(
-            objectives(individuals),
-            k,
-            self.archiver,
-            violations(individuals) if constrained else None,
-        )
+        values, violation = reader(problem)(individuals)
+        rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
         # Backwards, so that an individual listed twice keeps the values of its better place.
         marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)
         for row, level, distance, alone in marks:

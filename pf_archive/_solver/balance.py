@@ -89,6 +89,29 @@ def _even_widths(
     return moved
 
 
+@kernel
+def _cut_runs(
+    x: Floats,
+    y: Floats,
+    p: float,
+    discrete: bool,
+    limit: float,
+    runs: Indices,
+    counts: Indices,
+    clusters: Indices,
+) -> None:
+    done = 0
+    for run in range(len(runs)):
+        if counts[run]:
+            own = clusters[done : done + counts[run]]
+            own[0, 0], own[-1, 1] = runs[run, 0], runs[run, 1]
+            _even_counts(x, y, p, discrete, limit, own)
+            for _ in range(_SWEEPS):
+                if not _even_widths(x, y, p, discrete, limit, own):
+                    break
+            done += counts[run]
+
+
 def balanced(
     x: Floats, y: Floats, p: float, discrete: bool, limit: float, k: int, outliers: Indices
 ) -> Indices:
@@ -103,14 +126,5 @@ def balanced(
     counts = np.zeros(len(runs), dtype=np.int64)
     _share_out(*ball, runs, k, counts)
     clusters = np.empty((counts.sum(), 2), dtype=np.int64)
-    done = 0
-    for (first, stop), count in zip(runs.tolist(), counts.tolist(), strict=True):
-        if count:
-            own = clusters[done : done + count]
-            own[0, 0], own[-1, 1] = first, stop
-            _even_counts(*ball, own)
-            for _ in range(_SWEEPS):
-                if not _even_widths(*ball, own):
-                    break
-            done += count
+    _cut_runs(*ball, runs, counts, clusters)
     return clusters

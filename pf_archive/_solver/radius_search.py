@@ -64,7 +64,8 @@ def _narrow(
     """Bisect [low, high], snapping each bound to a distance met. No limit below `low` is enough."""
     for _ in range(steps):
         # The geometric mean halves the exponent's range first, as bisecting the bits would.
-        limit = math.sqrt(low) * math.sqrt(high)
+        # From nothing, start at what a straight, even front would need.
+        limit = math.sqrt(low) * math.sqrt(high) if low > 0 else high / (2 * len(reach))
         if not low <= limit < high:
             limit = low
         accepted, refused = _probe(x, y, p, discrete, pinned, limit, reach)

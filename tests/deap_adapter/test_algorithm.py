@@ -120,3 +120,19 @@ def test_bad_input_is_named_before_any_evaluation():
         with pytest.raises((TypeError, ValueError), match=message):
             run(population, toolbox, 1, **options)
     assert not seen
+
+
+def test_evaluations_go_only_to_new_individuals():
+    population, toolbox = setup(size=20)
+    seen = logged(toolbox)
+    logbook = eaKCenter(population, toolbox, 20, 50, 0.2, 0.3, 10, verbose=False)[1]
+    assert len({tuple(one) for one in seen}) == len(seen) == sum(logbook.select("nevals"))
+    assert 20 < np.mean(logbook.select("nevals")[1:]) < 35
+
+
+@pytest.mark.parametrize(("cxpb", "mutpb", "unused"), [(1, 0, "mutate"), (0, 1, "mate")])
+def test_an_operator_of_probability_zero_need_not_exist(cxpb, mutpb, unused):
+    population, toolbox = setup()
+    toolbox.unregister(unused)
+    logbook = eaKCenter(population, toolbox, 40, 40, cxpb, mutpb, 10, verbose=False)[1]
+    assert sum(logbook.select("children")) > 0

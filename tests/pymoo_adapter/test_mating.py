@@ -36,7 +36,7 @@ def children_of(problem, algorithm):
     assert reports[-1].survived == sum(bool(one.get("intensified")) for one in alive)
     assert record.children
     for child in record.children:
-        assert child.F == pytest.approx(problem.evaluate(np.array([child.X]))[0])
+        assert pytest.approx(problem.evaluate(np.array([child.X]))[0]) == child.F
     return record.children
 
 

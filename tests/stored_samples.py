@@ -1,0 +1,47 @@
+"""Builds one sample of everything that users pickle.
+
+Run it when a format changes, to add that format's files: python tests/stored_samples.py 2
+"""
+
+import pickle
+import random
+import sys
+from pathlib import Path
+
+from pymoo.algorithms.moo.nsga2 import NSGA2
+
+import deap_problems
+from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver
+from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter
+from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
+from pymoo_problems import Holed
+
+FOLDER = Path(__file__).parent / "stored"
+
+
+def archives():
+    bounded = Archive(2, archiver=KCenterArchiver(slack=0.5), capacity=9, maximize=(False, True))
+    bounded.add([(0, 0), (1, 3), (4, 4)], ["a", "b", "c"])
+    return bounded, Archive(3, archiver=SumRadiiArchiver(alpha=3))
+
+
+def deap_checkpoint():
+    (population, toolbox), hall, state = deap_problems.setup(), KCenterHallOfFame(3), KCenterState()
+    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 5, None, hall, False, state=state)
+    return population, hall, state, random.getstate()
+
+
+def pymoo_checkpoints():
+    parts = intensify(NSGA2(10, survival=KCenterSurvival(), archive=KCenterArchive(3)))
+    algorithms = KCenterNSGA2(10), parts
+    for algorithm in algorithms:
+        algorithm.setup(Holed(), termination=("n_gen", 8), seed=1)
+        for _ in range(4):
+            algorithm.next()
+    return algorithms
+
+
+if __name__ == "__main__":
+    for build in (archives, deap_checkpoint, pymoo_checkpoints):
+        with (FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle").open("xb") as file:
+            pickle.dump(build(), file, protocol=4)

@@ -1,0 +1,62 @@
+"""Every example, and every Python block of the README and the docs, runs."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXPECTED = {
+    "dask_islands.py": "that the islands found",
+    "five_options.py": "one of these five",
+    "knapsack_deap.py": "non-dominated packings",
+    "nsga2_deap.py": "selKCenter",
+    "nsga2_pymoo.py": "KCenterSurvival",
+    "welded_beam_pymoo.py": "feasible non-dominated designs",
+}
+
+
+def blocks(page, language):
+    return re.findall(f"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def run(script, folder):
+    result = subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_example(example, tmp_path):
+    output = run(example, tmp_path)
+    assert EXPECTED[example.name] in output
+    if example.name.startswith("nsga2"):
+        stock, *ours = (float(line.split()[-3]) for line in output.splitlines()[1:])
+        assert max(ours) < stock
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_blocks(page, tmp_path):
+    """A page is one program. A comment after a print is what it must print."""
+    code, script = "\n".join(blocks(page, "python")), tmp_path / "page.py"
+    script.write_text(code, encoding="utf-8")
+    printed = run(script, tmp_path).splitlines()
+    for promised in re.findall(r"^print\(.*\)  # (.*)$", code, re.M):
+        assert promised in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_and_commands_name_what_exists(page):
+    text, makefile = page.read_text(encoding="utf-8"), (ROOT / "Makefile").read_text()
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / link).exists()
+    for module in re.findall(r"-m benchmarks\.(\w+)", text):
+        assert (ROOT / "benchmarks" / f"{module}.py").exists()
+    for command in "".join(blocks(page, "sh")).splitlines():
+        for goal in re.findall(r"^make (\S+)", command):
+            assert f"\n{goal}:" in makefile
+        for script in re.findall(r"examples/\S+", command):
+            assert (ROOT / script).exists()

@@ -1,0 +1,61 @@
+"""What each format has stored still opens whole, and can be carried on."""
+
+import pickle
+import random
+
+import numpy as np
+import pymoo
+import pytest
+from pymoo.optimize import minimize
+
+import deap_problems
+import oracles
+from pf_archive import KCenterArchiver, SumRadiiArchiver
+from pf_archive_deap import eaKCenter
+from pf_archive_pymoo import intensification_reports
+from stored_samples import FOLDER
+
+every_format = pytest.mark.parametrize("version", [1])
+
+
+def load(name, version):
+    return pickle.loads((FOLDER / f"{name}_{version}.pickle").read_bytes())
+
+
+@every_format
+def test_archives(version):
+    bounded, empty = load("archives", version)
+    assert (bounded.k, bounded.capacity, bounded.maximize) == (2, 9, (False, True))
+    assert (bounded.archiver, empty.archiver) == (
+        KCenterArchiver(slack=0.5),
+        SumRadiiArchiver(alpha=3),
+    )
+    bounded.add((5, 9), "d")
+    assert bounded.front.F.tolist() == [[0, 0], [1, 3], [4, 4], [5, 9]]
+    assert (bounded.front.payloads, len(empty)) == (["a", "b", "c", "d"], 0)
+
+
+@every_format
+def test_a_deap_checkpoint(version):
+    population, hall, state, generator = load("deap_checkpoint", version)
+    assert np.array_equal(deap_problems.values(hall.front), state.memory.front.F)
+    toolbox = deap_problems.setup()[1]
+    random.setstate(generator)
+    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 2, None, hall, False, state=state)
+    assert [report.generation for report in state.reports] == list(range(1, 8))
+    assert np.array_equal(deap_problems.values(hall.front), state.memory.front.F)
+
+
+@pytest.mark.skipif(
+    pymoo.__version__.startswith("0.6.1") or np.__version__.startswith("1."),
+    reason="pymoo's and numpy's own pickles do not open in their older versions",
+)
+@every_format
+def test_pymoo_checkpoints(version):
+    for algorithm in load("pymoo_checkpoints", version):
+        stored = algorithm.archive.front.get("F")
+        result = minimize(algorithm.problem, algorithm)
+        front = result.archive.front.get("F")
+        assert len(stored) > 3
+        assert np.array_equal(oracles.nondominated(np.vstack([stored, front])), front)
+        assert len(intensification_reports(result.algorithm)) == 7
