@@ -16,6 +16,7 @@ OTHERS = (
     *("kursawe", "dtlz7", "wfg2", "wfg4"),
 )
 REFERENCE_SIZE = 5000
+SMALL_HOLE = 0.01
 
 
 def make_problem(name: str) -> Problem:
@@ -43,10 +44,17 @@ def true_front(name: str) -> Array | None:
 
 
 def pooled_front(results: Iterable[Array]) -> Array:
-    """The non-dominated points of all the results, thinned to even steps along the front."""
+    """The non-dominated points of all the results, at even steps along the front.
+
+    Small holes are bridged; otherwise IGD would weigh a stretch by how easy it is to find.
+    """
     front = moocore.filter_dominated(np.vstack(list(results)))
     front = front[np.argsort(front[:, 0])]
     steps = np.linalg.norm(np.diff(front, axis=0) / np.ptp(front, axis=0), axis=1)
-    along = np.concatenate([[0], np.cumsum(steps)])
+    parts = np.where(steps < SMALL_HOLE, np.ceil(steps / steps.sum() * REFERENCE_SIZE), 1)
+    counted = np.concatenate([[0], np.cumsum(parts)])
+    places = np.arange(counted[-1] + 1)
+    along = np.interp(places, counted, np.concatenate([[0], np.cumsum(steps)]))
+    front = np.column_stack([np.interp(places, counted, column) for column in front.T])
     cells = np.floor(along / along[-1] * REFERENCE_SIZE)
     return front[np.unique(cells, return_index=True)[1]]

@@ -16,7 +16,8 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive.archiver import Archiver, isolated_of
 from pf_archive.survival import usable_rows
 
-LINE, MUTATION, CROSSOVER, CUSTOM = "line", "mutation", "crossover", "custom"
+LINE, EXTENSION = "line", "extension"
+MUTATION, CROSSOVER, CUSTOM = "mutation", "crossover", "custom"
 Reader = Callable[[Sequence[Any]], tuple[Floats, Floats | None]]
 """Gives the minimised objectives of a framework's individuals, and their violations."""
 
@@ -27,7 +28,8 @@ SETTLED = 50  # generations that the front would need to move by a gap's width
 YOUNG = 0.3  # of the population on the first front
 LEADERS = 0.2  # of the front
 EFFORT = 5  # children of an isolated point, for each mean gap beside it
-MISS = {LINE: 2.0, MUTATION: 0.04, CROSSOVER: 0.04, CUSTOM: 0.04}
+END_EFFORT, END_MATES = 3, 9  # children of an extreme, and the neighbours that they come from
+MISS = {LINE: 2.0, EXTENSION: 0.01, MUTATION: 0.04, CROSSOVER: 0.04, CUSTOM: 0.04}
 MISS_DECAY, SPEED_DECAY = 0.99, 0.7
 _GOLDEN = 0.6180339887498949
 
@@ -39,7 +41,8 @@ class Report:
     Attributes:
         generation: 1 for the run's first offspring.
         isolated: How many points were isolated.
-        children: How many children each operator made: "line", "crossover", "mutation", "custom".
+        children: How many children each operator made: "line", "extension", "crossover",
+            "mutation" or "custom".
         survived: How many of them entered the next population.
     """
 
@@ -60,7 +63,7 @@ class Order(NamedTuple):
     mate: int
     operator: str
     step: float
-    """Where on the line from the parent to its mate."""
+    """How far along the line from the parent to its mate; for an extension, away from it."""
     aim: float
     """The first objective at that place in the gap."""
 
@@ -121,7 +124,11 @@ class Intensifier:
         if not (len(isolated) and operators and quota):
             return []
         orders: list[Order] = []
-        for order in self._orders(points, isolated, operators, len(points) / len(population)):
+        filled = len(points) / len(population)
+        for order in itertools.chain(
+            self._for_gaps(points, isolated, operators, filled),
+            self._for_ends(points, operators) if filled >= YOUNG else (),
+        ):
             orders.append(
                 order._replace(parent=int(rows[order.parent]), mate=int(rows[order.mate]))
             )
@@ -163,7 +170,7 @@ class Intensifier:
             self._speed = SPEED_DECAY * before + (1 - SPEED_DECAY) * moved
         self._front = points
 
-    def _orders(
+    def _for_gaps(
         self, points: Floats, isolated: Indices, operators: Sequence[str], filled: float
     ) -> Iterator[Order]:
         """Orders for the widest gap first, with parents as positions on the front."""
@@ -176,7 +183,7 @@ class Intensifier:
         beside = np.clip([isolated - 1, isolated], 0, len(widths) - 1)
         wide = sizes > WIDE
         wide[np.where(widths[beside[0]] > widths[beside[1]], *beside)] = True
-        breeders = [operator for operator in operators if operator != LINE]
+        breeders = [operator for operator in operators if operator not in (LINE, EXTENSION)]
         for gap in sorted(np.flatnonzero(wide).tolist(), key=lambda gap: -widths[gap]):
             settled = filled > 0.9 if self._speed is None else widths[gap] > SETTLED * self._speed
             # Without a history, a gap may be a true break in the front: spend little on it.
@@ -197,6 +204,16 @@ class Intensifier:
                         yield order._replace(mate=mates[self._ordered % len(mates)])
                         if filled < YOUNG:
                             return
+
+    def _for_ends(self, points: Floats, operators: Sequence[str]) -> Iterator[Order]:
+        """Orders for the two extremes, beyond which the front may go on."""
+        operator = EXTENSION if EXTENSION in operators else CROSSOVER
+        if operator not in operators or self._speed is None:
+            return
+        nearby = min(END_MATES, len(points) - 1)
+        for end, inward in ((0, 1), (len(points) - 1, -1)):
+            for order in self._spend(operator, END_EFFORT, points, end, end + inward * nearby):
+                yield order._replace(mate=end + inward * (1 + self._ordered % nearby))
 
     def _spend(
         self, operator: str, demand: float, points: Floats, parent: int, other: int

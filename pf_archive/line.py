@@ -1,4 +1,4 @@
-"""Children on the line between two real vectors."""
+"""Children on the line through two real vectors."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,6 +19,11 @@ def interpolable(X: Sequence[Any]) -> bool:
         return False
     whole = (table == np.round(table)).all(axis=0)
     return not (whole & (table != table[0]).any(axis=0)).any()
+
+
+def beyond(end: Any, inner: Any, step: float, low: Any, high: Any) -> Any:
+    """The point past `end`, away from `inner` by `step` times their distance, within the bounds."""
+    return np.clip(end + step * (end - inner), low, high).astype(end.dtype)
 
 
 def on_line(start: Any, end: Any, step: float) -> Any:

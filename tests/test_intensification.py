@@ -3,8 +3,8 @@ import pytest
 
 from fronts import front_with_lone_point, make_front
 from pf_archive import KCenterArchiver, survey
-from pf_archive.intensification import CROSSOVER, CUSTOM, LINE, Intensifier
-from pf_archive.line import interpolable, on_line
+from pf_archive.intensification import CROSSOVER, CUSTOM, EXTENSION, LINE, Intensifier
+from pf_archive.line import beyond, interpolable, on_line
 
 
 def read(individuals):
@@ -22,7 +22,7 @@ def test_idles_when_nothing_is_isolated(rng):
 def test_a_settled_front_gets_line_children_across_its_gaps():
     intensifier, F = Intensifier(), front_with_lone_point()
     plan(intensifier, F)
-    orders = plan(intensifier, F)
+    orders = plan(intensifier, F, [LINE])
     assert {order[:3] for order in orders} == {(39, 40, LINE), (40, 41, LINE)}
     assert len({order.aim for order in orders}) == len(orders) == 16
 
@@ -31,7 +31,18 @@ def test_a_moving_front_gets_crossover_instead():
     x = np.r_[np.linspace(0, 0.47, 40), 0.5, np.linspace(0.53, 1, 40)]
     intensifier, F = Intensifier(), np.column_stack([x, 1 - x])
     plan(intensifier, F + 0.02)
-    assert {(order.parent, order.operator) for order in plan(intensifier, F)} == {(40, CROSSOVER)}
+    inner = [order for order in plan(intensifier, F) if order.parent not in (0, 80)]
+    assert {(order.parent, order.operator) for order in inner} == {(40, CROSSOVER)}
+
+
+@pytest.mark.parametrize("operators", [[EXTENSION, CROSSOVER], [CROSSOVER]])
+def test_the_extremes_get_what_the_gaps_leave(operators):
+    intensifier, F = Intensifier(), front_with_lone_point()
+    plan(intensifier, F, operators)
+    orders = plan(intensifier, F, operators, share=1)
+    assert [order.parent for order in orders[-7:]] == [40, 0, 0, 0, 80, 80, 80]
+    assert {order.operator for order in orders[-6:]} == {operators[0]}
+    assert all(0 < abs(order.mate - order.parent) < 10 for order in orders[-6:])
 
 
 @pytest.mark.parametrize("operator", [LINE, CUSTOM])
@@ -74,6 +85,10 @@ def test_advance_is_the_mean_margin_of_dominance(rng):
 )
 def test_only_real_vectors_are_interpolated(X, expected):
     assert interpolable(X) == expected
+
+
+def test_an_extension_stops_at_the_bounds():
+    assert beyond(np.array([0.5, 0.9]), np.array([0.25, 0.1]), 0.5, 0, 1).tolist() == [0.625, 1]
 
 
 def test_a_line_never_leaves_a_fixed_variable(rng):

@@ -20,6 +20,7 @@ from pf_archive.archiver import resolve
 from pf_archive.intensification import (
     CROSSOVER,
     CUSTOM,
+    EXTENSION,
     LINE,
     MUTATION,
     Intensifier,
@@ -27,7 +28,7 @@ from pf_archive.intensification import (
     Report,
     checked_share,
 )
-from pf_archive.line import interpolable, on_line
+from pf_archive.line import beyond, interpolable, on_line
 from pf_archive_pymoo.individuals import check_problem, clone, population, reader
 
 Algorithm = TypeVar("Algorithm")
@@ -143,7 +144,7 @@ class IntensifiedMating(InfillCriterion):
         kwargs["random_state"] = np.random.default_rng(random_state)
         parents = pop.tolist()
         _review(self.intensifier, problem, parents)
-        operators = self._operators(parents)
+        operators = self._operators(problem, parents)
         orders = self.intensifier.plan(
             parents, reader(problem), n_offsprings, operators, self.archiver, self.share
         )
@@ -183,7 +184,7 @@ class IntensifiedMating(InfillCriterion):
         offspring = self.inner.do(problem, pop, usual, **kwargs)
         return offspring[kwargs["random_state"].permutation(len(offspring))[:wanted]]
 
-    def _operators(self, parents: list[Individual]) -> list[str]:
+    def _operators(self, problem: Any, parents: list[Individual]) -> list[str]:
         if self.operator is not None:
             return [CUSTOM]
         if isinstance(self.inner, MixedVariableMating):
@@ -196,12 +197,12 @@ class IntensifiedMating(InfillCriterion):
             for one in (mutation, getattr(self.inner, "crossover", None))
         )
         if not guarded and interpolable([parent.X for parent in parents]):
-            operators.append(LINE)
+            operators += [LINE, EXTENSION] if problem.has_bounds() else [LINE]
         if isinstance(self.inner, Mating):
             operators.append(CROSSOVER)
         # On real vectors, mutation alone pays less than crossover followed by it.
         mutates = isinstance(mutation, Mutation) and not isinstance(mutation, NoMutation)
-        if mutates and operators != [LINE, CROSSOVER]:
+        if mutates and not (LINE in operators and CROSSOVER in operators):
             operators.append(MUTATION)
         return operators
 
@@ -215,9 +216,11 @@ class IntensifiedMating(InfillCriterion):
     ) -> list[Individual]:
         """One unevaluated child for each order."""
         pairs = [(parents[order.parent], parents[order.mate]) for order in orders]
+        lines = [(a.X, b.X, order.step) for (a, b), order in zip(pairs, orders, strict=True)]
         if name == LINE:
-            steps = zip(pairs, orders, strict=True)
-            return _fresh([on_line(a.X, b.X, order.step) for (a, b), order in steps])
+            return _fresh([on_line(*line) for line in lines])
+        if name == EXTENSION:
+            return _fresh([beyond(*line, problem.xl, problem.xu) for line in lines])
         if self.operator is not None:
             rng = kwargs["random_state"]
             X = [self.operator(problem, clone(a), clone(b), rng) for a, b in pairs]

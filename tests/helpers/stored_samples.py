@@ -1,6 +1,6 @@
 """Builds one sample of everything that users pickle.
 
-Run it when a format changes, to add that format's files: python tests/stored_samples.py 2
+When a format changes, add its files with: python tests/helpers/stored_samples.py 2
 """
 
 import pickle
@@ -16,7 +16,7 @@ from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
 from pymoo_problems import Holed
 
-FOLDER = Path(__file__).parent / "stored"
+FOLDER = Path(__file__).parents[1] / "stored"
 
 
 def archives():
