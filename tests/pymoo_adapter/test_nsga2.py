@@ -100,7 +100,8 @@ def test_a_snapshot_does_not_copy_the_memory(rng):
 
     small = snapshot_size()
     algorithm.whole_front.add(evaluated(make_front("random", 20_000, rng)))
-    assert snapshot_size() < small + 20_000
+    # The objectives alone take 320,000 bytes.
+    assert snapshot_size() < small + 100_000
 
 
 def test_verbose_shows_the_memory(capsys):
