@@ -1,5 +1,7 @@
 """Whole survival calls and whole runs, against the frameworks' own."""
 
+import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +13,7 @@ from pymoo.optimize import minimize
 
 from benchmarks import deap_runs
 from benchmarks.problems import STANDARD, Array, make_problem
-from benchmarks.pymoo_runs import make_algorithm, run
+from benchmarks.pymoo_runs import make_algorithm
 from benchmarks.report import table, target
 from benchmarks.timing import duration, race, wavy_front
 from pf_archive_deap import selKCenter
@@ -45,6 +47,23 @@ def selections(F: Array) -> dict[str, Any]:
     return calls
 
 
+def wall_times(names: Sequence[str], problem: str, seeds: int = 3) -> dict[str, float]:
+    """Mean seconds a run. The runs take turns by generation, so drift slows them all alike."""
+    seconds = dict.fromkeys(names, 0.0)
+    for seed in range(seeds + 1):
+        # The first round only loads the kernels.
+        options = {"termination": ("n_gen", 250 if seed else 40), "seed": seed}
+        runs = {
+            name: make_algorithm(name).setup(make_problem(problem), **options) for name in names
+        }
+        while runs[names[0]].has_next():
+            for name, algorithm in runs.items():
+                start = time.perf_counter()
+                algorithm.next()
+                seconds[name] += (time.perf_counter() - start) / seeds if seed else 0
+    return seconds
+
+
 def main() -> None:
     shuffle = np.random.default_rng(1).permutation
     holed = np.delete(wavy_front(260), np.r_[50:80, 81:111], axis=0)
@@ -66,13 +85,13 @@ def main() -> None:
         ("selKCenter", 'nd="log"', 1),
     ):
         ratios = [row[peer] / row[ours] for row in small]
-        measured = ", ".join(f"{ratio:.1f}x" for ratio in ratios)
+        measured = ", ".join(f"{ratio:.2f}x" for ratio in ratios)
         target(f"{ours} at least {goal}x {peer}", measured, min(ratios) >= goal)
     ratio = large["pcd"] / large["KCenterSurvival"]
     target("from 10,000, at least 100x pcd", f"{ratio:.0f}x", ratio >= 100)
 
     names = ("NSGA-II", "KCenterSurvival", "KCenterNSGA2")
-    runs = {p: race({n: partial(run, n, p, 250, 1) for n in names}, rounds=3) for p in STANDARD}
+    runs = {problem: wall_times(names, problem) for problem in STANDARD}
     ratios = {p: [row[name] / row["NSGA-II"] for name in names[1:]] for p, row in runs.items()}
     rows = [[p, duration(runs[p]["NSGA-II"]), *(f"{r:.2f}x" for r in ratios[p])] for p in runs]
     table("Wall time of 250 generations", ["", *names], rows)

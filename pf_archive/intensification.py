@@ -13,6 +13,7 @@ import numpy as np
 
 from pf_archive import _checks, front, survey
 from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.advance import advance
 from pf_archive.archiver import Archiver, isolated_of
 from pf_archive.survival import usable_rows
 
@@ -165,7 +166,7 @@ class Intensifier:
     def _follow(self, points: Floats) -> None:
         """Update the running mean of how far the front moves in a generation."""
         if len(points) > 1 and len(self._front) > 1:
-            moved = survey.advance(self._front, points)
+            moved = advance(self._front, points)
             before = moved if self._speed is None else self._speed
             self._speed = SPEED_DECAY * before + (1 - SPEED_DECAY) * moved
         self._front = points

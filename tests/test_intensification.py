@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from fronts import front_with_lone_point, make_front
-from pf_archive import KCenterArchiver, survey
+from pf_archive import KCenterArchiver
+from pf_archive._solver.advance import advance
 from pf_archive.intensification import CROSSOVER, CUSTOM, EXTENSION, LINE, Intensifier
 from pf_archive.line import beyond, interpolable, on_line
 
@@ -69,7 +70,7 @@ def test_advance_is_the_mean_margin_of_dominance(rng):
     for _ in range(20):
         old, new = (make_front("random", 30, rng) for _ in range(2))
         margins = ((old[:, None] - new) / np.ptp(new, axis=0)).min(axis=2).max(axis=1)
-        assert survey.advance(old, new) == pytest.approx(margins.clip(0, 1).mean())
+        assert advance(old, new) == pytest.approx(margins.clip(0, 1).mean())
 
 
 @pytest.mark.parametrize(

@@ -41,11 +41,21 @@ def objectives(individuals: Sequence[Individual]) -> Floats:
 
 def violations(individuals: Sequence[Individual]) -> Floats:
     """0 for a feasible individual, else its constraint violation."""
-    amounts = np.array([individual.CV[0] for individual in individuals], dtype=np.float64)
+    amounts = np.array([_violation(individual) for individual in individuals], dtype=np.float64)
     for position in np.flatnonzero(amounts).tolist():
         if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
             amounts[position] = 0
     return amounts
+
+
+def _violation(individual: Individual) -> Any:
+    # pymoo computes CV on first use, slowly, even where there are no constraints.
+    if (
+        getattr(individual, "_CV", 0) is None
+        and np.size(individual.G) == np.size(individual.H) == 0
+    ):
+        return 0.0
+    return individual.CV[0]
 
 
 def read(individuals: Sequence[Individual]) -> tuple[Floats, Floats]:
@@ -68,6 +78,7 @@ def clone(individual: Individual) -> Individual:
     """A copy that can be ranked, varied or evaluated again; far cheaper than a deep one."""
     twin = object.__new__(type(individual))
     vars(twin).update(vars(individual))
-    twin.X, twin.F = copy.copy(individual.X), copy.copy(individual.F)
+    X, F = individual.X, individual.F
+    twin.X, twin.F = X.copy() if type(X) is np.ndarray else copy.copy(X), np.array(F)
     twin.data, twin.evaluated = dict(individual.data), set(individual.evaluated)
     return twin

@@ -26,6 +26,8 @@ def _probe(
     """
     n, clusters = len(x), len(reach) - 1
     accepted, refused = 0.0, math.inf
+    # With more cells than points, starts recur: remember where the ball from each one stops.
+    known = np.zeros(n if reach.size > n and not pinned else 0, dtype=np.int64)
     for m in range(reach.shape[1]):
         reach[0, m] = m
     for k in range(1, clusters + 1):
@@ -34,7 +36,11 @@ def _probe(
         middle = last = stop = 0
         for m in range(reach.shape[1]):
             start = reach[k - 1, m]
-            if start < n:
+            if start >= n:
+                stop = n
+            elif start < len(known) and known[start]:
+                stop = max(stop, known[start] - 1) + 1
+            else:
                 if two_hops:
                     middle, near, far = gallop(x, y, p, start, max(start, middle), n - 1, limit)
                     accepted, refused = max(accepted, near), min(refused, far)
@@ -42,10 +48,10 @@ def _probe(
                     middle = start
                 last, near, far = gallop(x, y, p, middle, max(middle, last), n - 1, limit)
                 accepted, refused = max(accepted, near), min(refused, far)
-                stop = min(max(stop, last) + 1, n)
-            else:
-                stop = n
-            reach[k, m] = stop
+                stop = max(stop, last) + 1
+                if start < len(known):
+                    known[start] = last + 1
+            reach[k, m] = stop = min(stop, n)
     return accepted, refused
 
 

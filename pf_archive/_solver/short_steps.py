@@ -1,29 +1,33 @@
 """Narrow the windows of a cover to the chains whose longest step is nearly as short as can be."""
 
+import math
+
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import between, gallop
+from pf_archive._solver.distance import gallop
 from pf_archive._solver.hypervolume import Windows, furthest_within
 from pf_archive._solver.jit import kernel
 
-_BISECTIONS = 30
+_PRECISION, _TINY = 1.001, 1e-300
 
 
 @kernel
 def _shortest_step(x: Floats, y: Floats, p: float, following: Indices, k: int) -> float:
-    """A step with which k points get from end to end; a step to the next point is always free."""
+    """The least step with which k points get from end to end; one to the next point is free."""
     end = len(x) - 1
-    low, high = 0.0, between(x, y, 0, end, p)
-    for _ in range(_BISECTIONS):
-        step, i = (low + high) / 2, 0
+    low, high, step = 0.0, math.inf, math.inf
+    while high > low * _PRECISION + _TINY:
+        i, accepted, refused = 0, 0.0, math.inf
         for _ in range(k - 1):
             if i < end:
-                i = gallop(x, y, p, i, i + 1, following[i], step)[0]
+                i, near, far = gallop(x, y, p, i, i + 1, following[i], step)
+                accepted, refused = max(accepted, near), min(refused, far)
         if i == end:
-            high = step
+            high = accepted
         else:
-            low = step
+            low = refused
+        step = (low + high) / 2
     return high
 
 
