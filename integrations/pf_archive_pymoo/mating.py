@@ -1,7 +1,7 @@
 """Intensification: a wrapper around an algorithm's mating."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,29 +10,16 @@ from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
-from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
-from pymoo.operators.mutation.nom import NoMutation
 
 from pf_archive import Archiver
 from pf_archive.archiver import resolve
-from pf_archive.intensification import (
-    CROSSOVER,
-    CUSTOM,
-    EXTENSION,
-    LINE,
-    MUTATION,
-    Intensifier,
-    Order,
-    Report,
-    checked_share,
-)
-from pf_archive.line import beyond, interpolable, on_line
-from pf_archive_pymoo.individuals import check_problem, clone, population, reader
+from pf_archive.intensification import Intensifier, Order, Report, checked_share
+from pf_archive_pymoo.breeding import Operator, breed, operators_for
+from pf_archive_pymoo.individuals import check_problem, population, reader
 
 Algorithm = TypeVar("Algorithm")
-Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
 
 _UNSUPPORTED = {
     "GDE3": "it pairs each offspring with the parent at the same position",
@@ -106,7 +93,7 @@ def _review(intensifier: Intensifier, problem: Any, pop: Sequence[Individual]) -
 
 
 class IntensifiedMating(InfillCriterion):
-    """Breeds the children that an `Intensifier` orders, and leaves the rest to `inner`."""
+    """Makes the children that an `Intensifier` orders, and leaves the rest to `inner`."""
 
     def __init__(
         self,
@@ -144,14 +131,15 @@ class IntensifiedMating(InfillCriterion):
         kwargs["random_state"] = np.random.default_rng(random_state)
         parents = pop.tolist()
         _review(self.intensifier, problem, parents)
-        operators = self._operators(problem, parents)
+        operators = operators_for(self.inner, self.operator, problem, parents)
         orders = self.intensifier.plan(
             parents, reader(problem), n_offsprings, operators, self.archiver, self.share
         )
         made: list[tuple[Individual, Order]] = []
         for name in operators:
             if own := [order for order in orders if order.operator == name]:
-                made += zip(self._breed(problem, parents, name, own, kwargs), own, strict=False)
+                bred = breed(self.inner, self.operator, problem, parents, name, own, kwargs)
+                made += zip(bred, own, strict=False)
 
         children = population([child for child, _ in made])
         behind: dict[Individual, Order] = {}
@@ -183,74 +171,3 @@ class IntensifiedMating(InfillCriterion):
         # Differential evolution can only make one child for every parent.
         offspring = self.inner.do(problem, pop, usual, **kwargs)
         return offspring[kwargs["random_state"].permutation(len(offspring))[:wanted]]
-
-    def _operators(self, problem: Any, parents: list[Individual]) -> list[str]:
-        if self.operator is not None:
-            return [CUSTOM]
-        if isinstance(self.inner, MixedVariableMating):
-            return [MUTATION, CROSSOVER]
-        mutation = getattr(self.inner, "mutation", None)
-        operators = []
-        # An operator that casts or repairs guards something that a straight line may break.
-        guarded = any(
-            getattr(one, "repair", None) is not None
-            for one in (mutation, getattr(self.inner, "crossover", None))
-        )
-        if not guarded and interpolable([parent.X for parent in parents]):
-            operators += [LINE, EXTENSION] if problem.has_bounds() else [LINE]
-        if isinstance(self.inner, Mating):
-            operators.append(CROSSOVER)
-        # On real vectors, mutation alone pays less than crossover followed by it.
-        mutates = isinstance(mutation, Mutation) and not isinstance(mutation, NoMutation)
-        if mutates and not (LINE in operators and CROSSOVER in operators):
-            operators.append(MUTATION)
-        return operators
-
-    def _breed(
-        self,
-        problem: Any,
-        parents: list[Individual],
-        name: str,
-        orders: list[Order],
-        kwargs: dict[str, Any],
-    ) -> list[Individual]:
-        """One unevaluated child for each order."""
-        pairs = [(parents[order.parent], parents[order.mate]) for order in orders]
-        lines = [(a.X, b.X, order.step) for (a, b), order in zip(pairs, orders, strict=True)]
-        if name == LINE:
-            return _fresh([on_line(*line) for line in lines])
-        if name == EXTENSION:
-            return _fresh([beyond(*line, problem.xl, problem.xu) for line in lines])
-        if self.operator is not None:
-            rng = kwargs["random_state"]
-            X = [self.operator(problem, clone(a), clone(b), rng) for a, b in pairs]
-            return _fresh([_within_bounds(problem, x, parents[0].X) for x in X])
-        if isinstance(self.inner, MixedVariableMating):
-            # It always crosses; crossing a parent with itself leaves only the mutation.
-            couples = [[a, a if name == MUTATION else b] for a, b in pairs]
-            return list(self.inner._do(problem, couples, len(couples), parents=True, **kwargs))
-        if name == MUTATION:
-            copies = population(_fresh([copy.deepcopy(a.X) for a, _ in pairs]))
-            return list(self.inner.mutation(problem, copies, **kwargs))
-        size = self.inner.crossover.n_parents
-        couples = population([pair[i % 2] for pair in pairs for i in range(size)]).reshape(-1, size)
-        crossed = self.inner.crossover(problem, couples, **kwargs)[: len(pairs)]
-        return list(self.inner.mutation(problem, crossed, **kwargs))
-
-
-def _fresh(X: list[Any]) -> list[Individual]:
-    return [Individual(X=x) for x in X]
-
-
-def _within_bounds(problem: Any, x: Any, like: Any) -> Any:
-    """A user's child, checked against a parent's shape and clipped to the problem's bounds."""
-    if not isinstance(like, np.ndarray):
-        return x
-    x = np.array(x)
-    if x.shape != like.shape:
-        raise ValueError(
-            f"operator must return one child's X, of shape {like.shape}, not {x.shape}"
-        )
-    if x.dtype.kind in "iuf" and problem.has_bounds():
-        return np.clip(x, problem.xl, problem.xu).astype(x.dtype)
-    return x

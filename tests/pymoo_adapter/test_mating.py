@@ -60,6 +60,16 @@ def test_a_rounding_repair_makes_every_child_integral(route):
     assert np.array_equal(children, children.round())
 
 
+def test_a_convex_region_that_only_the_users_operators_know_is_kept():
+    class Capped(PM):
+        def _do(self, *args, **kwargs):
+            return np.minimum(super()._do(*args, **kwargs), 0.9)
+
+    start = 0.9 * np.random.default_rng(1).random((40, 3))
+    children = children_of(Holed(), NSGA2(40, start, mutation=Capped(prob=1.0)))
+    assert max(child.X.max() for child in children) <= 0.9
+
+
 def test_bits_use_the_runs_own_operators():
     operators = {"crossover": TwoPointCrossover(), "mutation": BitflipMutation()}
     children = children_of(Sequence(), NSGA2(40, rnd.BinaryRandomSampling(), **operators))
