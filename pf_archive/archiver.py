@@ -122,9 +122,9 @@ class KCenterArchiver(Archiver):
 class SumRadiiArchiver(Archiver):
     """Keeps the best point of each cluster of an optimal min-sum-radii clustering.
 
-    Good for naming the natural pieces of a front. Poor as a survival rule: it exerts no pull
-    toward the true front, and with ``alpha=1`` it prefers one huge cluster and many single points,
-    which leaves holes. docs/benchmarks.md has a measured run.
+    With ``alpha=1`` it is good for naming the natural pieces of a front. It is poorer than
+    `KCenterArchiver` as a survival rule: it bounds no single gap, and exerts no pull toward the
+    true front. docs/benchmarks.md has measured runs.
 
     Args:
         alpha: The power of the radii. The solve is quadratic unless the centres are continuous

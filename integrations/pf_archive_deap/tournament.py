@@ -1,10 +1,11 @@
 """The ordinary offspring of `eaKCenter`."""
 
 import random
+from collections.abc import Callable
 from typing import Any
 
 from pf_archive import Archiver
-from pf_archive.survival import survive
+from pf_archive.survival import survive, usable_rows
 from pf_archive_deap.individuals import genes, read
 
 _RETRIES = 5
@@ -24,13 +25,7 @@ def fill_by_tournament(
     `varOr` draws its parents blindly and spends evaluations on unchanged copies, which leaves it
     far behind NSGA-II on problems that are slow to converge.
     """
-    values, violation = read(population)
-    rows, rank, crowding, _ = survive(values, len(population), archiver, violation)
-    entrants = list(zip(rank.tolist(), (-crowding).tolist(), rows.tolist(), strict=True))
-
-    def parent() -> Any:
-        return population[min(random.choices(entrants, k=2), key=lambda entrant: entrant[:2])[2]]
-
+    parent = _tournament(population, archiver)
     seen = set(map(genes, population + offspring))
     while len(offspring) < lambda_:
         draw = random.random()
@@ -49,3 +44,23 @@ def fill_by_tournament(
         seen.add(genes(child))
         del child.fitness.values
         offspring.append(child)
+
+
+def _tournament(population: list[Any], archiver: Archiver) -> Callable[[], Any]:
+    """Draws the better of two: by feasibility, then dominance, then crowding.
+
+    Deciding by rank instead presses so hard that multimodal runs settle on a local front.
+    """
+    values, violation = read(population)
+    rows, _, crowding, _ = survive(values, len(population), archiver, violation)
+    usable = len(usable_rows(values, violation))
+    # Places in this order are best rank first, so only the earlier of two can dominate.
+    ranked, points, room = rows.tolist(), values[rows].tolist(), crowding.tolist()
+
+    def draw() -> Any:
+        early, late = sorted(random.choices(range(len(ranked)), k=2))
+        covered = points[early][0] <= points[late][0] and points[early][1] <= points[late][1]
+        upset = late < usable and not covered and room[late] > room[early]
+        return population[ranked[late if upset else early]]
+
+    return draw
