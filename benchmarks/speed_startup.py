@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 
 from benchmarks.report import table, target
 from benchmarks.timing import duration
@@ -33,10 +32,9 @@ selKCenter(individuals, 100)""",
 
 
 def seconds(code: str, cache: str) -> float:
-    start = time.perf_counter()
-    command = [sys.executable, "-c", f"{FRONT}\n{code}"]
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
-    return time.perf_counter() - start
+    timed = f"from time import perf_counter as now; start = now()\n{code}\nprint(now() - start)"
+    command = [sys.executable, "-c", f"{FRONT}\n{timed}"]
+    return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}))
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ from pf_archive._solver.jit import helper, kernel
 from pf_archive._solver.resources import Resources
 from pf_archive._solver.table import first_column
 
-_BLOCK = 64
+_BLOCK_RANGE = 16, 64
 _TILE = 256
 _SHARES = 8
 _WORK_PER_SHARE = 4_000_000
@@ -44,7 +44,9 @@ def _far_starts(
     the first of the one plus the last of the other bounds the block from below. A block's costs
     are computed only if some row of the table cannot rule it out.
     """
-    blocks = (tile + _BLOCK - 1) // _BLOCK
+    # Small blocks give tight bounds; large ones are quick to scan.
+    size = min(max(int(math.sqrt(len(x))) // 6, _BLOCK_RANGE[0]), _BLOCK_RANGE[1])
+    blocks = (tile + size - 1) // size
     row, cheapest = np.empty(tile), np.empty(blocks)
     known = np.zeros(blocks, dtype=np.int64)
     winners = np.zeros(table.shape[:2], dtype=np.int64)
@@ -52,7 +54,7 @@ def _far_starts(
         # Costs grow with i, so those of the share's first column bound all the others.
         if i == first:
             for block in range(blocks):
-                last = min((block + 1) * _BLOCK, tile) - 1
+                last = min((block + 1) * size, tile) - 1
                 cheapest[block] = cluster_cost(x, y, variant, last, i - 1)
         for k in range(1, table.shape[0]):
             for m in range(table.shape[1]):
@@ -62,10 +64,10 @@ def _far_starts(
                 # The previous column's best block goes first, to make `best` tight at once.
                 for turn in range(blocks):
                     block = hint if turn == 0 else 0 if turn == hint else turn
-                    low = block * _BLOCK
+                    low = block * size
                     if before[low] + cheapest[block] >= best:
                         continue
-                    high = min(low + _BLOCK, tile)
+                    high = min(low + size, tile)
                     if known[block] != i:
                         cost_row(x, y, variant, i - 1, high - 1, low, row)
                         known[block], cheapest[block] = i, row[high - 1]
