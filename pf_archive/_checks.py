@@ -74,6 +74,14 @@ def outlier_count(name: str, outliers: object, size: int) -> int:
     return int(value * size + 1e-9)
 
 
+def two_objectives(owner: str, objectives: int) -> None:
+    if objectives != 2:
+        raise ValueError(
+            f"{owner} has {objectives} objective{'' if objectives == 1 else 's'}; "
+            "pf_archive clusters two objectives"
+        )
+
+
 def stored_format(name: str, state: dict[str, object], newest: int) -> None:
     """Refuse a pickle that a later version wrote."""
     if state.get("format") not in range(1, newest + 1):

@@ -17,7 +17,7 @@ from pf_archive._solver.partition import describe
 from pf_archive._solver.radius_search import smallest_limit
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive._solver.solve import solve
-from pf_archive.front import Maximize, coordinates, finite_rows, objectives, sort
+from pf_archive.front import Maximize, coordinates, lenient, objectives
 from pf_archive.isolation import isolated_points
 
 
@@ -57,10 +57,7 @@ class Archiver(ABC):
         with them.
         """
         k = _checks.count("k", k)
-        values = objectives(F, maximize)
-        usable = np.flatnonzero(finite_rows(values))
-        points, rows, _ = sort(values[usable])
-        rows = usable[rows]
+        points, rows = lenient(objectives(F, maximize))
         return Selection(rows[representatives_of(self, points, k)], rows[isolated_of(self, points)])
 
 

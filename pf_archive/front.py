@@ -84,6 +84,14 @@ def finite_rows(values: Floats) -> Flags:
     return finite
 
 
+def usable_rows(values: Floats, violation: Floats | None) -> Indices:
+    """The rows that are finite and feasible."""
+    usable = finite_rows(values)
+    if violation is not None:
+        usable &= violation <= 0
+    return np.flatnonzero(usable).astype(np.int64, copy=False)
+
+
 def sort(
     values: Floats, kind: Literal["stable"] | None = None, *, overwrite: bool = False
 ) -> Front:
@@ -101,6 +109,13 @@ def sort(
     position = np.empty_like(order)
     size = staircase.compact(points, order, position)
     return Front(points[:size], order[:size], position)
+
+
+def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, Indices]:
+    """The front of the finite, feasible rows, and the row of each of its points."""
+    usable = usable_rows(values, violation)
+    points, rows, _ = sort(values[usable])
+    return points, usable[rows]
 
 
 def strict(F: ArrayLike, maximize: Maximize) -> Front:

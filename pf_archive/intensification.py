@@ -14,8 +14,8 @@ import numpy as np
 from pf_archive import _checks, front, survey
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.advance import advance
+from pf_archive._solver.widest_gaps import gaps
 from pf_archive.archiver import Archiver, isolated_of
-from pf_archive.survival import usable_rows
 
 LINE, EXTENSION = "line", "extension"
 MUTATION, CROSSOVER, CUSTOM = "mutation", "crossover", "custom"
@@ -75,10 +75,11 @@ class _Brood(NamedTuple):
     orders: list[Order]
 
 
-def checked_share(share: float) -> float:
+def check_options(share: float, operator: object) -> None:
     if not 0 <= _checks.number("share", share) <= 1:
         raise ValueError(f"share must be a fraction of the offspring from 0 to 1, not {share}")
-    return float(share)
+    if operator is not None and not callable(operator):
+        raise TypeError(f"operator must be callable, not {operator!r}")
 
 
 class Intensifier:
@@ -113,7 +114,7 @@ class Intensifier:
         share: float,
     ) -> list[Order]:
         """The children to make with the given operators, in place of ordinary offspring."""
-        points, rows = _first_front(population, read)
+        points, rows = front.lenient(*read(population))
         isolated = isolated_of(archiver, points)
         self._generation += 1
         self._follow(points)
@@ -149,7 +150,7 @@ class Intensifier:
         isolated, children, orders = self._brood
         missed = []
         if children:
-            gained = {*map(tuple, _first_front(population, read)[0].tolist())}
+            gained = {*map(tuple, front.lenient(*read(population))[0].tolist())}
             gained -= {*map(tuple, self._front.tolist())}
             outcomes = zip(orders, read(children)[0].tolist(), strict=True)
             missed = [order for order, point in outcomes if tuple(point) not in gained]
@@ -175,7 +176,7 @@ class Intensifier:
         self, points: Floats, isolated: Indices, operators: Sequence[str], filled: float
     ) -> Iterator[Order]:
         """Orders for the widest gap first, with parents as positions on the front."""
-        widths = survey.gap_widths(points)
+        widths = gaps(*front.coordinates(points), 2.0)
         sizes = np.minimum(widths / widths.mean(), WIDEST)
         crowding, lead = survey.standing(points)
         leaders = np.argsort(-crowding, kind="stable")[: max(2, int(LEADERS * len(points)))]
@@ -232,10 +233,3 @@ class Intensifier:
             self._ordered += 1
             step = float((place + 0.25 + self._ordered * _GOLDEN % 1 / 2) / count)
             yield Order(parent, other, operator, step, (1 - step) * start + step * end)
-
-
-def _first_front(population: Sequence[Any], read: Reader) -> tuple[Floats, Indices]:
-    values, violation = read(population)
-    usable = usable_rows(values, violation)
-    points, rows, _ = front.sort(values[usable])
-    return points, usable[rows]

@@ -84,7 +84,7 @@ def gaps(
     generation's front, on its unit square. Without, it is the widest step between neighbours, on
     the unit square of the last front. A generation with too few finite points is left blank.
     """
-    fronts = [_finite_front(F, maximize) for F in generations]
+    fronts = [front.lenient(front.objectives(F, maximize))[0] for F in generations]
     if not any(map(len, fronts)):
         raise ValueError("generations holds no finite point; give one F for each generation")
     target = None if reference is None else front.strict(reference, maximize).points
@@ -117,11 +117,6 @@ def _unit_ball(p: float) -> Floats:
     outline /= np.abs(outline).max(axis=1, keepdims=True)
     outline /= np.linalg.norm(outline, ord=p, axis=1, keepdims=True)
     return outline
-
-
-def _finite_front(F: ArrayLike, maximize: front.Maximize) -> Floats:
-    values = front.objectives(F, maximize)
-    return front.sort(values[front.finite_rows(values)]).points
 
 
 def _gap(points: Floats, target: Floats | None) -> float:

@@ -1,17 +1,10 @@
-"""What intensification reads off a front: its gaps and its leading points."""
+"""What intensification reads off a front: which of its points are ahead."""
 
 import numpy as np
 
 from pf_archive import front
 from pf_archive._arrays import Floats
 from pf_archive._solver.crowding import crowding_distance
-
-
-def gap_widths(points: Floats) -> Floats:
-    """The distance from each point of a sorted front to the next, on the unit square."""
-    x, y = front.coordinates(points)
-    widths: Floats = np.hypot(np.diff(x), np.diff(y))
-    return widths
 
 
 def standing(points: Floats) -> tuple[Floats, Floats]:

@@ -54,19 +54,11 @@ def survive(
     return Survivors(rows, rank, crowding, isolated)
 
 
-def usable_rows(values: Floats, violation: Floats | None) -> Indices:
-    """The rows that are finite and feasible."""
-    usable = front.finite_rows(values)
-    if violation is not None:
-        usable &= violation <= 0
-    return np.flatnonzero(usable).astype(np.int64, copy=False)
-
-
 def _fill(
     values: Floats, k: int, archiver: Archiver, violation: Floats | None
 ) -> tuple[Indices, Indices, int, front.Front]:
     """The survivors, their ranks, how many of them are usable, and the first front."""
-    usable = usable_rows(values, violation)
+    usable = front.usable_rows(values, violation)
     clean = values.take(usable, axis=0)
     best = front.sort(clean)
     best = best._replace(rows=usable[best.rows])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from deap import gp
 
+from pf_archive import _checks
 from pf_archive._arrays import Floats
 
 
@@ -54,11 +55,7 @@ def _weight_sizes(fitnesses: list[Any]) -> Floats:
                     f"individual {position} has weights {fitness.weights}, "
                     f"but individual 0 has {weights}"
                 )
-    if len(weights) != 2:
-        raise ValueError(
-            f"the fitness has {len(weights)} objective{'' if len(weights) == 1 else 's'}; "
-            "pf_archive clusters two objectives"
-        )
+    _checks.two_objectives("the fitness", len(weights))
     if not all(weights):
         raise ValueError(
             f"the fitness has a zero weight, {weights}; use -1 to minimise or 1 to maximise"

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from pf_archive import Archiver
-from pf_archive.survival import survive, usable_rows
+from pf_archive.front import usable_rows
+from pf_archive.survival import survive
 from pf_archive_deap.individuals import genes, read
+from pf_archive_deap.variation import child_of
 
 _RETRIES = 5
 
@@ -32,16 +34,14 @@ def fill_by_tournament(
         if draw >= cxpb + mutpb:
             offspring.append(parent())
             continue
-        child = toolbox.clone(parent())
-        if draw < cxpb:
-            child = toolbox.mate(child, toolbox.clone(parent()))[0]
-        if draw >= cxpb or random.random() < mutpb:
-            child = toolbox.mutate(child)[0]
+        child = child_of(parent(), parent() if draw < cxpb else None, toolbox, mutpb)
+        own = genes(child)
         for _ in range(_RETRIES if mutpb else 0):
-            if genes(child) not in seen:
+            if own not in seen:
                 break
             child = toolbox.mutate(child)[0]
-        seen.add(genes(child))
+            own = genes(child)
+        seen.add(own)
         del child.fitness.values
         offspring.append(child)
 

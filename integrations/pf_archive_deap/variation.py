@@ -18,7 +18,7 @@ from pf_archive.intensification import (
     MUTATION,
     Intensifier,
     Order,
-    checked_share,
+    check_options,
 )
 from pf_archive.line import interpolable, on_line
 from pf_archive_deap.individuals import evaluated, genes, read
@@ -106,9 +106,7 @@ def check_variation(cxpb: float, mutpb: float, share: float, operator: Operator 
         raise ValueError(
             f"cxpb and mutpb must be probabilities that sum to at most 1, not {cxpb} and {mutpb}"
         )
-    checked_share(share)
-    if operator is not None and not callable(operator):
-        raise TypeError(f"operator must be callable, not {operator!r}")
+    check_options(share, operator)
 
 
 def _operators(population: list[Any], cxpb: float, mutpb: float) -> list[str]:
@@ -122,23 +120,30 @@ def _is_real(individual: Any) -> bool:
     return vector and all(isinstance(gene, float | np.floating) for gene in individual)
 
 
+def child_of(parent: Any, mate: Any | None, toolbox: Any, mutpb: float) -> Any:
+    """A cross of the two, mutated with probability `mutpb`; without a mate, a mutant."""
+    child = toolbox.clone(parent)
+    if mate is not None:
+        child = toolbox.mate(child, toolbox.clone(mate))[0]
+    if mate is None or random.random() < mutpb:
+        child = toolbox.mutate(child)[0]
+    return child
+
+
 def _breed(
     population: list[Any], order: Order, toolbox: Any, operator: Operator | None, mutpb: float
 ) -> Any:
     parent, mate = population[order.parent], population[order.mate]
-    child = toolbox.clone(parent)
     if operator is not None:
-        child = _one(operator(child, toolbox.clone(mate)), "operator")
+        child = _one(operator(toolbox.clone(parent), toolbox.clone(mate)), "operator")
     elif order.operator == LINE:
+        child = toolbox.clone(parent)
         for place, gene in enumerate(on_line(parent, mate, order.step).tolist()):
             child[place] = gene
         # Crossing it with itself changes nothing, but applies the decorators of `mate`.
         child = toolbox.mate(child, toolbox.clone(child))[0]
     else:
-        if order.operator == CROSSOVER:
-            child = toolbox.mate(child, toolbox.clone(mate))[0]
-        if order.operator == MUTATION or random.random() < mutpb:
-            child = toolbox.mutate(child)[0]
+        child = child_of(parent, mate if order.operator == CROSSOVER else None, toolbox, mutpb)
     if hasattr(toolbox, "repair"):
         repaired = toolbox.repair(child)
         child = child if repaired is None else _one(repaired, "toolbox.repair")

@@ -1,14 +1,14 @@
 """The archive for pymoo's ``archive=`` argument."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pf_archive import Archive, Archiver, Points
+from pf_archive import Archive, Archiver
 from pf_archive.front import finite_rows
 from pf_archive.recall import remember
 from pf_archive_pymoo.individuals import clone, population, read
@@ -46,11 +46,11 @@ class KCenterArchive:
     @property
     def front(self) -> Population:
         """Every feasible non-dominated solution held."""
-        return _copies(self.memory.front)
+        return _copies(self.memory.front.payloads)
 
     @property
     def isolated(self) -> Population:
-        return _copies(self.memory.isolated)
+        return _copies(self.memory.isolated.payloads)
 
     def get(self, *args: str, **kwargs: Any) -> Any:
         """As `Population.get`, on the representatives."""
@@ -60,7 +60,7 @@ class KCenterArchive:
         chosen = population(self._offered())[index]
         if isinstance(chosen, Individual):
             return clone(chosen)
-        return population([clone(individual) for individual in chosen])
+        return _copies(chosen)
 
     def __iter__(self) -> Iterator[Individual]:
         return map(clone, self._offered())
@@ -83,5 +83,5 @@ class KCenterArchive:
         return self.memory.representatives.payloads or stand_in
 
 
-def _copies(points: Points) -> Population:
-    return population([clone(individual) for individual in points.payloads])
+def _copies(individuals: Iterable[Individual]) -> Population:
+    return population([clone(individual) for individual in individuals])

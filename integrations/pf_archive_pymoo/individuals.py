@@ -8,16 +8,9 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive.intensification import Reader
-
-
-def check_problem(problem: Any) -> None:
-    if problem.n_obj != 2:
-        raise ValueError(
-            f"the problem has {problem.n_obj} objective{'' if problem.n_obj == 1 else 's'}; "
-            "pf_archive clusters two objectives"
-        )
 
 
 def objectives(individuals: Sequence[Individual]) -> Floats:
@@ -31,11 +24,7 @@ def objectives(individuals: Sequence[Individual]) -> Floats:
     for position, row in enumerate(rows):
         if row is None or np.size(row) == 0:
             raise ValueError(f"individual {position} is not evaluated: it has no F")
-        if np.size(row) != 2:
-            raise ValueError(
-                f"individual {position} has {np.size(row)} objectives; "
-                "pf_archive clusters two objectives"
-            )
+        _checks.two_objectives(f"individual {position}", np.size(row))
     return np.array([np.ravel(row) for row in rows], dtype=np.float64)
 
 

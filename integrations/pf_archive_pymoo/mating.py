@@ -15,9 +15,10 @@ from pymoo.core.repair import NoRepair
 
 from pf_archive import Archiver
 from pf_archive.archiver import resolve
-from pf_archive.intensification import Intensifier, Order, Report, checked_share
+from pf_archive.intensification import Intensifier, Order, Report, check_options
 from pf_archive_pymoo.breeding import Operator, breed, operators_for
-from pf_archive_pymoo.individuals import check_problem, population, reader
+from pf_archive_pymoo.hosts import check_problem, refuse
+from pf_archive_pymoo.individuals import population, reader
 
 Algorithm = TypeVar("Algorithm")
 
@@ -52,24 +53,19 @@ def intensify(
         raise TypeError(
             f"intensify takes an algorithm instance: write intensify({host.__name__}())"
         )
-    for parent in type(host).__mro__:
-        if parent.__name__ in _UNSUPPORTED and parent.__module__.startswith("pymoo."):
-            raise TypeError(
-                f"{parent.__name__} cannot be intensified: {_UNSUPPORTED[parent.__name__]}"
-            )
+    refuse(host, _UNSUPPORTED, "{name} cannot be intensified: {reason}")
     mating = getattr(host, "mating", None)
     if not isinstance(mating, InfillCriterion):
         raise TypeError(
             f"{type(host).__name__} cannot be intensified: it is not a genetic algorithm with a "
             "mating to wrap"
         )
-    if operator is not None and not callable(operator):
-        raise TypeError(f"operator must be callable, not {operator!r}")
+    check_options(share, operator)
     if archiver is None:
         archiver = getattr(getattr(host, "survival", None), "archiver", None)
     if isinstance(mating, IntensifiedMating):
         mating = mating.inner
-    host.mating = IntensifiedMating(host, mating, resolve(archiver), checked_share(share), operator)
+    host.mating = IntensifiedMating(host, mating, resolve(archiver), float(share), operator)
     return algorithm
 
 

@@ -10,7 +10,8 @@ from pf_archive.intensification import Intensifier
 from pf_archive.recall import candidates, resolve_for_history
 from pf_archive_pymoo import mating
 from pf_archive_pymoo.archive import KCenterArchive
-from pf_archive_pymoo.individuals import check_problem, clone, population, reader
+from pf_archive_pymoo.hosts import check_problem
+from pf_archive_pymoo.individuals import clone, population, reader
 from pf_archive_pymoo.output import KCenterOutput
 from pf_archive_pymoo.survival import KCenterSurvival
 

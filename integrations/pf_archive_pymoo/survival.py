@@ -8,6 +8,7 @@ from pymoo.core.survival import Survival
 from pf_archive import Archiver, _checks
 from pf_archive.archiver import resolve
 from pf_archive.survival import survive
+from pf_archive_pymoo.hosts import refuse
 from pf_archive_pymoo.individuals import reader
 
 _UNSUPPORTED = {
@@ -53,12 +54,12 @@ class KCenterSurvival(Survival):
         random_state: Any = None,
         **kwargs: Any,
     ) -> Population:
-        for host in type(kwargs.get("algorithm")).__mro__:
-            if host.__name__ in _UNSUPPORTED and host.__module__.startswith("pymoo."):
-                raise TypeError(
-                    f"{host.__name__} cannot use KCenterSurvival: {_UNSUPPORTED[host.__name__]}. "
-                    "Use NSGA2, or pass archive=KCenterArchive(k) instead"
-                )
+        refuse(
+            kwargs.get("algorithm"),
+            _UNSUPPORTED,
+            "{name} cannot use KCenterSurvival: {reason}. "
+            "Use NSGA2, or pass archive=KCenterArchive(k) instead",
+        )
         k = len(pop) if n_survive is None else _checks.count("n_survive", n_survive)
         individuals = pop.tolist()
         values, violation = reader(problem)(individuals)
