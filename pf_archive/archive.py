@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pf_archive import _checks, front
+from pf_archive import _checks, _front
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.staircase import uncovered
 from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
@@ -79,14 +79,14 @@ class Archive:
         *,
         archiver: Archiver | None = None,
         capacity: int | None = None,
-        maximize: front.Maximize = False,
+        maximize: _front.Maximize = False,
     ) -> None:
         self._k = _checks.count("k", k, 1)
         self._archiver = resolve(archiver)
         if capacity is not None:
             capacity = _checks.count("capacity", capacity, max(self._k, 2))
         self._capacity = capacity
-        self._maximize = front.senses(maximize)
+        self._maximize = _front.senses(maximize)
         self._lock = threading.RLock()
         self._hold(_Held(np.empty((0, 2)), _boxed([])))
 
@@ -114,17 +114,17 @@ class Archive:
         Payloads are held by reference, except that plain numpy arrays are copied. `copy` replaces
         that rule, and is called only for points that may enter.
         """
-        values = front.numbers(F)
+        values = _front.numbers(F)
         if values.ndim == 1 and len(values):
             values, payloads = values[None], [payloads]
-        values = front.objectives(values, self._maximize)
+        values = _front.objectives(values, self._maximize)
         payloads = _one_per_row(payloads, len(values))
         with self._lock:
             rows = np.empty(len(values), dtype=np.int64)
             rows = rows[: uncovered(self._held.points, values, rows)]
             if not len(rows):
                 return
-            points, best, _ = front.sort(values.take(rows, axis=0))
+            points, best, _ = _front.sort(values.take(rows, axis=0))
             if payloads is None:
                 kept = np.empty(len(best), dtype=object)
             else:
@@ -170,7 +170,7 @@ class Archive:
             points, chosen = self._settled().points, self._chosen
         if not len(points):
             return 0.0
-        x, y = front.coordinates(points)
+        x, y = _front.coordinates(points)
         after = np.searchsorted(chosen, np.arange(len(x)))
         sides = chosen[np.clip([after - 1, after], 0, len(chosen) - 1)]
         return float(np.hypot(x - x[sides], y - y[sides]).min(axis=0).max())
@@ -215,7 +215,7 @@ class Archive:
         return isolated_of(self.archiver, self._held.points)
 
     def _export(self, held: _Held) -> Points:
-        return Points(front.flip(held.points.copy(), self._maximize), held.payloads.tolist())
+        return Points(_front.flip(held.points.copy(), self._maximize), held.payloads.tolist())
 
     def _hold(self, held: _Held) -> None:
         for cached in ("_chosen", "_lonely"):
@@ -235,7 +235,7 @@ class Archive:
 
     def _absorb(self, batches: list[_Held]) -> None:
         parts = [self._held, *batches]
-        points, rows, _ = front.sort(np.concatenate([part.points for part in parts]), "stable")
+        points, rows, _ = _front.sort(np.concatenate([part.points for part in parts]), "stable")
         held = _Held(points.copy(), np.concatenate([part.payloads for part in parts])[rows])
         if self._capacity is not None and len(rows) > self._capacity:
             held = held.take(thin(points, max(self.k, self._capacity - self._capacity // 4)))

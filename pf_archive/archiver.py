@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
+from pf_archive._front import Maximize, coordinates, lenient, objectives
+from pf_archive._front.isolation import isolated_points
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.distance import TIE
 from pf_archive._solver.hypervolume import Windows, best_chain, covering_windows
@@ -17,8 +19,6 @@ from pf_archive._solver.partition import describe
 from pf_archive._solver.radius_search import smallest_limit
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive._solver.solve import solve
-from pf_archive.front import Maximize, coordinates, lenient, objectives
-from pf_archive.isolation import isolated_points
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, front
+from pf_archive import _checks, _front
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.partition import OUTLIER, describe, label
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
@@ -54,7 +54,7 @@ def cluster(
     alpha: float = 1.0,
     p: float = 2.0,
     normalize: bool = True,
-    maximize: front.Maximize = False,
+    maximize: _front.Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -91,16 +91,16 @@ def cluster(
     _checks.choice("method", method, ("auto", "dp"))
     resources = _checks.resources(memory_limit, workers, progress)
     normalize = _checks.flag("normalize", normalize)
-    points, rows, position = front.strict(F, maximize)
+    points, rows, position = _front.strict(F, maximize)
     allowed = _checks.outlier_count("outliers", outliers, len(points))
 
-    x, y = front.coordinates(points, normalize, variant.p)
+    x, y = _front.coordinates(points, normalize, variant.p)
     clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
     best, radii = describe(x, y, variant, clusters)
     del x, y  # The labels can reuse their memory.
     # A dominated row has position -2, which reads the first of two entries past the front's end.
     labels = label(len(points) + 2, clusters)
-    labels[-2:] = front.DOMINATED
+    labels[-2:] = _front.DOMINATED
     if variant.discrete:
         middles = points[best]
     else:
@@ -111,10 +111,10 @@ def cluster(
     return Clustering(
         cost=float(cost),
         radii=radii,
-        centers=front.flip(middles, maximize),
+        centers=_front.flip(middles, maximize),
         representatives=rows[best],
         outliers=rows[labels[:-2] == OUTLIER],
         labels=labels.take(position),
         p=variant.p,
-        scale=front.ranges(points) if normalize else (1.0, 1.0),
+        scale=_front.ranges(points) if normalize else (1.0, 1.0),
     )

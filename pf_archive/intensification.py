@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive import _checks, front, survey
+from pf_archive import _checks, _front, survey
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.advance import advance
 from pf_archive._solver.widest_gaps import gaps
@@ -114,7 +114,7 @@ class Intensifier:
         share: float,
     ) -> list[Order]:
         """The children to make with the given operators, in place of ordinary offspring."""
-        points, rows = front.lenient(*read(population))
+        points, rows = _front.lenient(*read(population))
         isolated = isolated_of(archiver, points)
         self._generation += 1
         self._follow(points)
@@ -150,7 +150,7 @@ class Intensifier:
         isolated, children, orders = self._brood
         missed = []
         if children:
-            gained = {*map(tuple, front.lenient(*read(population))[0].tolist())}
+            gained = {*map(tuple, _front.lenient(*read(population))[0].tolist())}
             gained -= {*map(tuple, self._front.tolist())}
             outcomes = zip(orders, read(children)[0].tolist(), strict=True)
             missed = [order for order, point in outcomes if tuple(point) not in gained]
@@ -176,7 +176,7 @@ class Intensifier:
         self, points: Floats, isolated: Indices, operators: Sequence[str], filled: float
     ) -> Iterator[Order]:
         """Orders for the widest gap first, with parents as positions on the front."""
-        widths = gaps(*front.coordinates(points), 2.0)
+        widths = gaps(*_front.coordinates(points), 2.0)
         sizes = np.minimum(widths / widths.mean(), WIDEST)
         crowding, lead = survey.standing(points)
         leaders = np.argsort(-crowding, kind="stable")[: max(2, int(LEADERS * len(points)))]

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, front
+from pf_archive import _checks, _front
 from pf_archive._arrays import Floats
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 from pf_archive._solver.solve import optima
@@ -66,7 +66,7 @@ def cost_table(
     alpha: float = 1.0,
     p: float = 2.0,
     normalize: bool = True,
-    maximize: front.Maximize = False,
+    maximize: _front.Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -85,9 +85,9 @@ def cost_table(
     variant = _checks.variant(objective, centers, alpha, p)
     _checks.choice("method", method, ("auto", "dp"))
     resources = _checks.resources(memory_limit, workers, progress)
-    points = front.strict(F, maximize).points
+    points = _front.strict(F, maximize).points
     allowed = _checks.outlier_count("max_outliers", max_outliers, len(points))
-    x, y = front.coordinates(points, _checks.flag("normalize", normalize), variant.p)
+    x, y = _front.coordinates(points, _checks.flag("normalize", normalize), variant.p)
     return CostTable(optima(x, y, variant, max_k, allowed, resources, paper=method == "dp"))
 
 

@@ -12,7 +12,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from pf_archive import front
+from pf_archive import _front
 from pf_archive._arrays import Floats
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
@@ -31,7 +31,7 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
     """
     if not isinstance(result, Clustering):
         raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
-    values, labels = front.objectives(F), result.labels
+    values, labels = _front.objectives(F), result.labels
     if len(values) != len(labels):
         raise ValueError(f"F has {len(values)} rows, but the clustering is of {len(labels)}")
     ax = _axes(ax)
@@ -41,7 +41,7 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
         ax.add_patch(Polygon(center + radius * outline, color=color, alpha=0.15))
         ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
     for name, rows, marker, color, size in (
-        ("dominated", labels == front.DOMINATED, ".", "0.75", 4),
+        ("dominated", labels == _front.DOMINATED, ".", "0.75", 4),
         ("representatives", result.representatives, "*", "black", 10),
         ("outliers", labels == OUTLIER, "x", "C3", 8),
     ):
@@ -74,7 +74,7 @@ def gaps(
     generations: Iterable[ArrayLike],
     *,
     reference: ArrayLike | None = None,
-    maximize: front.Maximize = False,
+    maximize: _front.Maximize = False,
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -84,11 +84,11 @@ def gaps(
     generation's front, on its unit square. Without, it is the widest step between neighbours, on
     the unit square of the last front. A generation with too few finite points is left blank.
     """
-    fronts = [front.lenient(front.objectives(F, maximize))[0] for F in generations]
+    fronts = [_front.lenient(_front.objectives(F, maximize))[0] for F in generations]
     if not any(map(len, fronts)):
         raise ValueError("generations holds no finite point; give one F for each generation")
-    target = None if reference is None else front.strict(reference, maximize).points
-    scale = front.ranges(next(filter(len, reversed(fronts))) if target is None else target)
+    target = None if reference is None else _front.strict(reference, maximize).points
+    scale = _front.ranges(next(filter(len, reversed(fronts))) if target is None else target)
     widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]
     ax = _axes(ax)
     ax.plot(np.arange(1, len(widest) + 1), widest, label=label)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from pf_archive._arrays import Floats
+from pf_archive._front import usable_rows
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.curve import CurveArchiver
-from pf_archive.front import usable_rows
 
 Individual = TypeVar("Individual")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, front
+from pf_archive import _checks, _front
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._solver.crowding import crowding_distance
 from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
@@ -21,7 +21,7 @@ class Survivors(NamedTuple):
 
 
 def select(
-    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: front.Maximize = False
+    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: _front.Maximize = False
 ) -> Indices:
     """The indices of the min(k, len(F)) rows to keep, best rank first.
 
@@ -32,7 +32,7 @@ def select(
     >>> select([(0, 4), (0, 4), (2, 2), (3, 3), (4, 0)], 3).tolist()
     [0, 2, 4]
     """
-    values = front.objectives(F, maximize)
+    values = _front.objectives(F, maximize)
     return _fill(values, _checks.count("k", k), resolve(archiver), None)[0]
 
 
@@ -56,11 +56,11 @@ def survive(
 
 def _fill(
     values: Floats, k: int, archiver: Archiver, violation: Floats | None
-) -> tuple[Indices, Indices, int, front.Front]:
+) -> tuple[Indices, Indices, int, _front.Front]:
     """The survivors, their ranks, how many of them are usable, and the first front."""
-    usable = front.usable_rows(values, violation)
+    usable = _front.usable_rows(values, violation)
     clean = values.take(usable, axis=0)
-    best = front.sort(clean)
+    best = _front.sort(clean)
     best = best._replace(rows=usable[best.rows])
     if len(best.rows) >= k:
         rows = best.rows[representatives_of(archiver, best.points, k)]
@@ -105,7 +105,7 @@ def _stragglers(
 ) -> tuple[Indices, Indices]:
     """The unusable rows in order, with ranks from 0: violators by violation, then failures."""
     rest = np.delete(np.arange(len(values)), usable)
-    failed = ~front.finite_rows(values[rest])
+    failed = ~_front.finite_rows(values[rest])
     amount = np.zeros(len(rest)) if violation is None else violation[rest]
     keys = np.column_stack([failed, np.nan_to_num(amount, nan=np.inf, posinf=np.inf)])
     rank = np.unique(keys, axis=0, return_inverse=True)[1].ravel()

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
+from pf_archive._front import coordinates
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import Resources
 from pf_archive._solver.solve import solve
-from pf_archive.front import coordinates
 
 
 def thin(points: Floats, size: int) -> Indices:

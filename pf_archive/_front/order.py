@@ -1,0 +1,63 @@
+"""From minimised rows to their front, in order."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive._front.rows import finite_rows, objectives, usable_rows
+from pf_archive._front.senses import Maximize, flip
+from pf_archive._solver import staircase
+
+DOMINATED = staircase.DOMINATED
+
+
+class Front(NamedTuple):
+    """The distinct non-dominated points among some rows, by rising first objective."""
+
+    points: Floats
+    rows: Indices
+    """The first row that holds each point."""
+    position: Indices
+    """For each row, the index of its point, or DOMINATED."""
+
+
+def sort(
+    values: Floats, kind: Literal["stable"] | None = None, *, overwrite: bool = False
+) -> Front:
+    """The front of finite, minimised rows: O(N) if they come sorted, else O(N log N).
+
+    The result does not depend on `kind`; "stable" is quicker on a few sorted runs. `overwrite`
+    spares a copy if the caller is done with `values`.
+    """
+    direction = staircase.direction(values)
+    if direction:
+        order = np.ascontiguousarray(np.arange(len(values), dtype=np.int64)[::direction])
+    else:
+        order = np.argsort(values[:, 0], kind=kind).astype(np.int64, copy=False)
+    points = values if overwrite and direction > 0 else values.take(order, axis=0)
+    position = np.empty_like(order)
+    size = staircase.compact(points, order, position)
+    return Front(points[:size], order[:size], position)
+
+
+def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, Indices]:
+    """The front of the finite, feasible rows, and the row of each of its points."""
+    usable = usable_rows(values, violation)
+    points, rows, _ = sort(values[usable])
+    return points, usable[rows]
+
+
+def strict(F: ArrayLike, maximize: Maximize) -> Front:
+    """The front of `F`, which must have a row and no failed evaluation."""
+    values = objectives(F, maximize)
+    if not len(values):
+        raise ValueError("F has no rows; there is nothing to cluster")
+    if not np.isfinite(values).all():
+        row = int(np.argmin(finite_rows(values)))
+        raise ValueError(
+            f"row {row} of F is not finite: {tuple(flip(values, maximize)[row].tolist())}; "
+            "drop it, or use select, which ranks failed evaluations last"
+        )
+    return sort(values, overwrite=True)
