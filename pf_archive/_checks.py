@@ -82,15 +82,6 @@ def two_objectives(owner: str, objectives: int) -> None:
         )
 
 
-def stored_format(name: str, state: dict[str, object], newest: int) -> None:
-    """Refuse a pickle that a later version wrote."""
-    if state.get("format") not in range(1, newest + 1):
-        raise ValueError(
-            f"this {name} was stored in format {state.get('format')!r}, and this pf_archive reads "
-            f"formats up to {newest}; upgrade pf_archive"
-        )
-
-
 def require(module: str, *, extra: str, user: str) -> None:
     """Import an optional dependency, or say how to install it."""
     try:

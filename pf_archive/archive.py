@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pf_archive import _checks, _front
+from pf_archive import _checks, _front, _stored
 from pf_archive._arrays import Floats, Indices
+from pf_archive._history.thinning import thin
 from pf_archive._solver.staircase import uncovered
 from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
-from pf_archive.thinning import thin
 
-FORMAT = 1
 _MIN_BACKLOG = 256
 
 
@@ -192,7 +191,7 @@ class Archive:
     def __getstate__(self) -> dict[str, Any]:
         held = self._settled()
         return {
-            "format": FORMAT,
+            "format": _stored.FORMAT,
             "k": self.k,
             "archiver": self.archiver,
             "capacity": self.capacity,
@@ -202,7 +201,7 @@ class Archive:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _checks.stored_format("Archive", state, FORMAT)
+        _stored.check_format("Archive", state)
         Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
         self._hold(_Held(np.array(state["points"], dtype=np.float64), _boxed(state["payloads"])))
 

@@ -5,8 +5,8 @@ from typing import Any
 from deap import tools
 
 from pf_archive import Archive, Archiver, _checks
+from pf_archive._history.memory import candidates, remember, resolve_for_history
 from pf_archive.intensification import Report
-from pf_archive.recall import candidates, remember, resolve_for_history
 from pf_archive_deap.individuals import evaluated, read
 from pf_archive_deap.selection import selKCenter
 from pf_archive_deap.state import KCenterState, resolve_state

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from pf_archive import Archive, _checks
+from pf_archive import Archive, _stored
 from pf_archive.intensification import Intensifier, Report
-
-FORMAT = 1
 
 
 class KCenterState:
@@ -31,10 +29,10 @@ class KCenterState:
         return list(self._intensifier.reports)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": FORMAT, **vars(self)}
+        return {"format": _stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _checks.stored_format("KCenterState", state, FORMAT)
+        _stored.check_format("KCenterState", state)
         vars(self).update({name: value for name, value in state.items() if name != "format"})
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
 from pf_archive._front import finite_rows
-from pf_archive.recall import remember
+from pf_archive._history.memory import remember
 from pf_archive_pymoo.individuals import clone, population, read
 
 

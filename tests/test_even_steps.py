@@ -6,7 +6,7 @@ import pytest
 import oracles
 from fronts import KINDS, make_front
 from pf_archive import KCenterArchiver
-from pf_archive.curve import CurveArchiver
+from pf_archive._history.even_steps import EvenStepArchiver
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -26,7 +26,7 @@ def test_agrees_with_all_subsets(kind, rng):
                 jumps = [(i, j) for i, j in itertools.pairwise(chain) if j > i + 1]
                 longest[chain] = max(np.linalg.norm(closed[j] - closed[i]) for i, j in jumps)
         short = [chain for chain, step in longest.items() if step <= 1.07 * min(longest.values())]
-        kept = CurveArchiver().choose(F, k)
+        kept = EvenStepArchiver().choose(F, k)
         assert tuple(kept) in short
         best = max(oracles.hypervolume(unit[list(chain)]) for chain in short)
         assert oracles.hypervolume(unit[kept]) == pytest.approx(best)
@@ -39,6 +39,6 @@ def test_covers_the_true_front_better_from_a_sample(rng):
     truth, ratios = curve(np.linspace(0, 1, 2000)), []
     for _ in range(9):
         F = curve(np.r_[0, np.sort(rng.random(600)), 1])
-        ours, plain = (F[a.choose(F, 30)] for a in (CurveArchiver(), KCenterArchiver()))
+        ours, plain = (F[a.choose(F, 30)] for a in (EvenStepArchiver(), KCenterArchiver()))
         ratios.append(oracles.covering_radius(truth, ours) / oracles.covering_radius(truth, plain))
     assert np.mean(ratios) < 0.97

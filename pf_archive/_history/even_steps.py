@@ -15,7 +15,7 @@ BREAK = 3.0
 """A gap of this many covering radii is taken for a true break in the front."""
 
 
-class CurveArchiver(KCenterArchiver):
+class EvenStepArchiver(KCenterArchiver):
     """Covers as `KCenterArchiver` does, and also keeps the steps between kept points short.
 
     A small hole in the history needs no covering, so the largest hypervolume takes its longest

@@ -5,15 +5,15 @@ from typing import TypeVar
 
 from pf_archive._arrays import Floats
 from pf_archive._front import usable_rows
+from pf_archive._history.even_steps import EvenStepArchiver
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, resolve
-from pf_archive.curve import CurveArchiver
 
 Individual = TypeVar("Individual")
 
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
-    return CurveArchiver() if archiver is None else resolve(archiver)
+    return EvenStepArchiver() if archiver is None else resolve(archiver)
 
 
 def remember(

@@ -1,0 +1,1 @@
+"""A run's memory: choosing from it, and thinning it."""
