@@ -4,8 +4,8 @@ import pytest
 from fronts import front_with_lone_point, make_front
 from pf_archive import KCenterArchiver
 from pf_archive._solver.advance import advance
-from pf_archive.intensification import CROSSOVER, CUSTOM, EXTENSION, LINE, Intensifier
-from pf_archive.line import beyond, interpolable, on_line
+from pf_archive.intensification.engine import CROSSOVER, CUSTOM, EXTENSION, LINE, Intensifier
+from pf_archive.intensification.vectors import beyond, interpolable, on_line
 
 
 def read(individuals):

@@ -6,7 +6,7 @@ from deap import tools
 
 from pf_archive import Archive, Archiver, _checks
 from pf_archive._history.memory import candidates, remember, resolve_for_history
-from pf_archive.intensification import Report
+from pf_archive.intensification.engine import Report
 from pf_archive_deap.individuals import evaluated, read
 from pf_archive_deap.selection import selKCenter
 from pf_archive_deap.state import KCenterState, resolve_state

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pf_archive import Archive, _stored
-from pf_archive.intensification import Intensifier, Report
+from pf_archive.intensification.engine import Intensifier, Report
 
 
 class KCenterState:

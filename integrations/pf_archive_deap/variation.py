@@ -11,7 +11,7 @@ from deap import algorithms
 
 from pf_archive import Archiver, _checks
 from pf_archive.archiver import resolve
-from pf_archive.intensification import (
+from pf_archive.intensification.engine import (
     CROSSOVER,
     CUSTOM,
     LINE,
@@ -20,7 +20,7 @@ from pf_archive.intensification import (
     Order,
     check_options,
 )
-from pf_archive.line import interpolable, on_line
+from pf_archive.intensification.vectors import interpolable, on_line
 from pf_archive_deap.individuals import evaluated, genes, read
 from pf_archive_deap.state import KCenterState, resolve_state
 

@@ -11,8 +11,8 @@ from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.mutation import Mutation
 from pymoo.operators.mutation.nom import NoMutation
 
-from pf_archive.intensification import CROSSOVER, CUSTOM, EXTENSION, LINE, MUTATION, Order
-from pf_archive.line import beyond, interpolable, on_line
+from pf_archive.intensification.engine import CROSSOVER, CUSTOM, EXTENSION, LINE, MUTATION, Order
+from pf_archive.intensification.vectors import beyond, interpolable, on_line
 from pf_archive_pymoo.individuals import clone, population
 
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]

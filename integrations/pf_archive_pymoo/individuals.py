@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats
-from pf_archive.intensification import Reader
+from pf_archive.intensification.engine import Reader
 
 
 def objectives(individuals: Sequence[Individual]) -> Floats:

@@ -15,7 +15,7 @@ from pymoo.core.repair import NoRepair
 
 from pf_archive import Archiver
 from pf_archive.archiver import resolve
-from pf_archive.intensification import Intensifier, Order, Report, check_options
+from pf_archive.intensification.engine import Intensifier, Order, Report, check_options
 from pf_archive_pymoo.breeding import Operator, breed, operators_for
 from pf_archive_pymoo.hosts import check_problem, refuse
 from pf_archive_pymoo.individuals import population, reader

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 
 from pf_archive import Archiver, _checks
 from pf_archive._history.memory import candidates, resolve_for_history
-from pf_archive.intensification import Intensifier
+from pf_archive.intensification.engine import Intensifier
 from pf_archive_pymoo import mating
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.hosts import check_problem

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive import _checks, _front, survey
+from pf_archive import _checks, _front
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.advance import advance
 from pf_archive._solver.widest_gaps import gaps
 from pf_archive.archiver import Archiver, isolated_of
+from pf_archive.intensification.standing import standing
 
 LINE, EXTENSION = "line", "extension"
 MUTATION, CROSSOVER, CUSTOM = "mutation", "crossover", "custom"
@@ -178,7 +179,7 @@ class Intensifier:
         """Orders for the widest gap first, with parents as positions on the front."""
         widths = gaps(*_front.coordinates(points), 2.0)
         sizes = np.minimum(widths / widths.mean(), WIDEST)
-        crowding, lead = survey.standing(points)
+        crowding, lead = standing(points)
         leaders = np.argsort(-crowding, kind="stable")[: max(2, int(LEADERS * len(points)))]
         lonely = set(isolated.tolist())
         # A user's archiver may isolate a point that lies beside no wide gap.
