@@ -1,8 +1,8 @@
 """Exact K-center selection, archives and intensification for DEAP."""
 
-from pf_archive._checks import require
+from pf_archive._host import checks
 
-require("deap", extra="deap", user=__name__)
+checks.require("deap", extra="deap", user=__name__)
 
 from pf_archive_deap.algorithm import eaKCenter
 from pf_archive_deap.hall_of_fame import KCenterHallOfFame

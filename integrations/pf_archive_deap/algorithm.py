@@ -4,8 +4,8 @@ from typing import Any
 
 from deap import tools
 
-from pf_archive import Archive, Archiver, _checks
-from pf_archive._history.memory import candidates, remember, resolve_for_history
+from pf_archive import Archive, Archiver
+from pf_archive._host import candidates, checks, remember, resolve_for_history
 from pf_archive.intensification.engine import Report
 from pf_archive_deap.individuals import evaluated, read
 from pf_archive_deap.selection import selKCenter
@@ -51,10 +51,10 @@ def eaKCenter(
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
             run goes on for `ngen` more generations.
     """
-    mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
-    lambda_ = _checks.count("lambda_", lambda_)
+    mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
+    lambda_ = checks.count("lambda_", lambda_)
     check_variation(cxpb, mutpb, share, operator)
-    intensify, archiver = _checks.flag("intensify", intensify), resolve_for_history(archiver)
+    intensify, archiver = checks.flag("intensify", intensify), resolve_for_history(archiver)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)

@@ -8,7 +8,7 @@ import numpy as np
 from deap import tools
 
 from pf_archive import Archive, Archiver
-from pf_archive._history.memory import remember
+from pf_archive._host import remember
 from pf_archive_deap.individuals import read
 
 

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from deap import gp
 
-from pf_archive import _checks
-from pf_archive._arrays import Floats
+from pf_archive._host import Floats, checks
 
 
 def violation(individual: Any) -> float:
@@ -55,7 +54,7 @@ def _weight_sizes(fitnesses: list[Any]) -> Floats:
                     f"individual {position} has weights {fitness.weights}, "
                     f"but individual 0 has {weights}"
                 )
-    _checks.two_objectives("the fitness", len(weights))
+    checks.two_objectives("the fitness", len(weights))
     if not all(weights):
         raise ValueError(
             f"the fitness has a zero weight, {weights}; use -1 to minimise or 1 to maximise"

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from pf_archive import Archiver, _checks
-from pf_archive.archiver import resolve
-from pf_archive.survival import survive
+from pf_archive import Archiver
+from pf_archive._host import checks, resolve, survive
 from pf_archive_deap.individuals import read
 
 Individual = TypeVar("Individual")
@@ -26,7 +25,7 @@ def selKCenter(
         k: How many to select.
         archiver: Cuts the last front; by default `KCenterArchiver()`.
     """
-    k, archiver = _checks.count("k", k), resolve(archiver)
+    k, archiver = checks.count("k", k), resolve(archiver)
     pool: list[Any] = list(individuals)
     values, violation = read(pool)
     rows, _, crowding, isolated = survive(values, k, archiver, violation)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pf_archive import Archive, _stored
+from pf_archive import Archive
+from pf_archive._host import stored
 from pf_archive.intensification.engine import Intensifier, Report
 
 
@@ -29,10 +30,10 @@ class KCenterState:
         return list(self._intensifier.reports)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": _stored.FORMAT, **vars(self)}
+        return {"format": stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _stored.check_format("KCenterState", state)
+        stored.check_format("KCenterState", state)
         vars(self).update({name: value for name, value in state.items() if name != "format"})
 
     def __repr__(self) -> str:

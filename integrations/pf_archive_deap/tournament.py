@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pf_archive import Archiver
-from pf_archive._front import usable_rows
-from pf_archive.survival import survive
+from pf_archive._host import survive, usable_rows
 from pf_archive_deap.individuals import genes, read
 from pf_archive_deap.variation import child_of
 

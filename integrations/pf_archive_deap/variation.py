@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from deap import algorithms
 
-from pf_archive import Archiver, _checks
-from pf_archive.archiver import resolve
+from pf_archive import Archiver
+from pf_archive._host import checks, resolve
 from pf_archive.intensification.engine import (
     CROSSOVER,
     CUSTOM,
@@ -52,7 +52,7 @@ def varIntensify(
             that starts with one, as DEAP's crossovers do. It replaces the built-in operators.
         state: The run's `KCenterState`. With it, the effort follows what succeeds, and is reported.
     """
-    lambda_ = _checks.count("lambda_", lambda_)
+    lambda_ = checks.count("lambda_", lambda_)
     check_variation(cxpb, mutpb, share, operator)
     archiver, state = resolve(archiver), resolve_state(state)
     children, intensifier = isolated_children(
@@ -101,7 +101,7 @@ def review(intensifier: Intensifier, population: list[Any]) -> None:
 
 
 def check_variation(cxpb: float, mutpb: float, share: float, operator: Operator | None) -> None:
-    chances = _checks.number("cxpb", cxpb), _checks.number("mutpb", mutpb)
+    chances = checks.number("cxpb", cxpb), checks.number("mutpb", mutpb)
     if not (min(chances) >= 0 and sum(chances) <= 1):
         raise ValueError(
             f"cxpb and mutpb must be probabilities that sum to at most 1, not {cxpb} and {mutpb}"

@@ -1,8 +1,8 @@
 """Exact K-center survival, archives and intensification for pymoo."""
 
-from pf_archive._checks import require
+from pf_archive._host import checks
 
-require("pymoo", extra="pymoo", user=__name__)
+checks.require("pymoo", extra="pymoo", user=__name__)
 
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.mating import intensification_reports, intensify

@@ -9,8 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
-from pf_archive._front import finite_rows
-from pf_archive._history.memory import remember
+from pf_archive._host import finite_rows, remember
 from pf_archive_pymoo.individuals import clone, population, read
 
 

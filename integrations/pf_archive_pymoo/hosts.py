@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pf_archive import _checks
+from pf_archive._host import checks
 
 
 def check_problem(problem: Any) -> None:
-    _checks.two_objectives("the problem", problem.n_obj)
+    checks.two_objectives("the problem", problem.n_obj)
 
 
 def refuse(algorithm: Any, reasons: dict[str, str], message: str) -> None:

@@ -8,8 +8,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pf_archive import _checks
-from pf_archive._arrays import Floats
+from pf_archive._host import Floats, checks
 from pf_archive.intensification.engine import Reader
 
 
@@ -24,7 +23,7 @@ def objectives(individuals: Sequence[Individual]) -> Floats:
     for position, row in enumerate(rows):
         if row is None or np.size(row) == 0:
             raise ValueError(f"individual {position} is not evaluated: it has no F")
-        _checks.two_objectives(f"individual {position}", np.size(row))
+        checks.two_objectives(f"individual {position}", np.size(row))
     return np.array([np.ravel(row) for row in rows], dtype=np.float64)
 
 

@@ -14,7 +14,7 @@ from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 
 from pf_archive import Archiver
-from pf_archive.archiver import resolve
+from pf_archive._host import resolve
 from pf_archive.intensification.engine import Intensifier, Order, Report, check_options
 from pf_archive_pymoo.breeding import Operator, breed, operators_for
 from pf_archive_pymoo.hosts import check_problem, refuse

@@ -5,8 +5,8 @@ from typing import Any
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
 
-from pf_archive import Archiver, _checks
-from pf_archive._history.memory import candidates, resolve_for_history
+from pf_archive import Archiver
+from pf_archive._host import candidates, checks, resolve_for_history
 from pf_archive.intensification.engine import Intensifier
 from pf_archive_pymoo import mating
 from pf_archive_pymoo.archive import KCenterArchive
@@ -53,11 +53,11 @@ class KCenterNSGA2(NSGA2):
                 "KCenterNSGA2 brings its own survival; to change who is kept, pass archiver= alone"
             )
         kwargs.setdefault("output", KCenterOutput())
-        super().__init__(_checks.count("pop_size", pop_size, 1), **kwargs)
+        super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        if _checks.flag("intensify", intensify):
+        if checks.flag("intensify", intensify):
             mating.intensify(self)
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:

@@ -5,9 +5,8 @@ from typing import Any
 from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
-from pf_archive import Archiver, _checks
-from pf_archive.archiver import resolve
-from pf_archive.survival import survive
+from pf_archive import Archiver
+from pf_archive._host import checks, resolve, survive
 from pf_archive_pymoo.hosts import refuse
 from pf_archive_pymoo.individuals import reader
 
@@ -60,7 +59,7 @@ class KCenterSurvival(Survival):
             "{name} cannot use KCenterSurvival: {reason}. "
             "Use NSGA2, or pass archive=KCenterArchive(k) instead",
         )
-        k = len(pop) if n_survive is None else _checks.count("n_survive", n_survive)
+        k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
         individuals = pop.tolist()
         values, violation = reader(problem)(individuals)
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
