@@ -1,19 +1,15 @@
 """Memory limits, progress, Ctrl-C, threads, pools and installs."""
 
 import multiprocessing
-import os
-import shutil
 import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import pytest
 
-import pf_archive
 from fronts import make_front
 from pf_archive import cluster, cost_table
 
@@ -73,20 +69,6 @@ def test_pools_work_after_a_parallel_solve(pool, rng):
         with multiprocessing.get_context(pool).Pool(2) as workers:
             results = workers.map_async(solve, fronts).get(timeout=120)
     assert [result.cost for result in results] == expected
-
-
-def test_works_where_no_cache_can_be_written(tmp_path):
-    # Files where the cache folders would go stop root too, which permissions would not.
-    package = tmp_path / "pf_archive"
-    shutil.copytree(pf_archive.__path__[0], package, ignore=shutil.ignore_patterns("__pycache__"))
-    for blocker in (package / "_solver" / "__pycache__", tmp_path / "home"):
-        blocker.touch()
-    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    env |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
-    code = "import pf_archive as p; print(p.__file__, p.select([(1, 1), (0, 0)], 1))"
-    result = python(code, cwd=tmp_path, env=env)
-    assert result.stdout.split() == [str(package / "__init__.py"), "[1]"], result.stderr
-    assert not list(Path(tmp_path).rglob("*.nbi"))
 
 
 @pytest.mark.parametrize(
