@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pf_archive._arrays import Floats
 from pf_archive._solver.distance import between, center, radius
-from pf_archive._solver.jit import helper, kernel
+from pf_archive._solver.jit import helper, lean
 
 
 class Variant(NamedTuple):
@@ -39,7 +39,7 @@ def cluster_cost(x: Floats, y: Floats, variant: Variant, first: int, last: int) 
     return power(radius(x, y, variant.p, variant.discrete, first, last), variant)
 
 
-@kernel
+@lean
 def cost_row(
     x: Floats, y: Floats, variant: Variant, anchor: int, near: int, far: int, out: Floats
 ) -> None:

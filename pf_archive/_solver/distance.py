@@ -3,7 +3,7 @@
 import math
 
 from pf_archive._arrays import Floats
-from pf_archive._solver.jit import helper, kernel
+from pf_archive._solver.jit import helper, lean
 
 # Costs this close are ties. Rounding makes equal distances differ in their last bits, which must
 # not decide whether a point is left out or a cluster is a stub.
@@ -12,7 +12,7 @@ TIE = 1 + 2.5e-13
 _HUGE = 2.0**600
 
 
-@kernel
+@lean
 def _scaled_norm(dx: float, dy: float, p: float) -> float:
     """The norm, with no intermediate value that can overflow or vanish."""
     large, small = max(dx, dy), min(dx, dy)
@@ -66,7 +66,7 @@ def gallop(
     return inside + sign * low, accepted, refused
 
 
-@kernel
+@lean
 def center(x: Floats, y: Floats, p: float, first: int, last: int) -> tuple[int, float]:
     """The best centre among the points first..last, and its radius (Algorithm 1)."""
     low, high = first, last

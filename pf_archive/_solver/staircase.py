@@ -3,12 +3,12 @@
 import math
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import lean
 
 DOMINATED = -2
 
 
-@kernel
+@lean
 def direction(values: Floats) -> int:
     """1 if the first column never falls, -1 if it never rises, else 0."""
     rising = falling = True
@@ -20,7 +20,7 @@ def direction(values: Floats) -> int:
     return 1 if rising else -1
 
 
-@kernel
+@lean
 def compact(points: Floats, rows: Indices, position: Indices) -> int:
     """Move the front to the head of `points` and `rows`, fill `position`, and return its size.
 
@@ -45,7 +45,7 @@ def compact(points: Floats, rows: Indices, position: Indices) -> int:
     return size
 
 
-@kernel
+@lean
 def split(points: Floats, normalize: bool, x: Floats, y: Floats) -> bool:
     """Copy the columns, onto the unit square if asked. False if `points` is no sorted front."""
     for column, out in enumerate((x, y)):
@@ -67,7 +67,7 @@ def split(points: Floats, normalize: bool, x: Floats, y: Floats) -> bool:
     return True
 
 
-@kernel
+@lean
 def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
     """List the finite rows that no point of `front` dominates or equals; return their number."""
     count = 0

@@ -12,7 +12,7 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.costs import Variant, combine, cost_row
 from pf_archive._solver.distance import TIE
-from pf_archive._solver.jit import helper, kernel
+from pf_archive._solver.jit import helper, lean
 
 
 def table_bytes(n: int, k: int, outliers: int) -> int:
@@ -49,7 +49,7 @@ def fewest_ties(costs: Floats) -> int:
     return int(np.argmax(costs <= costs.min() * TIE))
 
 
-@kernel
+@lean
 def _last_cluster(
     x: Floats, y: Floats, variant: Variant, table: Floats, k: int, m: int, stop: int, row: Floats
 ) -> tuple[int, int, int]:
