@@ -13,7 +13,7 @@ CASES = (
     ("max", "continuous", 1, 100_000, 100, 0, 100),
     ("max", "continuous", 1, 100_000, 20, 20, 200),
     ("sum", "continuous", 2, 20_000, 20, 0, 50),
-    ("sum", "discrete", 1, 10_000, 20, 0, 4),
+    ("sum", "discrete", 1, 10_000, 20, 0, 10),
 )
 
 

@@ -1,27 +1,47 @@
 """Any sum, in O(K (M+1) N^2) at worst: a pruned, vectorised min-plus product on threads.
 
-Columns are filled a tile at a time. Last clusters that start before the tile depend only on
-finished columns, so threads share them out (section 8.3); those that start inside it follow in
-order. The shares are cut the same way for any number of threads.
+Columns are filled a strip at a time. A lower bound that is a term for the last cluster's start plus
+one for its end rules out most starts for a whole strip at once, and only the others have their
+costs computed. Starts before a tile of strips depend only on finished columns, so threads share
+out its strips (section 8.3); the starts inside it follow in order.
 """
 
 import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._solver.costs import Variant, cluster_cost, cost_row
-from pf_archive._solver.jit import helper, kernel
+from pf_archive._solver.costs import Variant, cost_row
+from pf_archive._solver.jit import helper, lean
+from pf_archive._solver.minorant import split_bound
 from pf_archive._solver.resources import Resources
 from pf_archive._solver.table import first_column
 
-_BLOCK_RANGE = 16, 64
-_TILE = 256
-_SHARES = 8
-_WORK_PER_SHARE = 4_000_000
-_THREADS_FROM = 1000
+# Narrow strips and blocks give tight bounds; wide ones need fewer of them.
+_STRIP = 32
+_BLOCK = 64
+_STRIPS_PER_TILE = 2, 16
+_WORK_PER_TILE = 60_000_000
+_THREADS_FROM = 2000
+
+
+class _Scratch(NamedTuple):
+    """One thread's working memory."""
+
+    by_start: Floats
+    by_end: Floats
+    """For each block of starts, and each column of the strip."""
+    floors: Floats
+    """For each row of the table and each block, the least earlier optimum plus `by_start`."""
+    costs: Floats
+    """For each start of a block, and each column of the strip."""
+    holds: Floats
+    """The start to which each row of `costs` belongs."""
+    row: Floats
 
 
 @helper
@@ -34,75 +54,121 @@ def _least_sum(before: Floats, row: Floats, first: int, stop: int) -> float:
     return float(np.int64(best).view(np.float64))
 
 
-@kernel
-def _far_starts(
-    x: Floats, y: Floats, variant: Variant, table: Floats, tile: int, first: int, stop: int
-) -> None:
-    """For columns first..stop-1, the best over last clusters that start before `tile`.
+@helper
+def _ceiling(best: Floats, by_end: Floats) -> float:
+    """What the earlier optimum plus `by_start` must stay below, to improve some column."""
+    most = np.int64(0)
+    for i in range(len(best)):
+        most = max(most, np.float64(best[i] - by_end[i]).view(np.int64))
+    return float(np.int64(most).view(np.float64))
 
-    Over a block of starts the earlier optimum only rises and the cluster's cost only falls, so
-    the first of the one plus the last of the other bounds the block from below. A block's costs
-    are computed only if some row of the table cannot rule it out.
-    """
-    # Small blocks give tight bounds; large ones are quick to scan.
-    size = min(max(int(math.sqrt(len(x))) // 6, _BLOCK_RANGE[0]), _BLOCK_RANGE[1])
-    blocks = (tile + size - 1) // size
-    row, cheapest = np.empty(tile), np.empty(blocks)
-    known = np.zeros(blocks, dtype=np.int64)
-    winners = np.zeros(table.shape[:2], dtype=np.int64)
-    for i in range(first, stop):
-        # Costs grow with i, so those of the share's first column bound all the others.
-        if i == first:
-            for block in range(blocks):
-                last = min((block + 1) * size, tile) - 1
-                cheapest[block] = cluster_cost(x, y, variant, last, i - 1)
-        for k in range(1, table.shape[0]):
-            for m in range(table.shape[1]):
-                if i < first_column(table, k, m):
-                    break
-                before, best, hint = table[k - 1, m], math.inf, winners[k, m]
-                # The previous column's best block goes first, to make `best` tight at once.
-                for turn in range(blocks):
-                    block = hint if turn == 0 else 0 if turn == hint else turn
-                    low = block * size
-                    if before[low] + cheapest[block] >= best:
+
+@helper
+def _lower(best: Floats, before: float, costs: Floats) -> None:
+    for i in range(len(best)):
+        value = before + costs[i]
+        best[i] = value if value < best[i] else best[i]
+
+
+@lean
+def _fill_strips(
+    x: Floats,
+    y: Floats,
+    variant: Variant,
+    table: Floats,
+    tile: int,
+    finish: bool,
+    columns: tuple[int, int],
+    scratch: _Scratch,
+) -> None:
+    """Try the starts before `tile` in some columns; or `finish` these, with the other starts."""
+    by_start, by_end, floors, costs, holds, row = scratch
+    layers, rows, _ = table.shape
+    for first in range(columns[0], columns[1], _STRIP):
+        stop = min(first + _STRIP, columns[1])
+        begin, end = (tile, first) if finish else (0, tile)
+        blocks = (end - begin + _BLOCK - 1) // _BLOCK
+        for block in range(blocks):
+            low = begin + block * _BLOCK
+            high = min(low + _BLOCK, end) - 1
+            ends = first - 1, stop - 2
+            if not split_bound(x, y, variant, (low, high), ends, by_start, by_end[block]):
+                # Costs grow with the end, so those of the first column bound the others.
+                cost_row(x, y, variant, first - 1, high, low, by_start)
+                for i in range(_STRIP):
+                    by_end[block, i] = 0
+            for k in range(1, layers):
+                for m in range(rows):
+                    floors[k, m, block] = _least_sum(table[k - 1, m], by_start, low, high + 1)
+        for slot in range(_BLOCK):
+            holds[slot] = -1
+
+        # Each row's most promising start goes first, to make its ceilings low at once.
+        for turn in range(-1, blocks if blocks else -1):
+            for k in range(1, layers):
+                for m in range(rows):
+                    if stop <= first_column(table, k, m):
+                        break
+                    block, best = max(turn, 0), table[k, m, first:stop]
+                    if turn < 0:
+                        least, middle = math.inf, (stop - first) >> 1
+                        for other in range(blocks):
+                            if floors[k, m, other] + by_end[other, middle] < least:
+                                least, block = floors[k, m, other] + by_end[other, middle], other
+                    ceiling = _ceiling(best, by_end[block])
+                    floor = floors[k, m, block]
+                    if floor >= ceiling:
                         continue
-                    high = min(low + size, tile)
-                    if known[block] != i:
-                        cost_row(x, y, variant, i - 1, high - 1, low, row)
-                        known[block], cheapest[block] = i, row[high - 1]
-                    value = _least_sum(before, row, low, high)
-                    if value < best:
-                        best, winners[k, m] = value, block
-                table[k, m, i] = best
+                    low = begin + block * _BLOCK
+                    for j in range(low, min(low + _BLOCK, end)):
+                        bound = table[k - 1, m, j] + by_start[j]
+                        if bound >= ceiling or (turn < 0 and bound > floor):
+                            continue
+                        if holds[j - low] != j:
+                            holds[j - low] = j
+                            cost_row(x, y, variant, j, first - 1, stop - 2, row)
+                            for i in range(stop - first):
+                                costs[j - low, i] = row[first - 1 + i]
+                        _lower(best, table[k - 1, m, j], costs[j - low])
+                        if turn < 0:
+                            break
+
+        # Starts inside the strip, and the last point as an outlier.
+        for i in range(first, stop if finish else first):
+            cost_row(x, y, variant, i - 1, i - 1, first - 1, row)
+            for k in range(1, layers):
+                for m in range(rows):
+                    if i < first_column(table, k, m):
+                        break
+                    value = min(table[k, m, i], _least_sum(table[k - 1, m], row, first - 1, i))
+                    table[k, m, i] = min(value, table[k, m - 1, i - 1]) if m > 0 else value
 
 
-@kernel
-def _near_starts(
-    x: Floats, y: Floats, variant: Variant, table: Floats, tile: int, stop: int, row: Floats
-) -> None:
-    """Finish the columns of a tile: starts inside it, and the last point as an outlier."""
-    for i in range(tile, stop):
-        cost_row(x, y, variant, i - 1, i - 1, tile - 1, row)
-        for k in range(1, table.shape[0]):
-            for m in range(table.shape[1]):
-                if i < first_column(table, k, m):
-                    break
-                best = min(table[k, m, i], _least_sum(table[k - 1, m], row, tile - 1, i))
-                table[k, m, i] = min(best, table[k, m - 1, i - 1]) if m > 0 else best
+def _new_scratch(table: Floats) -> _Scratch:
+    layers, rows, columns = table.shape
+    blocks = columns // _BLOCK + 1
+    shapes = columns, (blocks, _STRIP), (layers, rows, blocks), (_BLOCK, _STRIP), _BLOCK, columns
+    return _Scratch(*map(np.empty, shapes))
 
 
 def fill(x: Floats, y: Floats, variant: Variant, table: Floats, resources: Resources) -> None:
-    """Fill the layers above the first."""
-    n, states = len(x), table.shape[0] * table.shape[1]
-    share = min(max(1, _WORK_PER_SHARE // (n * (1 + states // 32))), _TILE // _SHARES)
-    width, row = share * _SHARES, np.empty(n)
-    threads = min(resources.threads(), _SHARES)
+    """Fill the layers above the first. The strips are the same for any number of threads."""
+    layers, rows, columns = table.shape
+    for m in range(rows):
+        for k in range(1, layers):
+            table[k, m, first_column(table, k, m) :] = math.inf
+    affordable = _WORK_PER_TILE // (_STRIP * columns * (1 + layers * rows // 32))
+    strips = min(max(affordable, _STRIPS_PER_TILE[0]), _STRIPS_PER_TILE[1])
+    threads = min(resources.threads(), strips) if columns > _THREADS_FROM else 1
+    scratches = [_new_scratch(table) for _ in range(threads)]
     # A pool of its own for each solve leaves no thread behind for a later fork to lose.
     with ThreadPoolExecutor(threads) as pool:
-        for tile in resources.steps(range(first_column(table, 1, 0), n + 1, width)):
-            stop = min(tile + width, n + 1)
-            edges = [*range(tile, stop, share), stop]
+        for tile in resources.steps(range(first_column(table, 1, 0), columns, strips * _STRIP)):
+            work = partial(_fill_strips, x, y, variant, table, tile)
+            edges = [
+                min(tile + strips * share // threads * _STRIP, columns)
+                for share in range(threads + 1)
+            ]
             spread = pool.map if threads > 1 and tile >= _THREADS_FROM else map
-            list(spread(partial(_far_starts, x, y, variant, table, tile), edges[:-1], edges[1:]))
-            _near_starts(x, y, variant, table, tile, stop, row)
+            list(spread(partial(work, False), pairwise(edges), scratches))
+            work(True, (tile, edges[-1]), scratches[0])
