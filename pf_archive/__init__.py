@@ -9,6 +9,8 @@ from pf_archive.clustering import Clustering, cluster
 from pf_archive.model_choice import CostTable, cost_table, elbow
 from pf_archive.survival import select
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Archive",
     "Archiver",

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from importlib import metadata
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import oracles
+import pf_archive
 from fronts import make_front, roughen
 from pf_archive import Archive, KCenterArchiver, cluster, cost_table, select
 
@@ -80,6 +82,19 @@ def test_cluster_names_a_failed_row():
         cluster([(0, 1), (np.nan, 0)], 1)
 
 
+def test_a_missing_value_in_a_frame_is_nan():
+    frame = pd.DataFrame({"a": [0, None, 1, 2], "b": [2.5, None, 1.5, 0.5]}).convert_dtypes()
+    assert frame.iloc[1, 0] is pd.NA
+    assert select(frame, 4).tolist() == [0, 2, 3, 1]
+    assert archived(frame) == [0, 2, 3]
+    with pytest.raises(ValueError, match="row 1 of F is not finite"):
+        cluster(frame, 2)
+
+
+def test_the_version_is_that_of_the_distribution():
+    assert pf_archive.__version__ == metadata.version("pf-archive")
+
+
 def test_large_integers_do_not_wrap():
     F = np.array([(-(2**62), 2**62), (0, 0), (2**62, -(2**62))])
     assert cluster(F, 1, normalize=False).cost == pytest.approx(math.sqrt(2) * 2**62)
@@ -110,6 +125,7 @@ def test_a_range_beyond_the_largest_float():
         cluster(F, 1, normalize=False)
 
 
+@pytest.mark.filterwarnings("ignore:rows 0, 5 of F lie far beyond")
 @every_variant
 def test_points_that_scaling_merges_stay_distinct(options):
     F = np.array([(-1e20, 1e20), (1, 4), (2, 3), (3, 2), (4, 1), (1e20, -1e20)])

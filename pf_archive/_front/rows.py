@@ -1,5 +1,7 @@
 """From whatever holds a user's objectives to checked, minimised rows."""
 
+import sys
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,15 +9,18 @@ from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.senses import Maximize, flip
 
 
-def numbers(F: ArrayLike) -> Floats:
-    """A private float copy of `F`, of any shape. Masked entries become NaN."""
+def numbers(F: ArrayLike, rule: str = "F must be rows of two real numbers") -> Floats:
+    """A private float copy of `F`, of any shape. Masked and missing entries become NaN."""
     try:
         given = np.asarray(F)
         if given.dtype.kind not in "biufO":
             raise TypeError(f"it holds {given.dtype.name} values")
+        if given.dtype.kind == "O" and (pandas := sys.modules.get("pandas")):
+            # pd.NA refuses to become a float. It cannot be here unless pandas is loaded.
+            given = np.where(pandas.isna(given), np.nan, given)
         values = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
-        raise type(error)(f"F must be rows of two real numbers: {error}") from None
+        raise type(error)(f"{rule}: {error}") from None
     if type(F) is not np.ndarray and isinstance(F, np.ma.MaskedArray):
         values[np.ma.getmaskarray(F)] = np.nan
     return values
