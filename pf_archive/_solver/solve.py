@@ -1,5 +1,7 @@
 """Send each variant to its algorithm."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
@@ -59,15 +61,20 @@ def optima(
 ) -> Floats:
     """The optimal cost of 1..k clusters (rows) with 0..outliers left out (columns)."""
     n = len(x)
-    resources.reserve(8 * k * (outliers + 1), "ask for a smaller table")
-    costs = np.zeros((k, outliers + 1))
-    k, outliers = min(k, n), min(outliers, n - 1)
-    solved = costs[:k, : outliers + 1]
+    costs, solved = cost_cells(n, k, outliers, resources)
+    k, outliers = len(solved), solved.shape[1] - 1
     plain = variant if variant.summed else variant._replace(alpha=1.0)
     # A search takes some ten steps of K (M+1) gallops a cell; a pass, N bisections a cell.
     searched = 3 * solved.size < n or table_bytes(n, k, outliers) > resources.memory_limit
     if searched and not (variant.summed or paper):
-        _search_cells(x, y, plain, solved, resources)
+
+        def search(k: int, m: int, enough: float | None) -> float:
+            problem = (x, y, variant.p, k, m, resources)
+            return smallest_limit(*problem, discrete=variant.discrete, enough=enough)
+
+        search_cells(solved, search, resources)
+        if not variant.discrete:
+            solved /= 2
     else:
         _reserve_table(n, k, outliers, resources, variant)
         solved[:] = _filled_table(x, y, plain, k, outliers, resources, paper)[:, :, -1]
@@ -75,21 +82,22 @@ def optima(
         return costs if variant.summed else costs**variant.alpha
 
 
-def _search_cells(
-    x: Floats, y: Floats, variant: Variant, costs: Floats, resources: Resources
+def cost_cells(n: int, k: int, outliers: int, resources: Resources) -> tuple[Floats, Floats]:
+    """A table of zeros, and the corner of it in which n points can cost more."""
+    resources.reserve(8 * k * (outliers + 1), "ask for a smaller table")
+    costs = np.zeros((k, outliers + 1))
+    return costs, costs[:n, :n]
+
+
+def search_cells(
+    costs: Floats, search: Callable[[int, int, float | None], float], resources: Resources
 ) -> None:
     """Search each cell below the least of its solved neighbours, which already suffices."""
     for cell in resources.steps(range(costs.size)):
         k, m = divmod(cell, costs.shape[1])
         # A cluster can stand in for an outlier, so the cell above and to the right counts too.
         known = [*costs[k, :m][-1:], *costs[:k, m : m + 2][-1:].ravel()]
-        costs[k, m] = smallest_limit(
-            *(x, y, variant.p, k + 1, m, resources),
-            discrete=variant.discrete,
-            enough=min(known, default=None),
-        )
-    if not variant.discrete:
-        costs /= 2
+        costs[k, m] = search(k + 1, m, min(known, default=None))
 
 
 def _solve_max(
