@@ -7,6 +7,7 @@ from pf_archive.archive import Archive, Points
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
 from pf_archive.model_choice import CostTable, cost_table, elbow
+from pf_archive.regions import region
 from pf_archive.survival import select
 
 __version__ = "0.1.0"
@@ -23,6 +24,7 @@ __all__ = [
     "cluster",
     "cost_table",
     "elbow",
+    "region",
     "select",
 ]
 

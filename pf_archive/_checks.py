@@ -2,7 +2,7 @@
 
 import importlib
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from numbers import Integral, Real
 
 import numpy as np
@@ -32,6 +32,22 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def entries(name: str, value: object, expected: str) -> list[object]:
+    """The entries of an option that has one for each objective, in order."""
+    ordered = not isinstance(value, str | bytes | Mapping | Set) and getattr(value, "ndim", 1) == 1
+    if not (ordered and isinstance(value, Collection) and len(value)):
+        raise TypeError(f"{name} must be {expected}, not {value!r}")
+    return list(value)
+
+
+def flags(name: str, value: object) -> bool | tuple[bool, ...]:
+    """One bool for all objectives, or one for each."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    given = entries(name, value, "a bool, or one bool per objective")
+    return tuple(flag(f"each entry of {name}", entry) for entry in given)
+
+
 def choice(name: str, value: object, known: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in known:
         raise ValueError(f"unknown {name} {value!r}; use {' or '.join(map(repr, known))}")
@@ -51,6 +67,17 @@ def variant(objective: str, centers: str, alpha: object, p: object) -> Variant:
             "centre; use centers='discrete'"
         )
     return Variant(order, centers == "discrete", objective == "sum", power)
+
+
+def weighted_variant(variant: Variant, method: str) -> None:
+    """Refuse weights where they have no exact solver."""
+    if variant.summed or not variant.discrete or method != "auto":
+        fault = "method='dp'" if variant.discrete else "centers='continuous'"
+        fault = "objective='sum'" if variant.summed else fault
+        raise ValueError(
+            f"{fault} takes no weights; they need objective='max', centers='discrete' and "
+            "method='auto', which are the defaults"
+        )
 
 
 def resources(memory_limit: object, workers: object = None, progress: object = False) -> Resources:

@@ -1,5 +1,6 @@
 """The `Archiver` interface, and the exact archivers behind it."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -8,17 +9,20 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks
+from pf_archive import _checks, _front
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front import Maximize, coordinates, lenient, objectives
+from pf_archive._front import Maximize, Measured, lenient, objectives
 from pf_archive._front.isolation import isolated_points
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.distance import TIE
-from pf_archive._solver.hypervolume import Windows, best_chain, covering_windows
+from pf_archive._solver.hypervolume import REFERENCE, Windows, best_chain, covering_windows
 from pf_archive._solver.partition import describe
 from pf_archive._solver.radius_search import smallest_limit
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive._solver.solve import solve
+from pf_archive._solver.stabbing import smallest_radius
+from pf_archive._solver.weight_tree import new_tree
+from pf_archive._solver.weighted_windows import weighted_windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +61,13 @@ class Archiver(ABC):
         with them.
         """
         k = _checks.count("k", k)
-        points, rows = lenient(objectives(F, maximize))
-        return Selection(rows[representatives_of(self, points, k)], rows[isolated_of(self, points)])
+        values, faced = objectives(F, maximize), facing(self, maximize)
+        points, rows = lenient(values)
+        try:
+            chosen, isolated = representatives_of(faced, points, k), isolated_of(faced, points)
+        except _front.BadWeight as error:
+            raise error.among(values) from None
+        return Selection(rows[chosen], rows[isolated])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +78,8 @@ class KCenterArchiver(Archiver):
     kept), the result covers within ``(1 + slack) * r`` and no such set has a larger hypervolume.
     The reference point lies a tenth of the front's range beyond its worst values; it matters only
     when the extremes are not kept. One point cannot be both extremes, so k=1 ignores
-    `keep_extremes`.
+    `keep_extremes`. With weights, a covering radius is the largest weight of a point times its
+    distance to the nearest kept one.
 
     Args:
         slack: 0 is discrete K-center; ``math.inf`` is hypervolume subset selection.
@@ -77,7 +87,14 @@ class KCenterArchiver(Archiver):
         outliers: The count or share of outliers with which isolated points are sought; by default
             a quarter of the front, 10 at most. 0 seeks none. It never changes who is kept.
         p: The order of the Minkowski distance.
-        normalize: Divide each objective by the front's range.
+        weights: A function from rows of objectives, in your own units and senses, to one positive
+            weight a row, such as a `region`. Isolated points follow the weights too.
+        normalize: Divide each objective by the front's range. "robust" takes the range without a
+            few wild end points, which still are covered but add no hypervolume beyond the
+            reference point. False divides by nothing; or give one divisor per objective.
+        log: Measure distance and hypervolume on the logarithm: one bool, or one per objective. A
+            zero, or a value whose sign differs from most of the front's, is measured as the
+            nearest value on the front that has a logarithm.
         memory_limit: Bytes of tables above which a call raises MemoryError.
     """
 
@@ -85,28 +102,54 @@ class KCenterArchiver(Archiver):
     keep_extremes: bool = True
     outliers: int | float | None = None
     p: float = 2.0
-    normalize: bool = True
+    weights: _front.WeightFunction | None = None
+    normalize: _front.Normalize = True
+    log: _front.Log = False
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
     def __post_init__(self) -> None:
         if not _checks.number("slack", self.slack) >= 0:
             raise ValueError(f"slack must be 0 or more, not {self.slack}")
         _checks.variant("max", "discrete", 1.0, self.p)
+        if not (self.weights is None or callable(self.weights)):
+            raise TypeError(
+                "an archiver's weights must be a function from rows of objectives to weights, such "
+                f"as region(low, high), not {type(self.weights).__name__}; for one weight a row "
+                "use cluster"
+            )
         _check_shared_options(self)
 
     def choose(self, front: Floats, k: int) -> Indices:
         k, p = _checks.count("k", k, 1), float(self.p)
-        x, y = coordinates(front, self.normalize, p)
+        scale = _scale(self)
+        x, y, _, span = _front.place(front, scale, p)
         if k >= len(x):
             return np.arange(len(x), dtype=np.int64)
         resources = Resources(self.memory_limit)
         pinned = bool(self.keep_extremes) and k > 1
+        measured = Measured(x, y).weighed(front, self.weights, p)
         radius = math.inf
         if self.slack < math.inf:
-            radius = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
+            if measured.weights is None:
+                radius = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
+            else:
+                tree = new_tree(measured.weights)
+                radius = smallest_radius(x, y, p, tree, k, 0, resources, pinned=pinned)
             radius *= (1 + float(self.slack)) * TIE
-        unit = (x, y) if self.normalize else coordinates(front)
-        return best_chain(*unit, self._windows(x, y, radius, k, pinned), k, resources)
+        windows = self._cover(measured, radius, k, pinned)
+        if scale.normalize not in (True, "robust"):
+            x, y, _, _ = _front.place(front, scale._replace(normalize=True))
+        elif span != (0, len(x) - 1):
+            # The area beside a wild point would round every other area away.
+            x, y = x.clip(0, REFERENCE), y.clip(0, REFERENCE)
+        return best_chain(x, y, windows, k, resources)
+
+    def _cover(self, front: Measured, radius: float, k: int, pinned: bool) -> Windows:
+        """The chains of k points among which the hypervolume decides."""
+        x, y, weights = front
+        if weights is None:
+            return self._windows(x, y, radius, k, pinned)
+        return weighted_windows(x, y, float(self.p), weights, radius, pinned=pinned)
 
     def _windows(self, x: Floats, y: Floats, radius: float, k: int, pinned: bool) -> Windows:
         return covering_windows(x, y, float(self.p), radius, pinned=pinned)
@@ -129,7 +172,8 @@ class SumRadiiArchiver(Archiver):
         centers: "continuous" or "discrete", as in `cluster`.
         keep_extremes: Keep both extremes and cluster the points between them into k - 2; ignored
             for k=1.
-        outliers, p, normalize, memory_limit: As in `KCenterArchiver`.
+        outliers, p, normalize, log, memory_limit: As in `KCenterArchiver`, which alone takes
+            weights.
     """
 
     alpha: float = 2.0
@@ -137,7 +181,8 @@ class SumRadiiArchiver(Archiver):
     keep_extremes: bool = True
     outliers: int | float | None = None
     p: float = 2.0
-    normalize: bool = True
+    normalize: _front.Normalize = True
+    log: _front.Log = False
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
     def __post_init__(self) -> None:
@@ -149,7 +194,7 @@ class SumRadiiArchiver(Archiver):
 
     def choose(self, front: Floats, k: int) -> Indices:
         k, variant = _checks.count("k", k, 1), self._variant()
-        x, y = coordinates(front, self.normalize, variant.p)
+        x, y, _ = measure(self, front)
         n = len(x)
 
         def best_points(x: Floats, y: Floats, k: int) -> Indices:
@@ -167,7 +212,9 @@ class SumRadiiArchiver(Archiver):
 
 def _check_shared_options(archiver: KCenterArchiver | SumRadiiArchiver) -> None:
     _checks.flag("keep_extremes", archiver.keep_extremes)
-    _checks.flag("normalize", archiver.normalize)
+    # Lists and arrays become tuples, so that the archiver stays immutable and hashable.
+    for name, value in _scale(archiver)._asdict().items():
+        object.__setattr__(archiver, name, value)
     _checks.resources(archiver.memory_limit)
     if archiver.outliers is not None:
         _checks.outlier_count("outliers", archiver.outliers, 0)
@@ -176,8 +223,12 @@ def _check_shared_options(archiver: KCenterArchiver | SumRadiiArchiver) -> None:
 def _isolated(
     archiver: KCenterArchiver | SumRadiiArchiver, front: Floats, variant: Variant
 ) -> Indices:
-    x, y = coordinates(front, archiver.normalize, variant.p)
-    return isolated_points(x, y, variant, archiver.outliers, Resources(archiver.memory_limit))
+    resources = Resources(archiver.memory_limit)
+    return isolated_points(measure(archiver, front), variant, archiver.outliers, resources)
+
+
+def _scale(archiver: KCenterArchiver | SumRadiiArchiver) -> _front.Scale:
+    return _front.read_scale(archiver.normalize, archiver.log)
 
 
 _DEFAULT = KCenterArchiver()
@@ -193,6 +244,54 @@ def resolve(archiver: object) -> Archiver:
             f"not {archiver!r}"
         )
     return archiver
+
+
+def facing(archiver: Archiver, maximize: Maximize) -> Archiver:
+    """An archiver that takes minimised fronts, and shows its weight function the user's senses.
+
+    It is `archiver` itself if that has no weights or already faces this way. It also is if nothing
+    is maximised, so an archiver that an adapter has faced stays faced.
+    """
+    if not isinstance(archiver, KCenterArchiver) or archiver.weights is None:
+        return archiver
+    senses = _checks.flags("maximize", maximize)
+    if isinstance(senses, tuple) and len(set(senses)) == 1:
+        senses = senses[0]
+    function = archiver.weights
+    if isinstance(function, _front.Faced):
+        if function.maximize == senses:
+            return archiver
+        function = function.function
+    if not senses:
+        return archiver
+    # A copy, since a subclass may have a constructor of its own.
+    faced = copy.copy(archiver)
+    object.__setattr__(faced, "weights", _front.Faced(function, senses))
+    return faced
+
+
+def measure(archiver: Archiver, front: Floats, *, normalized: bool = False) -> Measured:
+    """A clean front on the archiver's scale, with its weights; for a user's own, the unit square.
+
+    `normalized` reads ``normalize=False`` as True.
+    """
+    if not isinstance(archiver, KCenterArchiver | SumRadiiArchiver):
+        return Measured(*_front.coordinates(front))
+    scale, p = _scale(archiver), float(archiver.p)
+    if normalized and scale.normalize is False:
+        scale = scale._replace(normalize=True)
+    x, y, _, _ = _front.place(front, scale, p)
+    function = archiver.weights if isinstance(archiver, KCenterArchiver) else None
+    return Measured(x, y).weighed(front, function, p)
+
+
+def is_plain(archiver: Archiver) -> bool:
+    """Whether ``measure(..., normalized=True)`` gives just the unit square."""
+    if isinstance(archiver, KCenterArchiver) and archiver.weights is not None:
+        return False
+    if not isinstance(archiver, KCenterArchiver | SumRadiiArchiver):
+        return True
+    return isinstance(archiver.normalize, bool) and not np.any(archiver.log)
 
 
 def representatives_of(archiver: Archiver, points: Floats, k: int) -> Indices:

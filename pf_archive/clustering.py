@@ -11,6 +11,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.partition import OUTLIER, describe, label
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 from pf_archive._solver.solve import solve
+from pf_archive._solver.weighted import weighted_cover
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,13 +20,18 @@ class Clustering:
 
     Attributes:
         cost: The max or the sum of ``radii ** alpha``.
-        radii: The radius of each cluster, after dividing the objectives by `scale`.
+        radii: The radius of each cluster, after dividing the objectives by `scale`. With weights,
+            the largest weight times distance from a member to the centre.
         centers: The centre of each cluster, in the units of `F`.
-        representatives: For each cluster, the row of its best real point.
+        representatives: For each cluster, the row of its best real point; with weights, of its
+            centre.
         outliers: The row of each point left out; of equal rows, the first.
         labels: For each row, its cluster, -1 for an outlier or -2 if it is dominated.
         p: The order of the Minkowski distance.
         scale: What each objective was divided by; ones without normalisation.
+        log: Whether each objective's logarithm was taken, before that division.
+        weighted: Whether there were weights, so that `radii` are not plain distances.
+        wild: The row of each point that a robust scale ignored. It is clustered like any other.
     """
 
     cost: float
@@ -36,6 +42,9 @@ class Clustering:
     labels: Indices
     p: float
     scale: tuple[float, float]
+    log: tuple[bool, ...] = (False, False)
+    weighted: bool = False
+    wild: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -53,7 +62,9 @@ def cluster(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    normalize: bool = True,
+    weights: ArrayLike | _front.WeightFunction | None = None,
+    normalize: _front.Normalize = True,
+    log: _front.Log = False,
     maximize: _front.Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
@@ -75,7 +86,14 @@ def cluster(
         centers: Centre the balls on points of the front, or anywhere.
         alpha: The power of the radii.
         p: The order of the Minkowski distance; ``math.inf`` is Chebyshev.
-        normalize: Divide each objective by its range over the non-dominated rows.
+        weights: One positive weight a row, or a function from `F` to those, such as a `region`.
+            The cost is then the largest weight times distance to the nearest centre, to the power
+            `alpha`. Of equal rows the heaviest counts. For the max objective with discrete centres.
+        normalize: Divide each objective by its range over the non-dominated rows, with a warning
+            if a few wild rows set it. "robust" takes the range without those; False divides by
+            nothing; or give one divisor per objective.
+        log: Measure on the natural logarithm, before dividing: one bool, or one per objective.
+            Such an objective must be all positive or all negative.
         maximize: One bool, or one per objective.
         method: "dp" forces the paper's recurrence, which finds the same optimum more slowly.
         workers: Threads for the quadratic sums; by default one a core. The result is the same.
@@ -90,21 +108,29 @@ def cluster(
     variant = _checks.variant(objective, centers, alpha, p)
     _checks.choice("method", method, ("auto", "dp"))
     resources = _checks.resources(memory_limit, workers, progress)
-    normalize = _checks.flag("normalize", normalize)
-    points, rows, position = _front.strict(F, maximize)
+    scale = _front.read_scale(normalize, log)
+    if weights is not None:
+        _checks.weighted_variant(variant, method)
+    (points, rows, position), (x, y, divisors, span), heft = _front.finished(
+        F, maximize, scale, weights, variant.p
+    )
     allowed = _checks.outlier_count("outliers", outliers, len(points))
+    logs = scale.logs(points.shape[1])
 
-    x, y = _front.coordinates(points, normalize, variant.p)
-    clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
-    best, radii = describe(x, y, variant, clusters)
-    del x, y  # The labels can reuse their memory.
-    # A dominated row has position -2, which reads the first of two entries past the front's end.
-    labels = label(len(points) + 2, clusters)
+    # A dominated row has position -2, which reads the first of two labels past the front's end.
+    if heft is None:
+        clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
+        best, radii = describe(x, y, variant, clusters)
+        del x, y  # The labels can reuse their memory.
+        labels = label(len(points) + 2, clusters)
+    else:
+        best, radii, labels = weighted_cover(x, y, variant.p, heft, k, allowed, resources)
+        labels = np.pad(labels, (0, 2))
     labels[-2:] = _front.DOMINATED
     if variant.discrete:
         middles = points[best]
     else:
-        middles = points[clusters[:, 0]] / 2 + points[clusters[:, 1] - 1] / 2
+        middles = _front.midpoints(points[clusters[:, 0]], points[clusters[:, 1] - 1], logs)
     with np.errstate(over="ignore", under="ignore"):
         costs = radii**variant.alpha
         cost = costs.sum() if variant.summed else costs.max()
@@ -116,5 +142,8 @@ def cluster(
         outliers=rows[labels[:-2] == OUTLIER],
         labels=labels.take(position),
         p=variant.p,
-        scale=_front.ranges(points) if normalize else (1.0, 1.0),
+        scale=divisors,
+        log=logs,
+        weighted=heft is not None,
+        wild=_front.wild_rows(rows, span) if scale.normalize == "robust" else (),
     )

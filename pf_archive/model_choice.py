@@ -10,6 +10,7 @@ from pf_archive import _checks, _front
 from pf_archive._arrays import Floats
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 from pf_archive._solver.solve import optima
+from pf_archive._solver.weighted import weighted_optima
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +66,9 @@ def cost_table(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    normalize: bool = True,
+    weights: ArrayLike | _front.WeightFunction | None = None,
+    normalize: _front.Normalize = True,
+    log: _front.Log = False,
     maximize: _front.Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
@@ -75,7 +78,8 @@ def cost_table(
     """The cost that `cluster` finds for every k and outlier count up to those given.
 
     The options are those of `cluster`. One pass of the recurrence gives every cell. For the max
-    objective on a large front it is quicker to search each cell below its neighbours' costs.
+    objective on a large front it is quicker to search each cell below its neighbours' costs, and
+    weights always take that way.
 
     >>> table = cost_table([(x, 30 - x) for x in (0, 1, 2, 14, 15, 16, 28, 29, 30)], 6)
     >>> table.costs.shape, table.elbow()
@@ -85,9 +89,13 @@ def cost_table(
     variant = _checks.variant(objective, centers, alpha, p)
     _checks.choice("method", method, ("auto", "dp"))
     resources = _checks.resources(memory_limit, workers, progress)
-    points = _front.strict(F, maximize).points
-    allowed = _checks.outlier_count("max_outliers", max_outliers, len(points))
-    x, y = _front.coordinates(points, _checks.flag("normalize", normalize), variant.p)
+    scale = _front.read_scale(normalize, log)
+    if weights is not None:
+        _checks.weighted_variant(variant, method)
+    (x, y, _, _), heft = _front.finished(F, maximize, scale, weights, variant.p)[1:]
+    allowed = _checks.outlier_count("max_outliers", max_outliers, len(x))
+    if heft is not None:
+        return CostTable(weighted_optima(x, y, variant, heft, max_k, allowed, resources))
     return CostTable(optima(x, y, variant, max_k, allowed, resources, paper=method == "dp"))
 
 

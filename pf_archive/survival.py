@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks, _front
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._solver.crowding import crowding_distance
-from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
+from pf_archive.archiver import Archiver, facing, isolated_of, representatives_of, resolve
 
 
 class Survivors(NamedTuple):
@@ -33,7 +33,10 @@ def select(
     [0, 2, 4]
     """
     values = _front.objectives(F, maximize)
-    return _fill(values, _checks.count("k", k), resolve(archiver), None)[0]
+    try:
+        return _fill(values, _checks.count("k", k), facing(resolve(archiver), maximize), None)[0]
+    except _front.BadWeight as error:
+        raise error.among(values) from None
 
 
 def survive(
@@ -44,11 +47,15 @@ def survive(
     Rows with a positive `violation` follow the feasible ones, least first, and failed rows follow
     those. Isolated survivors get an infinite crowding distance, as the extremes do.
     """
-    rows, rank, ranked, best = _fill(values, k, archiver, violation)
+    try:
+        rows, rank, ranked, best = _fill(values, k, archiver, violation)
+        apart = isolated_of(archiver, best.points)
+    except _front.BadWeight as error:
+        raise error.among(values) from None
     crowding = np.zeros(len(rows))
     crowding_distance(values[rows[:ranked]], rank, crowding)
     lonely = np.zeros(len(values), dtype=np.bool_)
-    lonely[best.rows[isolated_of(archiver, best.points)]] = True
+    lonely[best.rows[apart]] = True
     isolated = lonely[rows]
     crowding[isolated] = np.inf
     return Survivors(rows, rank, crowding, isolated)

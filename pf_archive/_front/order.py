@@ -51,6 +51,11 @@ def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, In
 
 def strict(F: ArrayLike, maximize: Maximize) -> Front:
     """The front of `F`, which must have a row and no failed evaluation."""
+    return sort(complete(F, maximize), overwrite=True)
+
+
+def complete(F: ArrayLike, maximize: Maximize) -> Floats:
+    """A private, minimised copy of `F`, which must have a row and no failed evaluation."""
     values = objectives(F, maximize)
     if not len(values):
         raise ValueError("F has no rows; there is nothing to cluster")
@@ -60,4 +65,4 @@ def strict(F: ArrayLike, maximize: Maximize) -> Front:
             f"row {row} of F is not finite: {tuple(flip(values, maximize)[row].tolist())}; "
             "drop it, or use select, which ranks failed evaluations last"
         )
-    return sort(values, overwrite=True)
+    return values

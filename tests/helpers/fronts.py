@@ -31,6 +31,23 @@ def roughen(front, rng):
     return rng.permutation(np.vstack([front, worse, picks[1]]))
 
 
+def make_weights(n, rng):
+    """Weights of a random kind: tied, uneven, spiked, a ramp or a step."""
+    return [
+        rng.integers(1, 4, n).astype(float),
+        rng.lognormal(0, 1.5, n),
+        np.where(rng.random(n) < 0.2, 50.0, 1.0),
+        np.geomspace(*rng.lognormal(0, 2, 2), n),
+        np.where(abs(np.arange(n) - rng.integers(n)) <= n // 5, 4.0, 1.0),
+    ][rng.integers(5)]
+
+
+def hyperbola(n=300):
+    """A steep, clean front over two decades."""
+    x = np.geomspace(0.01, 1, n)
+    return np.column_stack([x, 0.01 / x])
+
+
 def front_with_lone_point():
     """Two dense stretches of a line and, as row 40, a point alone between them."""
     x = np.r_[np.linspace(0, 0.3, 40), 0.5, np.linspace(0.7, 1, 40)]

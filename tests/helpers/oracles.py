@@ -117,7 +117,7 @@ def hypervolume(kept, reference=1.1):
     return area
 
 
-def best_subset(points, k, slack, keep_extremes, p, normalize):
+def best_subset(points, k, slack, keep_extremes, p, normalize, weights=1):
     """The radius that an archiver may use, and the largest hypervolume within it."""
     n, unit = len(points), unit_square(points)
     measured = unit if normalize else points
@@ -126,10 +126,33 @@ def best_subset(points, k, slack, keep_extremes, p, normalize):
         for subset in itertools.combinations(range(n), k)
         if not keep_extremes or k == 1 or (subset[0] == 0 and subset[-1] == n - 1)
     ]
-    radii = [covering_radius(measured, measured[subset], p) for subset in subsets]
+    radii = [weighted_radius(measured, weights, measured[subset], p) for subset in subsets]
     allowed = math.inf if slack == math.inf else (1 + slack) * min(radii) * (1 + 1e-12)
     areas = [hypervolume(unit[s]) for s, r in zip(subsets, radii, strict=True) if r <= allowed]
     return allowed, max(areas)
+
+
+def weighted_radius(points, weights, kept, p=2):
+    return (weights * distances(points, kept, p).min(axis=1)).max()
+
+
+def weighted_brute_force(points, weights, k, p):
+    """The weighted optimum for each number of outliers, over all sets of k centres."""
+    paid = weights[:, None] * distances(points, points, p)
+    subsets = list(itertools.combinations(range(len(points)), min(k, len(points))))
+    return np.sort(paid[:, subsets].min(axis=2), axis=0)[::-1].min(axis=1)
+
+
+def fewest_unserved(points, weights, k, radius, p=2):
+    """The least that k centres leave beyond a weighted radius, by a dense recurrence."""
+    n = len(points)
+    far = (weights[:, None] * distances(points, points, p) > radius).astype(int)
+    after, before = np.tril(far), np.triu(far)
+    missed = np.where(np.tri(n, dtype=bool).T, after.T @ before, n)
+    best = before.sum(axis=0)
+    for _ in range(k - 1):
+        best = (best[:, None] + missed).min(axis=0)
+    return (best + after.sum(axis=0)).min()
 
 
 def best_hypervolume_within(points, k, allowed):

@@ -1,0 +1,57 @@
+"""A finished front, as `cluster` and `cost_table` take it: every fault is reported by its row."""
+
+import warnings
+
+from numpy.typing import ArrayLike
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive._front.logarithms import require_logarithms
+from pf_archive._front.options import Scale
+from pf_archive._front.order import Front, complete, sort
+from pf_archive._front.scales import Placed, place, unscaled
+from pf_archive._front.senses import Maximize, flip
+from pf_archive._front.weights import WeightFunction, on_front, require_finite_costs, row_weights
+from pf_archive._front.wild import tame_span
+from pf_archive._solver.distance import between
+
+
+def finished(
+    F: ArrayLike,
+    maximize: Maximize,
+    scale: Scale,
+    weights: ArrayLike | WeightFunction | None,
+    p: float,
+) -> tuple[Front, Placed, Floats | None]:
+    """The front of `F`, its place on the scale, and the weights of its points."""
+    values = complete(F, maximize)
+    if scale.log:
+        require_logarithms(flip(values.copy(), maximize), scale.logs(values.shape[1]))
+    checked = None if weights is None else row_weights(weights, flip(values.copy(), maximize))
+    front = sort(values, overwrite=True)
+    placed = place(front.points, scale, p)
+    if checked is not None:
+        checked = on_front(checked, front)
+        require_finite_costs(checked, between(placed.x, placed.y, 0, len(checked) - 1, p))
+    if scale.normalize is True:
+        # Not on the unit square, where a wild point can round all the others to one.
+        columns = front.points[:, 0], front.points[:, 1]
+        first, last = tame_span(*(unscaled(columns, scale) if scale.log else columns))
+        if last - first + 1 < len(front.rows):
+            _warn(wild_rows(front.rows, (first, last)))
+    return front, placed, checked
+
+
+def wild_rows(rows: Indices, span: tuple[int, int]) -> tuple[int, ...]:
+    """The user's rows for the points outside `span`."""
+    return tuple(sorted(rows[: span[0]].tolist() + rows[span[1] + 1 :].tolist()))
+
+
+def _warn(rows: tuple[int, ...]) -> None:
+    listed = ", ".join(map(str, rows))
+    subject = f"row {listed} of F lies" if len(rows) == 1 else f"rows {listed} of F lie"
+    warnings.warn(
+        f"{subject} far beyond the rest of the front, which is squeezed into a sliver of the "
+        'range, whether or not outliers are left out; pass normalize="robust" to scale by the '
+        "rest, or give one divisor per objective",
+        stacklevel=4,
+    )

@@ -1,0 +1,54 @@
+"""The options that set a scale, for any number of objectives."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats
+
+Normalize = bool | Literal["robust"] | Sequence[float] | Floats
+Log = bool | Sequence[bool]
+
+
+class Scale(NamedTuple):
+    """Checked values of ``normalize=`` and ``log=``. Logarithms are taken first."""
+
+    normalize: bool | Literal["robust"] | tuple[float, ...] = True
+    log: bool | tuple[bool, ...] = False
+
+    def logs(self, objectives: int) -> tuple[bool, ...]:
+        """Whether each objective is logarithmic, once both options are known to fit that many."""
+        if isinstance(self.normalize, tuple) and len(self.normalize) != objectives:
+            raise ValueError(
+                f"normalize has {len(self.normalize)} divisors for {objectives} objectives"
+            )
+        if isinstance(self.log, bool):
+            return (self.log,) * objectives
+        if len(self.log) != objectives:
+            raise ValueError(f"log has {len(self.log)} entries for {objectives} objectives")
+        return self.log
+
+
+PLAIN = Scale()
+
+
+def read_scale(normalize: object, log: object) -> Scale:
+    if normalize is True and log is False:
+        return PLAIN
+    return Scale(_normalize(normalize), _checks.flags("log", log))
+
+
+def _normalize(value: object) -> bool | Literal["robust"] | tuple[float, ...]:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    expected = "True or False, 'robust', or one divisor per objective"
+    if isinstance(value, str) and value == "robust":
+        return "robust"
+    entries = _checks.entries("normalize", value, expected)
+    divisors = tuple(_checks.number("each divisor in normalize", entry) for entry in entries)
+    if not all(0 < divisor < math.inf for divisor in divisors):
+        raise ValueError(f"the divisors in normalize must be positive and finite, not {divisors}")
+    return divisors

@@ -1,0 +1,58 @@
+"""Which few points at the ends of a front are wild: so far out that they alone set its range.
+
+The first or last few points are wild if, in one objective, all three tests below hold. Only the
+ends are read, so the time does not depend on the size of the front.
+"""
+
+import numpy as np
+
+from pf_archive._arrays import Floats
+
+FEW = 5
+"""At each end. More than a handful are an arm of the front."""
+REACH = 3.0
+"""They reach this many ranges of the rest beyond it. A lone end or piece of a true front does not:
+1 - x**0.05 on 1,000 even steps reaches 2.4."""
+GAP = 1.0
+"""A gap of this many ranges parts them from the rest."""
+JUMP = 20.0
+"""That gap is this many times the next step inward. A steep tail grows step by step instead: by 3
+for 1 / x on even steps, and by 10 for 1 / x**3."""
+
+
+def tame_span(x: Floats, y: Floats) -> tuple[int, int]:
+    """The first and the last point of a sorted front that are not wild."""
+    end = len(x) - 1
+    most = min(FEW, (end - 1) // 3)
+    if most < 1 or not (_stretched(x, most) or _stretched(y, most)):
+        return 0, end
+    # Halves, because a range can overflow.
+    head = np.array([x[: most + 2], y[: most + 2]]) / 2
+    tail = np.array([x[: -most - 3 : -1], y[: -most - 3 : -1]]) / 2
+    # Each end is judged against the range without the other's wild points. Taking points back only
+    # widens that range, so the counts fall until they agree.
+    counts, previous = (most, most), None
+    while counts != previous:
+        previous = counts
+        a, b = counts
+        counts = _count(head[:, : a + 2], tail[:, b]), _count(tail[:, : b + 2], head[:, a])
+    return (counts[0], end - counts[1]) if 2 * sum(counts) < len(x) else (0, end)
+
+
+def _stretched(column: Floats, most: int) -> bool:
+    inner: float = abs(column.item(most) / 2 - column.item(-1 - most) / 2)
+    return abs(column.item(0) / 2 - column.item(-1) / 2) > (1 + REACH) * inner
+
+
+def _count(ends: Floats, opposite: Floats) -> int:
+    """How many points are wild, of those that run inward along each row of `ends`."""
+    steps = np.abs(np.diff(ends))
+    ranges = np.abs(ends[:, 1:-1] - opposite[:, None])
+    parted = (steps[:, :-1] / GAP > ranges) & (steps[:, :-1] / JUMP > steps[:, 1:])
+    count = 0
+    # From the outside in, so that a wild point does not take a lone but true end with it.
+    for gap in np.flatnonzero(parted.any(axis=0)).tolist():
+        far = np.abs(ends[:, gap + 1] - ends[:, count]) / REACH > ranges[:, gap]
+        if (parted[:, gap] & far).any():
+            count = gap + 1
+    return count
