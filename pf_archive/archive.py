@@ -1,19 +1,28 @@
 """A memory of the whole front."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pf_archive import _checks, _front, _stored
 from pf_archive._arrays import Floats, Indices
+from pf_archive._held import Held, boxed
 from pf_archive._history.thinning import thin
 from pf_archive._solver.staircase import uncovered
-from pf_archive.archiver import Archiver, isolated_of, representatives_of, resolve
+from pf_archive.archiver import (
+    Archiver,
+    facing,
+    is_plain,
+    isolated_of,
+    measure,
+    representatives_of,
+    resolve,
+)
 
 _MIN_BACKLOG = 256
 
@@ -35,19 +44,17 @@ class Points:
         return f"Points({len(self)} with payloads, F=\n{self.F!r})"
 
 
-@dataclass(frozen=True, eq=False)
-class _Held:
-    """Minimised points and their payloads. Never changed, so copies of an archive can share it."""
+class _Front(Points):
+    """`Points` whose payloads are listed on first use: on a large front that is most of a read."""
 
-    points: Floats
-    payloads: NDArray[np.object_]
+    _held: Held
 
-    def take(self, indices: Indices) -> "_Held":
-        return _Held(self.points.take(indices, axis=0), self.payloads[indices])
+    @cached_property
+    def payloads(self) -> list[Any]:
+        return cast(list[Any], self._held.payloads().tolist())
 
-
-def _boxed(payloads: Sequence[Any]) -> NDArray[np.object_]:
-    return np.fromiter(payloads, dtype=object, count=len(payloads))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Points, (self.F, self.payloads)
 
 
 class Archive:
@@ -86,8 +93,9 @@ class Archive:
             capacity = _checks.count("capacity", capacity, max(self._k, 2))
         self._capacity = capacity
         self._maximize = _front.senses(maximize)
+        self._faced = facing(self._archiver, self._maximize)
         self._lock = threading.RLock()
-        self._hold(_Held(np.empty((0, 2)), _boxed([])))
+        self._hold(Held.of(np.empty((0, 2)), boxed([])))
 
     @property
     def k(self) -> int:
@@ -128,8 +136,8 @@ class Archive:
                 kept = np.empty(len(best), dtype=object)
             else:
                 copy = copy or _copy_plain_array
-                kept = _boxed([copy(payloads[row]) for row in rows[best].tolist()])
-            self._receive(_Held(points, kept))
+                kept = boxed([copy(payloads[row]) for row in rows[best].tolist()])
+            self._receive(Held.of(points, kept))
 
     def merge(self, other: "Archive") -> "Archive":
         """Add every point that `other` holds, and return this archive."""
@@ -148,31 +156,33 @@ class Archive:
     @property
     def front(self) -> Points:
         """Every point held."""
-        return self._export(self._settled())
+        held, front = self._settled(), object.__new__(_Front)
+        vars(front).update(F=_front.flip(held.points.copy(), self._maximize), _held=held)
+        return front
 
     @property
     def representatives(self) -> Points:
         """The k points that the archiver keeps, or all if there are no more."""
         with self._lock:
-            return self._export(self._settled().take(self._chosen))
+            return self._export(self._settled(), self._chosen)
 
     @property
     def isolated(self) -> Points:
         """The points that the archiver finds isolated."""
         with self._lock:
-            return self._export(self._settled().take(self._lonely))
+            return self._export(self._settled(), self._lonely)
 
     @property
     def radius(self) -> float:
-        """How closely the representatives cover the points held: Euclidean, on the unit square."""
+        """How closely the representatives cover the points held: Euclidean, on the unit square.
+
+        The archiver's weights, logarithms, divisors or robust scale apply, if it has any.
+        """
         with self._lock:
             points, chosen = self._settled().points, self._chosen
         if not len(points):
             return 0.0
-        x, y = _front.coordinates(points)
-        after = np.searchsorted(chosen, np.arange(len(x)))
-        sides = chosen[np.clip([after - 1, after], 0, len(chosen) - 1)]
-        return float(np.hypot(x - x[sides], y - y[sides]).min(axis=0).max())
+        return measure(self._faced, points, normalized=True).radius(chosen)
 
     def __len__(self) -> int:
         """The number of points held."""
@@ -197,32 +207,33 @@ class Archive:
             "capacity": self.capacity,
             "maximize": self.maximize,
             "points": held.points,
-            "payloads": held.payloads.tolist(),
+            "payloads": held.payloads().tolist(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         _stored.check_format("Archive", state)
         Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
-        self._hold(_Held(np.array(state["points"], dtype=np.float64), _boxed(state["payloads"])))
+        self._hold(Held.of(np.array(state["points"], dtype=np.float64), boxed(state["payloads"])))
 
     @cached_property
     def _chosen(self) -> Indices:
-        return representatives_of(self.archiver, self._held.points, self.k)
+        return representatives_of(self._faced, self._held.points, self.k)
 
     @cached_property
     def _lonely(self) -> Indices:
-        return isolated_of(self.archiver, self._held.points)
+        return isolated_of(self._faced, self._held.points)
 
-    def _export(self, held: _Held) -> Points:
-        return Points(_front.flip(held.points.copy(), self._maximize), held.payloads.tolist())
+    def _export(self, held: Held, indices: Indices) -> Points:
+        F = _front.flip(held.points.take(indices, axis=0), self._maximize)
+        return Points(F, held.payloads(indices).tolist())
 
-    def _hold(self, held: _Held) -> None:
+    def _hold(self, held: Held) -> None:
         for cached in ("_chosen", "_lonely"):
             vars(self).pop(cached, None)
         self._held, self._waiting = held, 0
-        self._backlog: list[_Held] = []
+        self._backlog: list[Held] = []
 
-    def _receive(self, batch: _Held) -> None:
+    def _receive(self, batch: Held) -> None:
         # Batches wait until they outweigh the front, which keeps the cost of merging linear. A
         # bounded archive merges at once, so that when it is read cannot change what it drops.
         waiting = self._waiting + len(batch.points)
@@ -232,15 +243,16 @@ class Archive:
         else:
             self._absorb([*self._backlog, batch])
 
-    def _absorb(self, batches: list[_Held]) -> None:
-        parts = [self._held, *batches]
-        points, rows, _ = _front.sort(np.concatenate([part.points for part in parts]), "stable")
-        held = _Held(points.copy(), np.concatenate([part.payloads for part in parts])[rows])
-        if self._capacity is not None and len(rows) > self._capacity:
-            held = held.take(thin(points, max(self.k, self._capacity - self._capacity // 4)))
+    def _absorb(self, batches: list[Held]) -> None:
+        held = self._held.joined(batches)
+        if self._capacity is not None and len(held.points) > self._capacity:
+            points, size = held.points, max(self.k, self._capacity - self._capacity // 4)
+            if not is_plain(self._faced):
+                points = measure(self._faced, points, normalized=True).straightened(size // 2)
+            held = held.take(thin(points, size))
         self._hold(held)
 
-    def _settled(self) -> _Held:
+    def _settled(self) -> Held:
         with self._lock:
             if self._backlog:
                 self._absorb(self._backlog)

@@ -1,5 +1,7 @@
 import copy
+import dataclasses
 import pickle
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 
 import oracles
 from fronts import front_with_lone_point, make_front
-from pf_archive import Archive, Archiver, KCenterArchiver
+from pf_archive import Archive, Archiver, KCenterArchiver, Points
 
 
 def noisy_points(n, rng):
@@ -109,6 +111,55 @@ def test_nothing_outside_can_change_it():
     copy.copy(archive).add((-1, -1))
     assert archive.front.F.tolist() == [[0, 1], [1, 0]]
     assert np.array_equal(archive.front.payloads, np.ones((2, 3)))
+
+
+def test_small_additions_to_a_large_front_and_to_its_copies(rng):
+    x = rng.integers(0, 4000, 9000)
+    F = np.column_stack([x, 4000 - x + rng.integers(0, 3, len(x))]).astype(float)
+    archives = [(Archive(5), list(range(3000)))]
+    archives[0][0].add(F[:3000], range(3000))
+    for rows in np.split(np.arange(3000, 9000), 300):
+        archive, given = archives[rng.integers(len(archives))]
+        archive.add(F[rows], rows)
+        given += rows.tolist()
+        if rng.random() < 0.7:
+            best = archive.representatives
+            assert np.array_equal(F[best.payloads], best.F)
+        if rng.random() < 0.02:
+            archives.append((copy.copy(archive), given.copy()))
+    assert len(archives) > 2
+    for archive, given in archives:
+        expected = []
+        for row in sorted(given, key=lambda row: F[row].tolist()):
+            if not expected or F[row, 1] < F[expected[-1], 1]:
+                expected.append(row)
+        assert archive.front.payloads == expected
+        assert np.array_equal(archive.front.F, F[expected])
+
+
+def test_payloads_of_beaten_points_are_let_go(rng):
+    F, archive, alive = make_front("even", 1600, rng), Archive(2), weakref.WeakSet()
+
+    def tracked(_):
+        alive.add(payload := Archive(1))
+        return payload
+
+    archive.add(F, F, copy=tracked)
+    for rows in np.split(np.arange(1600), 80):
+        archive.add(F[rows] - 0.25, rows, copy=tracked)
+        assert len(archive) == 1600
+        assert 1600 <= len(alive) <= 1700
+
+
+def test_the_front_is_a_snapshot_like_any_points():
+    archive = Archive(2)
+    archive.add([(0, 1), (1, 0)], ["a", "b"])
+    front = archive.front
+    archive.add((-1, -1), "c")
+    assert archive.front.payloads == ["c"]
+    assert isinstance(front, Points)
+    for same in (pickle.loads(pickle.dumps(front)), dataclasses.replace(front), front):
+        assert (same.F.tolist(), same.payloads) == ([[0, 1], [1, 0]], ["a", "b"])
 
 
 def test_pandas_payloads_go_by_position():
