@@ -4,7 +4,7 @@ from pf_archive._checks import require
 
 require("matplotlib", extra="plot", user=__name__)
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,12 +22,15 @@ __all__ = ["clustering", "cost_curve", "gaps"]
 
 # matplotlib's cycle without its red and grey, which mark outliers and dominated rows.
 _COLORS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9")
+_MARGIN = 0.15
 
 
 def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> Axes:
     """Draw the rows of `F` with the balls, representatives and outliers that `cluster` found.
 
-    Everything is in the units of `F`, so normalisation stretches a ball along each axis.
+    Everything is in the units of `F`, so normalisation stretches a ball along each axis, and an
+    objective with `log` gets a logarithmic axis. With weights, a ball reaches its furthest member.
+    If a robust scale ignored wild rows, so do the axes: rows beyond them are marked on the edge.
     """
     if not isinstance(result, Clustering):
         raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
@@ -36,9 +39,15 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
         raise ValueError(f"F has {len(values)} rows, but the clustering is of {len(labels)}")
     ax = _axes(ax)
     outline = _unit_ball(result.p) * result.scale
-    for number, (center, radius) in enumerate(zip(result.centers, result.radii, strict=True)):
+    radii = _plain_radii(values, result) if result.weighted else result.radii
+    balls = [
+        _shifted(center, radius * outline, result.log)
+        for center, radius in zip(result.centers, radii, strict=True)
+    ]
+    _set_scales(ax, np.vstack([values, *balls]), result.log)
+    for number, ball in enumerate(balls):
         color = _COLORS[number % len(_COLORS)]
-        ax.add_patch(Polygon(center + radius * outline, color=color, alpha=0.15))
+        ax.add_patch(Polygon(ball, color=color, alpha=0.15))
         ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
     for name, rows, marker, color, size in (
         ("dominated", labels == _front.DOMINATED, ".", "0.75", 4),
@@ -47,6 +56,8 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
     ):
         if len(values[rows]):
             ax.plot(*values[rows].T, marker, color=color, markersize=size, label=name)
+    if result.wild:
+        _frame_the_rest(ax, values, result)
     ax.set(xlabel="first objective", ylabel="second objective")
     ax.legend()
     return ax
@@ -107,6 +118,55 @@ def _axes(ax: Axes | None) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots()[1]
+
+
+def _offsets(values: Floats, origin: Floats, log: Sequence[bool]) -> Floats:
+    """How far rows lie from `origin`: in logarithms of their sizes, where `log` says so."""
+    with np.errstate(all="ignore"):
+        return np.where(log, np.log(np.abs(values)) - np.log(np.abs(origin)), values - origin)
+
+
+def _shifted(origin: Floats, offsets: Floats, log: Sequence[bool]) -> Floats:
+    """The inverse of `_offsets`."""
+    with np.errstate(all="ignore"):
+        return np.where(log, origin * np.exp(offsets), origin + offsets)
+
+
+def _plain_radii(values: Floats, result: Clustering) -> Floats:
+    members = result.labels >= 0
+    labels, radii = result.labels[members], np.zeros(len(result.radii))
+    offsets = np.abs(_offsets(values[members], result.centers[labels], result.log)) / result.scale
+    # In units of the longer side, so that a large p cannot overflow.
+    longer = offsets.max(axis=1)
+    offsets /= np.where(longer > 0, longer, 1)[:, None]
+    np.maximum.at(radii, labels, longer * np.linalg.norm(offsets, ord=result.p, axis=1))
+    return radii
+
+
+def _set_scales(ax: Axes, drawn: Floats, log: Sequence[bool]) -> None:
+    for column, set_scale, logged in zip(drawn.T, (ax.set_xscale, ax.set_yscale), log, strict=True):
+        if logged and column[0] > 0:
+            set_scale("log")
+        elif logged:
+            # Negative values: all that is drawn lies in the logarithmic part of this scale.
+            set_scale("symlog", linthresh=-column[column < 0].max() / 2)
+
+
+def _frame_the_rest(ax: Axes, values: Floats, result: Clustering) -> None:
+    """Fit the axes to the rows near the tame front, and mark the others where they leave."""
+    tame = result.labels != _front.DOMINATED
+    for row in result.wild:
+        tame &= (values != values[row]).any(axis=1)
+    origin = values[tame][0]
+    offsets = _offsets(values, origin, result.log)
+    low, high = offsets[tame].min(axis=0), offsets[tame].max(axis=0)
+    ranges = np.asarray(result.scale)
+    near = offsets[((offsets >= low - ranges) & (offsets <= high + ranges)).all(axis=1)]
+    box = np.array([near.min(axis=0) - _MARGIN * ranges, near.max(axis=0) + _MARGIN * ranges])
+    low, high = np.sort(_shifted(origin, box, result.log), axis=0)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    beyond = values[((values < low) | (values > high)).any(axis=1)].clip(low, high)
+    ax.plot(*beyond.T, "D", color="C3", fillstyle="none", clip_on=False, label="beyond the axes")
 
 
 def _unit_ball(p: float) -> Floats:

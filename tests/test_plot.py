@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import pf_archive
-from fronts import front_with_lone_point, make_front, roughen
+from fronts import front_with_lone_point, hyperbola, make_front, roughen
 from pf_archive import cluster, cost_table
 
 
@@ -33,6 +33,33 @@ def test_balls_are_those_of_the_distance(p, normalize, ax, rng):
     assert np.array_equal(drawn(ax, "representatives"), F[result.representatives])
     assert np.array_equal(drawn(ax, "outliers"), F[result.labels == -1])
     assert np.array_equal(drawn(ax, "dominated"), F[result.labels == -2])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_balls_on_a_logarithmic_axis_reach_their_furthest_member(sign, weighted, ax, rng):
+    F = hyperbola() * [1, sign]
+    weights = rng.uniform(1, 5, len(F)) if weighted else None
+    result = cluster(F, 4, log=(False, True), weights=weights, maximize=(False, sign < 0), p=3)
+    pf_archive.plot.clustering(F, result, ax=ax)
+    assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log" if sign > 0 else "symlog")
+
+    def reach(rows, center):
+        offsets = np.column_stack([rows[:, 0] - center[0], np.log(rows[:, 1] / center[1])])
+        return np.linalg.norm(offsets / [0.99, math.log(100)], ord=3, axis=1)
+
+    for number, (ball, center) in enumerate(zip(ax.patches, result.centers, strict=True)):
+        furthest = reach(F[result.labels == number], center).max()
+        assert reach(ball.get_xy(), center) == pytest.approx(furthest)
+
+
+def test_a_robust_picture_frames_the_rest_and_marks_the_wild_rows(ax):
+    F = np.vstack([hyperbola(), (0.009, 5000), (0.009, 5000), (900, 0.5)])
+    pf_archive.plot.clustering(F, cluster(F, 5, outliers=1, normalize="robust"), ax=ax)
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    assert max(left, bottom) < 0.01
+    assert 1 < min(right, top) <= max(right, top) < 1.5
+    assert drawn(ax, "beyond the axes").tolist() == [[0.009, top], [0.009, top], [right, 0.5]]
 
 
 def test_the_cost_curve_marks_its_elbow(ax):
