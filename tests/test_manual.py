@@ -15,6 +15,7 @@ EXPECTED = {
     "knapsack_deap.py": "non-dominated packings",
     "nsga2_deap.py": "selKCenter",
     "nsga2_pymoo.py": "KCenterSurvival",
+    "tuning_shortlist.py": "diverged, and was left out",
     "welded_beam_pymoo.py": "feasible non-dominated designs",
 }
 
