@@ -43,6 +43,7 @@ def assert_consistent(F, result, k, objective, centers, alpha, p, normalize=True
 
 @every_variant
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.filterwarnings("ignore:rows? .* far beyond")
 def test_agrees_with_brute_force_and_leaves_out_the_fewest(objective, centers, kind, rng):
     for _ in range(30):
         front = make_front(kind, rng.integers(1, 9), rng)

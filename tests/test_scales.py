@@ -88,6 +88,14 @@ def test_a_wild_row_that_sets_the_scale_is_a_warning(call):
         call(DIVERGED, 5, **quiet)
 
 
+def test_far_rows_that_change_no_cluster_are_no_warning():
+    x = np.r_[np.linspace(0, 1, 30), 10]
+    F = np.column_stack([x, -x])
+    robust = cluster(F, 3, normalize="robust")
+    assert robust.wild == (30,)
+    assert np.array_equal(cluster(F, 3).labels, robust.labels)
+
+
 def test_the_diverged_row_is_left_out_of_a_clean_result():
     result, clean = cluster(DIVERGED, 5, outliers=1, normalize="robust"), cluster(hyperbola(), 5)
     assert (result.cost, result.outliers.tolist()) == (clean.cost, [300])

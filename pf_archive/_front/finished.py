@@ -11,7 +11,7 @@ from pf_archive._front.order import Front, complete, sort
 from pf_archive._front.scales import Placed, place, unscaled
 from pf_archive._front.senses import Maximize, flip
 from pf_archive._front.weights import WeightFunction, on_front, require_finite_costs, row_weights
-from pf_archive._front.wild import tame_span
+from pf_archive._front.wild import misleading, tame_span
 from pf_archive._solver.distance import between
 
 
@@ -35,9 +35,10 @@ def finished(
     if scale.normalize is True:
         # Not on the unit square, where a wild point can round all the others to one.
         columns = front.points[:, 0], front.points[:, 1]
-        first, last = tame_span(*(unscaled(columns, scale) if scale.log else columns))
-        if last - first + 1 < len(front.rows):
-            _warn(wild_rows(front.rows, (first, last)))
+        x, y = unscaled(columns, scale) if scale.log else columns
+        span = tame_span(x, y)
+        if span != (0, len(x) - 1) and misleading(x, y, span):
+            _warn(wild_rows(front.rows, span))
     return front, placed, checked
 
 

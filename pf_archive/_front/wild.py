@@ -39,9 +39,22 @@ def tame_span(x: Floats, y: Floats) -> tuple[int, int]:
     return (counts[0], end - counts[1]) if 2 * sum(counts) < len(x) else (0, end)
 
 
+def misleading(x: Floats, y: Floats, span: tuple[int, int]) -> bool:
+    """Whether the points outside `span` spoil the plain scale.
+
+    Stretching both ranges alike changes no cluster, so that counts only once the rest is a speck.
+    """
+    least, most = sorted(_extent(one, *span) / (_extent(one, 0, -1) or 1.0) for one in (x, y))
+    return most > 1.5 * least or most < 0.01
+
+
+def _extent(column: Floats, first: int, last: int) -> float:
+    """Half of a range, since a whole one can overflow."""
+    return abs(float(column[first]) / 2 - float(column[last]) / 2)
+
+
 def _stretched(column: Floats, most: int) -> bool:
-    inner: float = abs(column.item(most) / 2 - column.item(-1 - most) / 2)
-    return abs(column.item(0) / 2 - column.item(-1) / 2) > (1 + REACH) * inner
+    return _extent(column, 0, -1) > (1 + REACH) * _extent(column, most, -1 - most)
 
 
 def _count(ends: Floats, opposite: Floats) -> int:

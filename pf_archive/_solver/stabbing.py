@@ -137,10 +137,10 @@ def stab(
     y: Floats,
     p: float,
     tree: Floats,
+    radius: float,
     k: int,
     outliers: int,
     resources: Resources,
-    radius: float,
 ) -> Indices:
     """At most k centres that leave out the fewest points at a sufficient `radius`."""
     reach, parents = _tables(k + 2, outliers, resources)

@@ -53,7 +53,7 @@ def weighted_cover(
         return Cover(centers, radii * weights[0], label(n, clusters))
     outliers, tree = min(outliers, n - k), new_tree(weights)
     radius = smallest_radius(x, y, p, tree, k, outliers, resources)
-    centers = stab(x, y, p, tree, k, outliers, resources, radius)
+    centers = stab(x, y, p, tree, radius, k, outliers, resources)
     unserved = np.zeros(n, dtype=np.bool_)
     if outliers:
         # One tie was allowed in choosing the centres; the second absorbs the rounding of pow.
