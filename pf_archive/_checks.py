@@ -12,7 +12,8 @@ from pf_archive._solver.resources import Resources
 
 
 def number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    # The built-in types first: asking an abstract class is slow.
+    if isinstance(value, bool) or not isinstance(value, (int, float, Real)):
         raise TypeError(f"{name} must be a number, not {value!r}")
     return float(value)
 
@@ -91,7 +92,7 @@ def resources(memory_limit: object, workers: object = None, progress: object = F
 def outlier_count(name: str, outliers: object, size: int) -> int:
     """Read `outliers` as a count, or as a share of `size` points, rounded down."""
     value = number(name, outliers)
-    if isinstance(outliers, Integral):
+    if isinstance(outliers, (int, Integral)):
         return count(name, outliers)
     if not 0 <= value < 1:
         raise ValueError(

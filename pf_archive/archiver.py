@@ -122,7 +122,7 @@ class KCenterArchiver(Archiver):
     def choose(self, front: Floats, k: int) -> Indices:
         k, p = _checks.count("k", k, 1), float(self.p)
         scale = _scale(self)
-        x, y, _, span = _front.place(front, scale, p)
+        x, y = _coordinates(front, scale, p)
         if k >= len(x):
             return np.arange(len(x), dtype=np.int64)
         resources = Resources(self.memory_limit)
@@ -138,8 +138,8 @@ class KCenterArchiver(Archiver):
             radius *= (1 + float(self.slack)) * TIE
         windows = self._cover(measured, radius, k, pinned)
         if scale.normalize not in (True, "robust"):
-            x, y, _, _ = _front.place(front, scale._replace(normalize=True))
-        elif span != (0, len(x) - 1):
+            x, y = _coordinates(front, scale._replace(normalize=True), 2.0)
+        elif scale.normalize == "robust":
             # The area beside a wild point would round every other area away.
             x, y = x.clip(0, REFERENCE), y.clip(0, REFERENCE)
         return best_chain(x, y, windows, k, resources)
@@ -231,7 +231,14 @@ def _scale(archiver: KCenterArchiver | SumRadiiArchiver) -> _front.Scale:
     return _front.read_scale(archiver.normalize, archiver.log)
 
 
+def _coordinates(front: Floats, scale: _front.Scale, p: float) -> tuple[Floats, Floats]:
+    if scale is _front.PLAIN:  # Every generation of a default run comes this way.
+        return _front.coordinates(front, True, p)
+    return _front.place(front, scale, p)[:2]
+
+
 _DEFAULT = KCenterArchiver()
+_BUILT_IN = (KCenterArchiver, SumRadiiArchiver)
 
 
 def resolve(archiver: object) -> Archiver:
@@ -275,12 +282,12 @@ def measure(archiver: Archiver, front: Floats, *, normalized: bool = False) -> M
 
     `normalized` reads ``normalize=False`` as True.
     """
-    if not isinstance(archiver, KCenterArchiver | SumRadiiArchiver):
+    if not isinstance(archiver, _BUILT_IN):
         return Measured(*_front.coordinates(front))
     scale, p = _scale(archiver), float(archiver.p)
     if normalized and scale.normalize is False:
         scale = scale._replace(normalize=True)
-    x, y, _, _ = _front.place(front, scale, p)
+    x, y = _coordinates(front, scale, p)
     function = archiver.weights if isinstance(archiver, KCenterArchiver) else None
     return Measured(x, y).weighed(front, function, p)
 
@@ -289,7 +296,7 @@ def is_plain(archiver: Archiver) -> bool:
     """Whether ``measure(..., normalized=True)`` gives just the unit square."""
     if isinstance(archiver, KCenterArchiver) and archiver.weights is not None:
         return False
-    if not isinstance(archiver, KCenterArchiver | SumRadiiArchiver):
+    if not isinstance(archiver, _BUILT_IN):
         return True
     return isinstance(archiver.normalize, bool) and not np.any(archiver.log)
 

@@ -131,9 +131,12 @@ def cluster(
         middles = points[best]
     else:
         middles = _front.midpoints(points[clusters[:, 0]], points[clusters[:, 1] - 1], logs)
-    with np.errstate(over="ignore", under="ignore"):
-        costs = radii**variant.alpha
-        cost = costs.sum() if variant.summed else costs.max()
+    if variant.alpha == 1 and not variant.summed:
+        cost = radii.max()
+    else:
+        with np.errstate(over="ignore", under="ignore"):
+            costs = radii**variant.alpha
+            cost = costs.sum() if variant.summed else costs.max()
     return Clustering(
         cost=float(cost),
         radii=radii,

@@ -28,6 +28,7 @@ def finished(
         require_logarithms(flip(values.copy(), maximize), scale.logs(values.shape[1]))
     checked = None if weights is None else row_weights(weights, flip(values.copy(), maximize))
     front = sort(values, overwrite=True)
+    del values  # The coordinates can reuse its memory.
     placed = place(front.points, scale, p)
     if checked is not None:
         checked = on_front(checked, front)

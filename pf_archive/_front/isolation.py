@@ -47,6 +47,6 @@ def isolated_points(
         centers, _, labels = weighted_cover(x, y, variant.p, weights, k, allowed, resources)
         apart = labels == OUTLIER
         apart[centers[np.bincount(labels[~apart]) == 1]] = True
-    apart[:-1] &= wide | np.concatenate([[False], wide[:-1]])
+    apart[:-1] &= wide | np.concatenate([wide[:1], wide[:-1]])
     apart[-1] &= wide[-1]
     return np.flatnonzero(apart).astype(np.int64, copy=False)

@@ -55,4 +55,4 @@ def usable_rows(values: Floats, violation: Floats | None) -> Indices:
     usable = finite_rows(values)
     if violation is not None:
         usable &= violation <= 0
-    return np.flatnonzero(usable).astype(np.int64, copy=False)
+    return usable.nonzero()[0].astype(np.int64, copy=False)

@@ -24,6 +24,8 @@ def senses(maximize: Maximize) -> tuple[bool, bool]:
 
 def flip(points: Floats, maximize: Maximize) -> Floats:
     """Negate the maximised columns in place: to minimised values, or back again."""
+    if maximize is False:
+        return points
     for column, maximized in enumerate(senses(maximize)):
         if maximized:
             points[:, column] *= -1

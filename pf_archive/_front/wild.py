@@ -50,7 +50,7 @@ def misleading(x: Floats, y: Floats, span: tuple[int, int]) -> bool:
 
 def _extent(column: Floats, first: int, last: int) -> float:
     """Half of a range, since a whole one can overflow."""
-    return abs(float(column[first]) / 2 - float(column[last]) / 2)
+    return abs(column.item(first) / 2 - column.item(last) / 2)
 
 
 def _stretched(column: Floats, most: int) -> bool:

@@ -31,5 +31,6 @@ def label(n: int, clusters: Indices) -> Indices:
     """For each of n points, the number of its cluster or OUTLIER."""
     values = np.full(2 * len(clusters) + 1, OUTLIER, dtype=np.int64)
     values[1::2] = np.arange(len(clusters))
-    edges = np.concatenate([[0], clusters.ravel(), [n]])
+    edges = np.empty(len(values) + 1, dtype=np.int64)
+    edges[0], edges[1:-1], edges[-1] = 0, clusters.ravel(), n
     return values.repeat(edges[1:] - edges[:-1])
