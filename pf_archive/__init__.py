@@ -1,4 +1,4 @@
-"""Keep K well-spread representatives of a bi-objective Pareto front, exactly."""
+"""Keep K well-spread representatives of a Pareto front: exactly, or with a certificate."""
 
 import importlib
 from types import ModuleType

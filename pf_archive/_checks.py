@@ -10,6 +10,9 @@ import numpy as np
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import Resources
 
+MAX_OBJECTIVES = 15
+OBJECTIVES = f"pf_archive clusters 2 to {MAX_OBJECTIVES} objectives"
+
 
 def number(name: str, value: object) -> float:
     # The built-in types first: asking an abstract class is slow.
@@ -79,6 +82,21 @@ def weighted_variant(variant: Variant, method: str) -> None:
             f"{fault} takes no weights; they need objective='max', centers='discrete' and "
             "method='auto', which are the defaults"
         )
+
+
+def wide_variant(variant: Variant, method: str, objectives: int) -> None:
+    """Refuse what exists only for two objectives."""
+    for fault, present in (
+        ("objective='sum'", variant.summed),
+        ("centers='continuous'", not variant.discrete),
+        ("method='dp'", method != "auto"),
+        (f"p={variant.p:g}", variant.p < 1),
+    ):
+        if present:
+            raise ValueError(
+                f"{fault} exists only for two objectives; with {objectives}, use objective='max', "
+                "centers='discrete' and method='auto', which are the defaults, and p >= 1"
+            )
 
 
 def resources(memory_limit: object, workers: object = None, progress: object = False) -> Resources:

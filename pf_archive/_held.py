@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from pf_archive import _front
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.merge import merge
+from pf_archive._solver.staircase import uncovered
 
 Objects = NDArray[np.object_]
 
+_MIN_BACKLOG = 256
 _LOOSE = 16
 """Payloads are put back in order once one in this many is recent, or belongs to no point."""
 
@@ -52,7 +54,20 @@ class Held:
         return found
 
     def take(self, indices: Indices) -> "Held":
-        return Held.of(self.points.take(indices, axis=0), self.payloads(indices))
+        return self.of(self.points.take(indices, axis=0), self.payloads(indices))
+
+    def admitted(self, values: Floats) -> Indices:
+        """The finite rows that no point here dominates or equals."""
+        rows = np.empty(len(values), dtype=np.int64)
+        return rows[: uncovered(self.points, values, rows)]
+
+    def offered(self, other: "Held") -> "Held":
+        """Another archive's points, as a batch that can join these."""
+        return other
+
+    def patience(self) -> int:
+        """How many points may wait to join. As many as are here keeps merging linear."""
+        return max(_MIN_BACKLOG, len(self.points))
 
     def joined(self, batches: Sequence["Held"]) -> "Held":
         """The front of these points and the batches'. Of equal points the earliest stays."""
@@ -61,12 +76,19 @@ class Held:
             new, rows, _ = _front.sort(np.concatenate([one.points for one in batches]), "stable")
             payloads = payloads[rows]
         if not len(self.points):
-            return Held.of(new.copy(), payloads)
-        room, stored = len(self.points) + len(new), len(self.earlier) + len(self.recent)
-        points, slots = np.empty((room, 2)), np.empty(room, dtype=np.int64)
-        size = merge(self.points, self.slots, new, stored, points, slots)
-        recent = np.concatenate([self.recent, payloads])
-        held = Held(points[:size], slots[:size], self.earlier, recent)
+            return self.of(new.copy(), payloads)
+        stored, recent = (
+            len(self.earlier) + len(self.recent),
+            np.concatenate([self.recent, payloads]),
+        )
+        held = type(self)(*self._merged(new, stored), self.earlier, recent)
+        size = len(held.points)
         if _LOOSE * max(len(recent), stored + len(new) - size) > size:
-            return Held.of(held.points.copy(), held.payloads())
+            return self.of(held.points.copy(), held.payloads())
         return held
+
+    def _merged(self, new: Floats, first_slot: int) -> tuple[Floats, Indices]:
+        room = len(self.points) + len(new)
+        points, slots = np.empty((room, 2)), np.empty(room, dtype=np.int64)
+        size = merge(self.points, self.slots, new, first_slot, points, slots)
+        return points[:size], slots[:size]

@@ -9,22 +9,21 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front, _stored
+from pf_archive import _checks, _front, _many, _stored
 from pf_archive._arrays import Floats, Indices
 from pf_archive._held import Held, boxed
 from pf_archive._history.thinning import thin
-from pf_archive._solver.staircase import uncovered
 from pf_archive.archiver import (
     Archiver,
     facing,
     is_plain,
     isolated_of,
     measure,
+    measure_wide,
     representatives_of,
+    require_fit,
     resolve,
 )
-
-_MIN_BACKLOG = 256
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,10 +59,11 @@ class _Front(Points):
 class Archive:
     """Keeps every non-dominated point that it is given, and k representatives of them.
 
-    The representatives are optimal over the whole history; they are computed when read and cached
-    until the front changes. Of equal points the first stays. A point with NaN or an infinity is a
-    failed evaluation and is passed over. Adding takes amortised O(log N) a point. A call that
-    fails leaves the archive as it was, and threads may share one.
+    The representatives have the archiver's guarantee over the whole history; they are computed
+    when read and cached until the front changes. The first points set the number of objectives,
+    from 2 to 15. Of equal points the first stays. A point with NaN or an infinity is a failed
+    evaluation and is passed over. Adding takes amortised O(log N) a point, or O(N) with three or
+    more objectives. A call that fails leaves the archive as it was, and threads may share one.
 
     Args:
         k: How many representatives to offer.
@@ -92,10 +92,13 @@ class Archive:
         if capacity is not None:
             capacity = _checks.count("capacity", capacity, max(self._k, 2))
         self._capacity = capacity
-        self._maximize = _front.senses(maximize)
+        self._maximize = _checks.flags("maximize", maximize)
+        objectives = 2 if isinstance(self._maximize, bool) else len(self._maximize)
+        if not 2 <= objectives <= _checks.MAX_OBJECTIVES:
+            raise ValueError(f"maximize has {objectives} entries; {_checks.OBJECTIVES}")
         self._faced = facing(self._archiver, self._maximize)
         self._lock = threading.RLock()
-        self._hold(Held.of(np.empty((0, 2)), boxed([])))
+        self._hold(self._new_held(np.empty((0, objectives)), []))
 
     @property
     def k(self) -> int:
@@ -110,8 +113,9 @@ class Archive:
         return self._capacity
 
     @property
-    def maximize(self) -> tuple[bool, bool]:
-        return self._maximize
+    def maximize(self) -> tuple[bool, ...]:
+        """One bool for each objective; two of them while their number is not known."""
+        return _front.senses(self._maximize, self._held.points.shape[1])
 
     def add(
         self, F: ArrayLike, payloads: Any = None, *, copy: Callable[[Any], Any] | None = None
@@ -126,9 +130,17 @@ class Archive:
             values, payloads = values[None], [payloads]
         values = _front.objectives(values, self._maximize)
         payloads = _one_per_row(payloads, len(values))
+        if not len(values):
+            return
         with self._lock:
-            rows = np.empty(len(values), dtype=np.int64)
-            rows = rows[: uncovered(self._held.points, values, rows)]
+            # A run passes payloads, and its arrays can look like either slip by chance.
+            if _many.takes(values) and not _many.takes(self._held.points):
+                if payloads is None:
+                    _front.refuse_transposed(values, k=len(values) + 1)
+                if payloads is None or hasattr(F, "columns"):
+                    _front.refuse_row_counter(F, _front.flip(values.copy(), self._maximize))
+            base = self._base_for(values, "F")
+            rows = base.admitted(values)
             if not len(rows):
                 return
             points, best, _ = _front.sort(values.take(rows, axis=0))
@@ -137,20 +149,24 @@ class Archive:
             else:
                 copy = copy or _copy_plain_array
                 kept = boxed([copy(payloads[row]) for row in rows[best].tolist()])
-            self._receive(Held.of(points, kept))
+            self._receive(base, base.of(points, kept))
 
     def merge(self, other: "Archive") -> "Archive":
         """Add every point that `other` holds, and return this archive."""
         if not isinstance(other, Archive):
             raise TypeError(f"can only merge another Archive, not {type(other).__name__}")
-        if other.maximize != self.maximize:
-            raise ValueError(
-                f"cannot merge archives of different senses: maximize is {self.maximize} here "
-                f"and {other.maximize} in the other"
-            )
         theirs = other._settled()
         with self._lock:
-            self._receive(theirs)
+            base = (
+                self._base_for(theirs.points, "the other archive") if len(theirs.points) else None
+            )
+            if not _agree(self._maximize, other._maximize):
+                raise ValueError(
+                    f"cannot merge archives of different senses: maximize is {self.maximize} here "
+                    f"and {other.maximize} in the other"
+                )
+            if base is not None:
+                self._receive(base, base.offered(theirs))
         return self
 
     @property
@@ -174,7 +190,7 @@ class Archive:
 
     @property
     def radius(self) -> float:
-        """How closely the representatives cover the points held: Euclidean, on the unit square.
+        """How closely the representatives cover the points held: Euclidean, on the unit cube.
 
         The archiver's weights, logarithms, divisors or robust scale apply, if it has any.
         """
@@ -182,6 +198,8 @@ class Archive:
             points, chosen = self._settled().points, self._chosen
         if not len(points):
             return 0.0
+        if _many.takes(points):
+            return measure_wide(self._faced, points, normalized=True).radius(chosen)
         return measure(self._faced, points, normalized=True).radius(chosen)
 
     def __len__(self) -> int:
@@ -205,7 +223,7 @@ class Archive:
             "k": self.k,
             "archiver": self.archiver,
             "capacity": self.capacity,
-            "maximize": self.maximize,
+            "maximize": self.maximize if len(held.points) else self._maximize,
             "points": held.points,
             "payloads": held.payloads().tolist(),
         }
@@ -213,7 +231,9 @@ class Archive:
     def __setstate__(self, state: dict[str, Any]) -> None:
         _stored.check_format("Archive", state)
         Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
-        self._hold(Held.of(np.array(state["points"], dtype=np.float64), boxed(state["payloads"])))
+        self._hold(
+            self._new_held(np.array(state["points"], np.float64, order="C"), state["payloads"])
+        )
 
     @cached_property
     def _chosen(self) -> Indices:
@@ -233,33 +253,61 @@ class Archive:
         self._held, self._waiting = held, 0
         self._backlog: list[Held] = []
 
-    def _receive(self, batch: Held) -> None:
-        # Batches wait until they outweigh the front, which keeps the cost of merging linear. A
-        # bounded archive merges at once, so that when it is read cannot change what it drops.
+    def _new_held(self, points: Floats, payloads: list[Any]) -> Held:
+        require_fit(self._archiver, points)
+        return (_many.WideHeld if _many.takes(points) else Held).of(points, boxed(payloads))
+
+    def _base_for(self, values: Floats, owner: str) -> Held:
+        """What is held; or nothing, of the width of `values`, if they are the first."""
+        held, columns = self._held, values.shape[1]
+        if columns == held.points.shape[1]:
+            return held
+        if len(held.points) or self._backlog or isinstance(self._maximize, tuple):
+            raise ValueError(
+                f"{owner} has {columns} columns, but this archive has {held.points.shape[1]} "
+                "objectives"
+            )
+        return self._new_held(values[:0].copy(), [])
+
+    def _receive(self, base: Held, batch: Held) -> None:
+        # A bounded archive merges at once, so that when it is read cannot change what it drops.
         waiting = self._waiting + len(batch.points)
-        if self._capacity is None and waiting <= max(_MIN_BACKLOG, len(self._held.points)):
+        if self._capacity is None and base is self._held and waiting <= base.patience():
             self._backlog.append(batch)
             self._waiting = waiting
         else:
-            self._absorb([*self._backlog, batch])
+            self._absorb(base, [*self._backlog, batch])
 
-    def _absorb(self, batches: list[Held]) -> None:
-        held = self._held.joined(batches)
+    def _absorb(self, base: Held, batches: list[Held]) -> None:
+        held = base.joined(batches)
         if self._capacity is not None and len(held.points) > self._capacity:
-            points, size = held.points, max(self.k, self._capacity - self._capacity // 4)
-            if not is_plain(self._faced):
-                points = measure(self._faced, points, normalized=True).straightened(size // 2)
-            held = held.take(thin(points, size))
+            held = held.take(self._thinned(held.points, self._capacity))
         self._hold(held)
+
+    def _thinned(self, points: Floats, capacity: int) -> Indices:
+        size = max(self.k, capacity - capacity // 4)
+        if _many.takes(points):
+            space = measure_wide(self._faced, points, normalized=True).space
+            return _many.thinned(points, space, size, capacity)
+        if not is_plain(self._faced):
+            points = measure(self._faced, points, normalized=True).straightened(size // 2)
+        return thin(points, size)
 
     def _settled(self) -> Held:
         with self._lock:
             if self._backlog:
-                self._absorb(self._backlog)
+                self._absorb(self._held, self._backlog)
             return self._held
 
 
 _SETTINGS = ("k", "archiver", "capacity", "maximize")
+
+
+def _agree(ours: bool | tuple[bool, ...], theirs: bool | tuple[bool, ...]) -> bool:
+    """Whether two values of ``maximize=`` can mean the same."""
+    if isinstance(ours, tuple) and isinstance(theirs, tuple):
+        return ours == theirs
+    return bool(np.equal(ours, theirs).all())
 
 
 def _one_per_row(payloads: Any, rows: int) -> Any:

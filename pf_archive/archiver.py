@@ -1,17 +1,17 @@
-"""The `Archiver` interface, and the exact archivers behind it."""
+"""The `Archiver` interface, and the archivers behind it."""
 
 import copy
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front
+from pf_archive import _checks, _front, _many
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front import Maximize, Measured, lenient, objectives
+from pf_archive._front import Maximize, Measured, lenient, plausible
 from pf_archive._front.isolation import isolated_points
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.distance import TIE
@@ -23,6 +23,7 @@ from pf_archive._solver.solve import solve
 from pf_archive._solver.stabbing import smallest_radius
 from pf_archive._solver.weight_tree import new_tree
 from pf_archive._solver.weighted_windows import weighted_windows
+from pf_archive.regions import Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ class Archiver(ABC):
     """Decides which points of a front to keep. Subclass it and write `choose`.
 
     `choose` and `isolated` receive a clean front: an (n, 2) array of distinct, finite,
-    non-dominated points, both objectives minimised, sorted by the first.
+    non-dominated points, both objectives minimised, sorted by the first. A class that sets
+    ``many_objectives = True`` also receives fronts of 3 to 15 columns, in lexicographic order;
+    any other is refused them. A subclass that overrides either method has to say so again.
 
     >>> class EveryNth(Archiver):
     ...     def choose(self, front, k):
@@ -45,6 +48,8 @@ class Archiver(ABC):
     >>> EveryNth().select([(3, 0), (2, 1), (1, 2), (0, 3)], 2).representatives.tolist()
     [3, 1]
     """
+
+    many_objectives: ClassVar[bool] = False
 
     @abstractmethod
     def choose(self, front: Floats, k: int) -> ArrayLike:
@@ -61,7 +66,8 @@ class Archiver(ABC):
         with them.
         """
         k = _checks.count("k", k)
-        values, faced = objectives(F, maximize), facing(self, maximize)
+        values, faced = plausible(F, maximize, k), facing(self, maximize)
+        require_fit(self, values)
         points, rows = lenient(values)
         try:
             chosen, isolated = representatives_of(faced, points, k), isolated_of(faced, points)
@@ -81,6 +87,10 @@ class KCenterArchiver(Archiver):
     `keep_extremes`. With weights, a covering radius is the largest weight of a point times its
     distance to the nearest kept one.
 
+    With 3 to 15 objectives r is out of reach, and the result covers within
+    ``2 * (1 + slack) * r``. Inside that limit, points that are crowded or lag behind their
+    neighbours go first. `keep_extremes` is ignored if k has no room for all the extremes.
+
     Args:
         slack: 0 is discrete K-center; ``math.inf`` is hypervolume subset selection.
         keep_extremes: Always keep the best point of each objective.
@@ -97,6 +107,8 @@ class KCenterArchiver(Archiver):
             nearest value on the front that has a logarithm.
         memory_limit: Bytes of tables above which a call raises MemoryError.
     """
+
+    many_objectives: ClassVar[bool] = True
 
     slack: float = 0.1
     keep_extremes: bool = True
@@ -121,6 +133,10 @@ class KCenterArchiver(Archiver):
 
     def choose(self, front: Floats, k: int) -> Indices:
         k, p = _checks.count("k", k, 1), float(self.p)
+        front = np.asarray(front, dtype=np.float64)
+        if _many.takes(front):
+            space, slack = measure_wide(self, front).space, float(self.slack)
+            return _many.representatives(front, space, k, slack, bool(self.keep_extremes))
         scale = _scale(self)
         x, y = _coordinates(front, scale, p)
         if k >= len(x):
@@ -155,6 +171,9 @@ class KCenterArchiver(Archiver):
         return covering_windows(x, y, float(self.p), radius, pinned=pinned)
 
     def isolated(self, front: Floats) -> Indices:
+        front = np.asarray(front, dtype=np.float64)
+        if _many.takes(front):
+            return _many.isolated(measure_wide(self, front).space, self.outliers)
         return _isolated(self, front, Variant(float(self.p), discrete=True, summed=False))
 
 
@@ -164,7 +183,7 @@ class SumRadiiArchiver(Archiver):
 
     With ``alpha=1`` it is good for naming the natural pieces of a front. It is poorer than
     `KCenterArchiver` as a survival rule: it bounds no single gap, and exerts no pull toward the
-    true front. docs/benchmarks.md has measured runs.
+    true front. docs/benchmarks.md has measured runs. It exists only for two objectives.
 
     Args:
         alpha: The power of the radii. The solve is quadratic unless the centres are continuous
@@ -194,6 +213,7 @@ class SumRadiiArchiver(Archiver):
 
     def choose(self, front: Floats, k: int) -> Indices:
         k, variant = _checks.count("k", k, 1), self._variant()
+        require_fit(self, np.asarray(front))
         x, y, _ = measure(self, front)
         n = len(x)
 
@@ -207,6 +227,7 @@ class SumRadiiArchiver(Archiver):
         return np.array([0, *inner, n - 1], dtype=np.int64)
 
     def isolated(self, front: Floats) -> Indices:
+        require_fit(self, np.asarray(front))
         return _isolated(self, front, self._variant())
 
 
@@ -253,6 +274,47 @@ def resolve(archiver: object) -> Archiver:
     return archiver
 
 
+def require_objectives(archiver: Archiver, objectives: int, owner: str = "F") -> None:
+    """Refuse, with the reason, a number of objectives that pf_archive or `archiver` cannot take."""
+    has = f"{owner} has {objectives} objective{'' if objectives == 1 else 's'}"
+    if not 2 <= objectives <= _checks.MAX_OBJECTIVES:
+        raise ValueError(f"{has}; {_checks.OBJECTIVES}")
+    if objectives > 2 and not _takes_many(archiver):
+        name = type(archiver).__name__
+        if isinstance(archiver, SumRadiiArchiver):
+            raise ValueError(
+                f"{has}, but {name} exists only for two objectives; use KCenterArchiver"
+            )
+        raise ValueError(
+            f"{has}, but {name} is written for two objectives; if its choose and isolated take "
+            "wider fronts, set many_objectives = True in its class"
+        )
+    if isinstance(archiver, _BUILT_IN):
+        _scale(archiver).logs(objectives)
+        if objectives > 2:
+            _checks.wide_variant(Variant(float(archiver.p), True, False), "auto", objectives)
+    box = getattr(archiver, "weights", None)
+    box = box.function if isinstance(box, _front.Faced) else box
+    if isinstance(box, Region) and len(box.low) != objectives:
+        raise ValueError(f"{has}, but the archiver's region bounds {len(box.low)} objectives")
+
+
+def require_fit(archiver: Archiver, values: Floats) -> None:
+    """`require_objectives` for wide rows, whether or not the archiver will have to cut them."""
+    if _many.takes(values):
+        require_objectives(archiver, values.shape[1])
+
+
+def _takes_many(archiver: Archiver) -> bool:
+    """A claim covers the methods beside it and above it, but not those that override them."""
+    for names in (getattr(archiver, "__dict__", {}), *map(vars, type(archiver).__mro__)):
+        if "many_objectives" in names:
+            return bool(archiver.many_objectives)
+        if "choose" in names or "isolated" in names:
+            break
+    return False
+
+
 def facing(archiver: Archiver, maximize: Maximize) -> Archiver:
     """An archiver that takes minimised fronts, and shows its weight function the user's senses.
 
@@ -292,6 +354,18 @@ def measure(archiver: Archiver, front: Floats, *, normalized: bool = False) -> M
     return Measured(x, y).weighed(front, function, p)
 
 
+def measure_wide(archiver: Archiver, front: Floats, *, normalized: bool = False) -> _many.Scaled:
+    """`measure` for three or more objectives. `normalized` also makes the distance Euclidean."""
+    if not isinstance(archiver, KCenterArchiver):
+        return _many.scaled(front, _front.PLAIN, 2.0)
+    scale, p, function = _scale(archiver), float(archiver.p), archiver.weights
+    _checks.wide_variant(Variant(p, True, False), "auto", front.shape[1])
+    if normalized and scale.normalize is False:
+        scale = scale._replace(normalize=True)
+    weights = None if function is None else _front.point_weights(function, front)
+    return _many.scaled(front, scale, 2.0 if normalized else p, weights)
+
+
 def is_plain(archiver: Archiver) -> bool:
     """Whether ``measure(..., normalized=True)`` gives just the unit square."""
     if isinstance(archiver, KCenterArchiver) and archiver.weights is not None:
@@ -305,6 +379,7 @@ def representatives_of(archiver: Archiver, points: Floats, k: int) -> Indices:
     """Ask any archiver for min(k, n) points of a clean front, and check its answer."""
     if not 0 < k < len(points):
         return np.arange(min(k, len(points)), dtype=np.int64)
+    require_fit(archiver, points)
     chosen = _checked(archiver.choose(points.copy(), k), len(points), archiver, "choose")
     if len(chosen) != k:
         raise ValueError(f"{type(archiver).__name__}.choose returned {len(chosen)} points, not {k}")
@@ -315,6 +390,7 @@ def isolated_of(archiver: Archiver, points: Floats) -> Indices:
     """Ask any archiver for the isolated points of a clean front, and check its answer."""
     if len(points) < 2:
         return np.empty(0, dtype=np.int64)
+    require_fit(archiver, points)
     return _checked(archiver.isolated(points.copy()), len(points), archiver, "isolated")
 
 

@@ -1,4 +1,4 @@
-"""Exact clustering of a bi-objective front."""
+"""Clustering of a front: exact for two objectives, certified for more."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front
+from pf_archive import _checks, _front, _many
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.partition import OUTLIER, describe, label
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
@@ -16,10 +16,11 @@ from pf_archive._solver.weighted import weighted_cover
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clustering:
-    """An optimal clustering. Clusters are numbered from the best first objective to the worst.
+    """A clustering. Clusters are numbered from the best first objective to the worst.
 
     Attributes:
         cost: The max or the sum of ``radii ** alpha``.
+        lower_bound: No clustering costs less. With two objectives it is `cost`.
         radii: The radius of each cluster, after dividing the objectives by `scale`. With weights,
             the largest weight times distance from a member to the centre.
         centers: The centre of each cluster, in the units of `F`.
@@ -41,14 +42,20 @@ class Clustering:
     outliers: Indices
     labels: Indices
     p: float
-    scale: tuple[float, float]
+    scale: tuple[float, ...]
     log: tuple[bool, ...] = (False, False)
     weighted: bool = False
     wild: tuple[int, ...] = ()
+    _bound: float | None = None
+
+    @property
+    def lower_bound(self) -> float:
+        return self.cost if self._bound is None else self._bound
 
     def __repr__(self) -> str:
+        bound = "" if self._bound is None else f"lower_bound={self._bound:.6g}, "
         return (
-            f"Clustering(cost={self.cost:.6g}, clusters={len(self.radii)}, "
+            f"Clustering(cost={self.cost:.6g}, {bound}clusters={len(self.radii)}, "
             f"outliers={len(self.outliers)}, rows={len(self.labels)})"
         )
 
@@ -71,14 +78,19 @@ def cluster(
     progress: bool = False,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
 ) -> Clustering:
-    """Cover the non-dominated rows of `F` with k balls, optimally.
+    """Cover the non-dominated rows of `F` with k balls: optimally, for two objectives.
 
     Rows may be unsorted, dominated or repeated; equal rows are one point and share a label. There
     are k clusters, or one a point if there are fewer points. After the sort, the max objective
     takes O(K (M+1) log N) a search step, and sums from O(N) to O(K (M+1) N^2).
 
+    For 3 to 15 objectives there is only the max objective with discrete centres and p >= 1, in
+    about O(N K) time and O(N) memory. The radius is then at most twice the one that
+    `Clustering.lower_bound` proves necessary, also with weights. With outliers it is at most three
+    times that, times the largest weight over the least.
+
     Args:
-        F: One row a solution, two finite objectives.
+        F: One row a solution, 2 to 15 finite objectives.
         k: The number of clusters.
         outliers: How many points may be left out, or a float below 1 for a share of the front.
             Of the optimal solutions, one that leaves out the fewest is returned.
@@ -111,10 +123,13 @@ def cluster(
     scale = _front.read_scale(normalize, log)
     if weights is not None:
         _checks.weighted_variant(variant, method)
-    (points, rows, position), (x, y, divisors, span), heft = _front.finished(
-        F, maximize, scale, weights, variant.p
-    )
+    front, heft = _front.finished(F, maximize, scale, weights)
+    points, rows, position = front
     allowed = _checks.outlier_count("outliers", outliers, len(points))
+    if _many.takes(points):
+        fields = _many.clusters(front, heft, scale, variant, method, k, allowed, maximize)
+        return Clustering(**fields)
+    x, y, divisors, span = _front.placed_pair(front, heft, scale, variant.p)
     logs = scale.logs(points.shape[1])
 
     # A dominated row has position -2, which reads the first of two labels past the front's end.

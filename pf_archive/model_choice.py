@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front
+from pf_archive import _checks, _front, _many
 from pf_archive._arrays import Floats
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 from pf_archive._solver.solve import optima
@@ -15,9 +15,15 @@ from pf_archive._solver.weighted import weighted_optima
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CostTable:
-    """Optimal costs: ``costs[k - 1, m]`` is that of k clusters and at most m outliers."""
+    """``costs[k - 1, m]`` is the cost of k clusters and at most m outliers."""
 
     costs: Floats
+    _bounds: Floats | None = None
+
+    @property
+    def lower_bounds(self) -> Floats:
+        """No clustering costs less than its cell here. With two objectives these are `costs`."""
+        return self.costs if self._bounds is None else self._bounds
 
     def curve(self, *, outliers: int | None = None, k: int | None = None) -> Floats:
         """The costs of 1, 2, ... clusters at `outliers`; or of 0, 1, ... outliers at `k`."""
@@ -79,7 +85,8 @@ def cost_table(
 
     The options are those of `cluster`. One pass of the recurrence gives every cell. For the max
     objective on a large front it is quicker to search each cell below its neighbours' costs, and
-    weights always take that way.
+    weights always take that way. Three or more objectives take a solve for each cell, which then
+    keeps a neighbour's cost or bound where that is better.
 
     >>> table = cost_table([(x, 30 - x) for x in (0, 1, 2, 14, 15, 16, 28, 29, 30)], 6)
     >>> table.costs.shape, table.elbow()
@@ -92,8 +99,13 @@ def cost_table(
     scale = _front.read_scale(normalize, log)
     if weights is not None:
         _checks.weighted_variant(variant, method)
-    (x, y, _, _), heft = _front.finished(F, maximize, scale, weights, variant.p)[1:]
-    allowed = _checks.outlier_count("max_outliers", max_outliers, len(x))
+    front, heft = _front.finished(F, maximize, scale, weights)
+    allowed = _checks.outlier_count("max_outliers", max_outliers, len(front.rows))
+    if _many.takes(front.points):
+        shape = max_k, allowed + 1
+        return CostTable(*_many.cost_cells(front, heft, scale, variant, method, shape, resources))
+    x, y, _, _ = _front.placed_pair(front, heft, scale, variant.p)
+    del front  # The table can reuse its memory.
     if heft is not None:
         return CostTable(weighted_optima(x, y, variant, heft, max_k, allowed, resources))
     return CostTable(optima(x, y, variant, max_k, allowed, resources, paper=method == "dp"))

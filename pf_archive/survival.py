@@ -5,10 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front
+from pf_archive import _checks, _front, _many
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._solver.crowding import crowding_distance
-from pf_archive.archiver import Archiver, facing, isolated_of, representatives_of, resolve
+from pf_archive.archiver import (
+    Archiver,
+    facing,
+    isolated_of,
+    representatives_of,
+    require_fit,
+    resolve,
+)
 
 
 class Survivors(NamedTuple):
@@ -27,14 +34,15 @@ def select(
 
     Whole fronts are kept while they fit, and `archiver` cuts the one that does not. Within a
     front, distinct points go before repeats. A row with NaN or an infinity is a failed evaluation
-    and goes last. O(N log N), plus the archiver's time.
+    and goes last. O(N log N) for two objectives, plus the archiver's time.
 
     >>> select([(0, 4), (0, 4), (2, 2), (3, 3), (4, 0)], 3).tolist()
     [0, 2, 4]
     """
-    values = _front.objectives(F, maximize)
+    k = _checks.count("k", k)
+    values = _front.plausible(F, maximize, k)
     try:
-        return _fill(values, _checks.count("k", k), facing(resolve(archiver), maximize), None)[0]
+        return _fill(values, k, facing(resolve(archiver), maximize), None)[0]
     except _front.BadWeight as error:
         raise error.among(values) from None
 
@@ -45,7 +53,8 @@ def survive(
     """`select` on minimised rows, with ranks, crowding distances and isolated points.
 
     Rows with a positive `violation` follow the feasible ones, least first, and failed rows follow
-    those. Isolated survivors get an infinite crowding distance, as the extremes do.
+    those. The extremes get an infinite crowding distance, and with two objectives so do isolated
+    survivors; with more, those are too often points that are merely bad.
     """
     try:
         rows, rank, ranked, best = _fill(values, k, archiver, violation)
@@ -53,11 +62,15 @@ def survive(
     except _front.BadWeight as error:
         raise error.among(values) from None
     crowding = np.zeros(len(rows))
-    crowding_distance(values[rows[:ranked]], rank, crowding)
     lonely = np.zeros(len(values), dtype=np.bool_)
     lonely[best.rows[apart]] = True
     isolated = lonely[rows]
-    crowding[isolated] = np.inf
+    if _many.takes(values):
+        share = len(best.rows) / max(len(values), 1)
+        crowding[:ranked] = _many.crowding(values[rows[:ranked]], share)
+    else:
+        crowding_distance(values[rows[:ranked]], rank, crowding)
+        crowding[isolated] = np.inf
     return Survivors(rows, rank, crowding, isolated)
 
 
@@ -65,6 +78,7 @@ def _fill(
     values: Floats, k: int, archiver: Archiver, violation: Floats | None
 ) -> tuple[Indices, Indices, int, _front.Front]:
     """The survivors, their ranks, how many of them are usable, and the first front."""
+    require_fit(archiver, values)
     usable = _front.usable_rows(values, violation)
     clean = values.take(usable, axis=0)
     best = _front.sort(clean)
@@ -96,10 +110,12 @@ def _sorted_fronts(clean: Floats) -> tuple[Indices, Indices, Indices]:
     # Imported here, since `cluster` and a full first front never need it.
     import moocore
 
-    order = np.lexsort((clean[:, 1], clean[:, 0]))
+    order = np.lexsort(clean.T[::-1])
     points = clean.take(order, axis=0)
     new = np.ones(len(order), dtype=np.bool_)
     new[1:] = (points[1:, 0] != points[:-1, 0]) | (points[1:, 1] != points[:-1, 1])
+    for column in range(2, points.shape[1]):
+        new[1:] |= points[1:, column] != points[:-1, column]
     point = new.cumsum() - 1
     repeat = np.arange(len(order)) - np.flatnonzero(new)[point]
     rank = moocore.pareto_rank(points[new]).astype(np.int64)[point]

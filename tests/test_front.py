@@ -65,7 +65,7 @@ def test_every_container_gives_the_same_answer_and_is_left_alone(call, rng):
     ("F", "message"),
     [
         (np.zeros((2, 9)), r"9 columns.*transposed, pass F\.T"),
-        (np.zeros((5, 3)), "3 columns; pf_archive clusters two objectives"),
+        (np.zeros((20, 16)), "16 columns; pf_archive clusters 2 to 15 objectives"),
         (np.zeros((2, 2, 2)), "shape"),
         ([(1, 2), (3,)], "rows of two real numbers"),
         ([("a", "b")], "rows of two real numbers"),

@@ -16,31 +16,30 @@ from pf_archive._solver.distance import between
 
 
 def finished(
-    F: ArrayLike,
-    maximize: Maximize,
-    scale: Scale,
-    weights: ArrayLike | WeightFunction | None,
-    p: float,
-) -> tuple[Front, Placed, Floats | None]:
-    """The front of `F`, its place on the scale, and the weights of its points."""
+    F: ArrayLike, maximize: Maximize, scale: Scale, weights: ArrayLike | WeightFunction | None
+) -> tuple[Front, Floats | None]:
+    """The front of `F`, and the weights of its points."""
     values = complete(F, maximize)
     if scale.log:
         require_logarithms(flip(values.copy(), maximize), scale.logs(values.shape[1]))
     checked = None if weights is None else row_weights(weights, flip(values.copy(), maximize))
     front = sort(values, overwrite=True)
-    del values  # The coordinates can reuse its memory.
+    return front, None if checked is None else on_front(checked, front)
+
+
+def placed_pair(front: Front, weights: Floats | None, scale: Scale, p: float) -> Placed:
+    """A finished front of two objectives on its scale."""
     placed = place(front.points, scale, p)
-    if checked is not None:
-        checked = on_front(checked, front)
-        require_finite_costs(checked, between(placed.x, placed.y, 0, len(checked) - 1, p))
+    if weights is not None:
+        require_finite_costs(weights, between(placed.x, placed.y, 0, len(weights) - 1, p))
     if scale.normalize is True:
         # Not on the unit square, where a wild point can round all the others to one.
         columns = front.points[:, 0], front.points[:, 1]
         x, y = unscaled(columns, scale) if scale.log else columns
         span = tame_span(x, y)
         if span != (0, len(x) - 1) and misleading(x, y, span):
-            _warn(wild_rows(front.rows, span))
-    return front, placed, checked
+            warn_of_wild(wild_rows(front.rows, span), stacklevel=4)
+    return placed
 
 
 def wild_rows(rows: Indices, span: tuple[int, int]) -> tuple[int, ...]:
@@ -48,12 +47,12 @@ def wild_rows(rows: Indices, span: tuple[int, int]) -> tuple[int, ...]:
     return tuple(sorted(rows[: span[0]].tolist() + rows[span[1] + 1 :].tolist()))
 
 
-def _warn(rows: tuple[int, ...]) -> None:
+def warn_of_wild(rows: tuple[int, ...], stacklevel: int) -> None:
     listed = ", ".join(map(str, rows))
     subject = f"row {listed} of F lies" if len(rows) == 1 else f"rows {listed} of F lie"
     warnings.warn(
         f"{subject} far beyond the rest of the front, which is squeezed into a sliver of the "
         'range, whether or not outliers are left out; pass normalize="robust" to scale by the '
         "rest, or give one divisor per objective",
-        stacklevel=4,
+        stacklevel=stacklevel,
     )

@@ -17,6 +17,12 @@ WIDE_GAP = 2.0
 """A gap is wide when it is this many times the mean one."""
 
 
+def outlier_allowance(outliers: int | float | None, n: int) -> int:
+    if outliers is None:
+        return min(n // 4, MAX_OUTLIERS)
+    return _checks.outlier_count("outliers", outliers, n)
+
+
 def isolated_points(
     front: Measured, variant: Variant, outliers: int | float | None, resources: Resources
 ) -> Indices:
@@ -28,10 +34,7 @@ def isolated_points(
     """
     x, y, weights = front
     n = len(x)
-    if outliers is None:
-        allowed = min(n // 4, MAX_OUTLIERS)
-    else:
-        allowed = _checks.outlier_count("outliers", outliers, n)
+    allowed = outlier_allowance(outliers, n)
     if n < 4 or not allowed:
         return np.empty(0, dtype=np.int64)
     lengths = front.gaps(variant.p)

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive._arrays import Floats, Indices
-from pf_archive._front.rows import finite_rows, objectives, usable_rows
+from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._front.rows import finite_rows, plausible, usable_rows
 from pf_archive._front.senses import Maximize, flip
 from pf_archive._solver import staircase
 
@@ -14,7 +14,7 @@ DOMINATED = staircase.DOMINATED
 
 
 class Front(NamedTuple):
-    """The distinct non-dominated points among some rows, by rising first objective."""
+    """The distinct non-dominated points among some rows, in lexicographic order."""
 
     points: Floats
     rows: Indices
@@ -26,11 +26,13 @@ class Front(NamedTuple):
 def sort(
     values: Floats, kind: Literal["stable"] | None = None, *, overwrite: bool = False
 ) -> Front:
-    """The front of finite, minimised rows: O(N) if they come sorted, else O(N log N).
+    """The front of finite, minimised rows: O(N log N) up to three objectives.
 
     The result does not depend on `kind`; "stable" is quicker on a few sorted runs. `overwrite`
     spares a copy if the caller is done with `values`.
     """
+    if values.shape[1] > 2:
+        return _sort_wide(values)
     direction = staircase.direction(values)
     if direction:
         order = np.ascontiguousarray(np.arange(len(values), dtype=np.int64)[::direction])
@@ -40,6 +42,35 @@ def sort(
     position = np.empty_like(order)
     size = staircase.compact(points, order, position)
     return Front(points[:size], order[:size], position)
+
+
+def _distinct(values: Floats) -> tuple[Indices, Flags]:
+    """The rows in lexicographic order, equal ones as they came, and which differ from the last."""
+    order = np.argsort(values[:, 0]).astype(np.int64, copy=False)
+    first = values[:, 0].take(order)
+    new = np.ones(len(order), dtype=np.bool_)
+    new[1:] = first[1:] != first[:-1]
+    if not new.all():
+        # Only the ties need the slow sort.
+        tied = np.flatnonzero(~new | np.append(~new[1:], False))
+        rows = np.sort(order[tied])
+        order[tied] = rows[np.lexsort(values[rows].T[::-1])]
+        points = values[order[tied]]
+        new[tied[1:]] = (points[1:] != points[:-1]).any(axis=1)
+    return order, new
+
+
+def _sort_wide(values: Floats) -> Front:
+    # Imported here, since two objectives seldom need it.
+    import moocore
+
+    order, new = _distinct(values)
+    rows = order[new]
+    points = values.take(rows, axis=0)
+    best = moocore.is_nondominated(points) if len(points) > 1 else np.ones(len(points), np.bool_)
+    position = np.empty_like(order)
+    position[order] = np.where(best, best.cumsum() - 1, DOMINATED)[new.cumsum() - 1]
+    return Front(points.compress(best, axis=0), rows[best], position)
 
 
 def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, Indices]:
@@ -56,7 +87,7 @@ def strict(F: ArrayLike, maximize: Maximize) -> Front:
 
 def complete(F: ArrayLike, maximize: Maximize) -> Floats:
     """A private, minimised copy of `F`, which must have a row and no failed evaluation."""
-    values = objectives(F, maximize)
+    values = plausible(F, maximize)
     if not len(values):
         raise ValueError("F has no rows; there is nothing to cluster")
     if not np.isfinite(values).all():

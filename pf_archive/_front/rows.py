@@ -5,11 +5,15 @@ import sys
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
 from pf_archive._front.senses import Maximize, flip
 
 
-def numbers(F: ArrayLike, rule: str = "F must be rows of two real numbers") -> Floats:
+def numbers(
+    F: ArrayLike, rule: str = "F must be rows of two real numbers, or of up to 15"
+) -> Floats:
     """A private float copy of `F`, of any shape. Masked and missing entries become NaN."""
     try:
         given = np.asarray(F)
@@ -27,26 +31,44 @@ def numbers(F: ArrayLike, rule: str = "F must be rows of two real numbers") -> F
 
 
 def objectives(F: ArrayLike, maximize: Maximize = False) -> Floats:
-    """A private (N, 2) float copy of `F`, both columns to be minimised."""
+    """A private float copy of `F`, with 2 to 15 columns that are all to be minimised."""
     values = numbers(F)
     if values.shape == (0,):
-        values = values.reshape(0, 2)
+        given = _checks.flags("maximize", maximize)
+        values = values.reshape(0, max(len(given), 2) if isinstance(given, tuple) else 2)
     if values.ndim != 2:
         raise ValueError(
-            f"F has shape {values.shape}; give one row a solution, each with two objectives"
+            f"F has shape {values.shape}; give one row a solution, and one column an objective"
         )
     rows, columns = values.shape
-    if columns != 2:
-        hint = "; if it is transposed, pass F.T" if rows == 2 else ""
+    if not 2 <= columns <= _checks.MAX_OBJECTIVES:
+        hint = (
+            "; if it is transposed, pass F.T"
+            if 2 <= rows <= _checks.MAX_OBJECTIVES and columns > rows
+            else ""
+        )
         raise ValueError(
-            f"F has {columns} column{'' if columns == 1 else 's'}; "
-            f"pf_archive clusters two objectives{hint}"
+            f"F has {columns} column{'' if columns == 1 else 's'}; {_checks.OBJECTIVES}{hint}"
         )
     return flip(values, maximize)
 
 
+def plausible(F: ArrayLike, maximize: Maximize, k: int | None = None) -> Floats:
+    """`objectives`, which also refuses the slips that look like three or more of them.
+
+    Give `k` if `F` may be a population from which that many are to survive.
+    """
+    values = objectives(F)
+    if values.shape[1] > 2 and len(values):
+        refuse_transposed(values, k)
+        refuse_row_counter(F, values)
+    return flip(values, maximize) if len(values) else objectives(F, maximize)
+
+
 def finite_rows(values: Floats) -> Flags:
     finite: Flags = np.isfinite(values[:, 0]) & np.isfinite(values[:, 1])
+    for column in range(2, values.shape[1]):
+        finite &= np.isfinite(values[:, column])
     return finite
 
 

@@ -12,8 +12,12 @@ from pf_archive._front.wild import tame_span
 from pf_archive._solver import staircase
 from pf_archive._solver.distance import between
 
-_FAR = 1e150
+FAR = 1e150
 """A wild point counts as at most this many ranges away, so that its distances stay finite."""
+NOT_A_FRONT = (
+    "expected the distinct, finite, non-dominated points of a front, sorted by the first "
+    "objective; for raw rows use select"
+)
 
 
 class Placed(NamedTuple):
@@ -56,7 +60,7 @@ def place(points: Floats, scale: Scale, p: float = 2.0) -> Placed:
             divisors = _to_unit(x, first, last), _to_unit(y, last, first)
             for wild in (x[:first], y[:first], x[last + 1 :], y[last + 1 :]):
                 if len(wild):
-                    wild.clip(-_FAR, _FAR, out=wild)
+                    wild.clip(-FAR, FAR, out=wild)
         else:
             divisors = 1.0, 1.0
     _require_finite(x, y, p, normalize in (True, "robust"))
@@ -87,10 +91,7 @@ def _columns(points: Floats, normalize: bool) -> tuple[Floats, Floats]:
     shaped = points.ndim == 2 and points.shape[1] == 2 and len(points) > 0
     x, y = np.empty(len(points)), np.empty(len(points))
     if not (shaped and staircase.split(points, normalize, x, y)):
-        raise ValueError(
-            "expected the distinct, finite, non-dominated points of a front, sorted by the first "
-            "objective; for raw rows use select"
-        )
+        raise ValueError(NOT_A_FRONT)
     return x, y
 
 

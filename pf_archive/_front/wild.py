@@ -40,12 +40,16 @@ def tame_span(x: Floats, y: Floats) -> tuple[int, int]:
 
 
 def misleading(x: Floats, y: Floats, span: tuple[int, int]) -> bool:
-    """Whether the points outside `span` spoil the plain scale.
+    """Whether the points outside `span` spoil the plain scale."""
+    return uneven([_extent(one, *span) / (_extent(one, 0, -1) or 1.0) for one in (x, y)])
 
-    Stretching both ranges alike changes no cluster, so that counts only once the rest is a speck.
+
+def uneven(shares: list[float]) -> bool:
+    """Whether wild points spoil the plain scale, given the share of each range left to the rest.
+
+    Stretching all ranges alike changes no cluster, so that counts only once the rest is a speck.
     """
-    least, most = sorted(_extent(one, *span) / (_extent(one, 0, -1) or 1.0) for one in (x, y))
-    return most > 1.5 * least or most < 0.01
+    return max(shares) > 1.5 * min(shares) or max(shares) < 0.01
 
 
 def _extent(column: Floats, first: int, last: int) -> float:
