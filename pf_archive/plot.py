@@ -12,7 +12,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from pf_archive import _front
+from pf_archive import _front, _many, _plot_many
 from pf_archive._arrays import Floats
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
@@ -31,12 +31,21 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
     Everything is in the units of `F`, so normalisation stretches a ball along each axis, and an
     objective with `log` gets a logarithmic axis. With weights, a ball reaches its furthest member.
     If a robust scale ignored wild rows, so do the axes: rows beyond them are marked on the edge.
+
+    Three objectives are drawn in 3D and more in parallel coordinates, both without balls. So are
+    three, if `ax` is a flat Axes. A frame's column names label the objectives.
     """
     if not isinstance(result, Clustering):
         raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
     values, labels = _front.objectives(F), result.labels
     if len(values) != len(labels):
         raise ValueError(f"F has {len(values)} rows, but the clustering is of {len(labels)}")
+    if values.shape[1] != len(result.scale):
+        raise ValueError(
+            f"F has {values.shape[1]} columns, but the clustering is of {len(result.scale)}"
+        )
+    if _many.takes(values):
+        return _plot_many.clustering(values, getattr(F, "columns", None), result, ax, _COLORS)
     ax = _axes(ax)
     outline = _unit_ball(result.p) * result.scale
     radii = _plain_radii(values, result) if result.weighted else result.radii
@@ -73,9 +82,15 @@ def cost_curve(
     first = 1 if k is None else 0
     ax = _axes(ax)
     ax.plot(first + np.arange(len(costs)), costs, ".-")
+    exact = table.lower_bounds is table.costs
+    if not exact:
+        bounds = CostTable(table.lower_bounds).curve(outliers=outliers, k=k)
+        ax.plot(first + np.arange(len(bounds)), bounds, ":", color="C0", label="lower bound")
     mark = f"elbow at {elbow}"
     ax.plot(elbow, costs[elbow - first], "o", color="C3", fillstyle="none", ms=12, label=mark)
-    ax.set(xlabel="clusters" if k is None else "outliers", ylabel="optimal cost")
+    ax.set(
+        xlabel="clusters" if k is None else "outliers", ylabel="optimal cost" if exact else "cost"
+    )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend()
     return ax
@@ -99,6 +114,8 @@ def gaps(
     if not any(map(len, fronts)):
         raise ValueError("generations holds no finite point; give one F for each generation")
     target = None if reference is None else _front.strict(reference, maximize).points
+    if any(map(_many.takes, fronts if target is None else [*fronts, target])):
+        raise ValueError("plot.gaps exists only for two objectives, and these fronts have more")
     scale = _front.ranges(next(filter(len, reversed(fronts))) if target is None else target)
     widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]
     ax = _axes(ax)

@@ -1,0 +1,130 @@
+"""Pictures of a clustering with three or more objectives."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from pf_archive import _front
+from pf_archive._arrays import Flags, Floats
+from pf_archive._solver.partition import OUTLIER
+from pf_archive.clustering import Clustering
+
+
+def clustering(
+    values: Floats,
+    columns: Iterable[object] | None,
+    result: Clustering,
+    ax: Axes | None,
+    colors: Sequence[str],
+) -> Axes:
+    """Draw in 3D where that is possible, and else in parallel coordinates."""
+    objectives = values.shape[1]
+    if ax is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(layout="constrained", figsize=(max(6.4, 0.9 * objectives), 4.8))
+        ax = figure.add_subplot(projection="3d" if objectives == 3 else None)
+    if ax.name == "3d" and objectives > 3:
+        raise ValueError(f"{objectives} objectives need a flat Axes, for parallel coordinates")
+    names = [f"objective {number + 1}" for number in range(objectives)]
+    names = names if columns is None else list(map(str, columns))
+    # A 3D Axes has no working logarithmic scale, so both pictures place the logarithms themselves.
+    signs = np.where(result.log, np.sign(result.centers[0]), 0)
+    with np.errstate(all="ignore"):
+        places = np.where(result.log, signs * np.log10(np.abs(values)), values)
+    low, high = _frame(values, places, result)
+    beyond = np.asarray(((places < low) | (places > high)).any(axis=1))
+    draw = _in_space if ax.name == "3d" else _in_parallel
+    draw(ax, places.clip(low, high), beyond, names, signs, result, colors)
+    return ax
+
+
+def _frame(values: Floats, places: Floats, result: Clustering) -> tuple[Floats, Floats]:
+    """The box of all rows; if some are wild, that of the rest of the front, with a margin."""
+    if not result.wild:
+        return places.min(axis=0), places.max(axis=0)
+    tame = result.labels != _front.DOMINATED
+    for row in result.wild:
+        tame &= (values != values[row]).any(axis=1)
+    low, high = places[tame].min(axis=0), places[tame].max(axis=0)
+    return low - 0.1 * (high - low), high + 0.1 * (high - low)
+
+
+def _shown(place: float, sign: float) -> str:
+    return f"{sign * 10 ** (sign * place) if sign else place:.4g}"
+
+
+def _in_space(
+    ax: Any,
+    places: Floats,
+    beyond: Flags,
+    names: list[str],
+    signs: Floats,
+    result: Clustering,
+    colors: Sequence[str],
+) -> None:
+    for number in range(len(result.radii)):
+        color = colors[number % len(colors)]
+        ax.plot(*places[result.labels == number].T, ".", color=color, markersize=4)
+    marks = (
+        ("dominated", result.labels == _front.DOMINATED, {"marker": ".", "color": "0.75", "ms": 3}),
+        ("representatives", result.representatives, {"marker": "*", "color": "black", "ms": 11}),
+        ("outliers", result.labels == OUTLIER, {"marker": "x", "color": "C3", "ms": 8}),
+        ("beyond the axes", beyond, {"marker": "D", "color": "C3", "fillstyle": "none"}),
+    )
+    for name, rows, style in marks:
+        if len(places[rows]):
+            order = 1 if name == "dominated" else 3
+            ax.plot(*places[rows].T, linestyle="", label=name, zorder=order, **style)
+    for axis, name, sign in zip((ax.xaxis, ax.yaxis, ax.zaxis), names, signs.tolist(), strict=True):
+        axis.set_label_text(name)
+        axis.set_major_locator(MaxNLocator(5, integer=bool(sign)))
+        if sign:
+            axis.set_major_formatter(FuncFormatter(lambda at, _, sign=sign: _shown(at, sign)))
+    # From here a front of minimised objectives faces the viewer.
+    ax.view_init(elev=25, azim=45)
+    ax.set_box_aspect(None, zoom=0.9)
+    ax.legend(loc="upper left")
+
+
+def _in_parallel(
+    ax: Axes,
+    places: Floats,
+    beyond: Flags,
+    names: list[str],
+    signs: Floats,
+    result: Clustering,
+    colors: Sequence[str],
+) -> None:
+    low, high = places.min(axis=0), places.max(axis=0)
+    span, axes = high / 2 - low / 2, np.arange(len(names))
+    heights = np.where(span > 0, (places / 2 - low / 2) / np.where(span > 0, span, 1), 0.5)
+    lines = np.stack(np.broadcast_arrays(axes, heights), axis=2)
+    tints = np.array(colors)[result.labels % len(colors)]
+    faint = float(np.clip(60 / len(places), 0.04, 0.5))
+    outline = [withStroke(linewidth=4, foreground="black")]
+    layers: tuple[tuple[str | None, Any, dict[str, Any]], ...] = (
+        ("dominated", result.labels == _front.DOMINATED, {"colors": "0.75", "alpha": faint}),
+        (None, result.labels >= 0, {"alpha": faint}),
+        ("outliers", result.labels == OUTLIER, {"colors": "C3", "linestyles": "--"}),
+        ("beyond the axes", beyond, {"colors": "C3", "linestyles": ":"}),
+        ("representatives", result.representatives, {"linewidths": 2.5, "path_effects": outline}),
+    )
+    for name, rows, style in layers:
+        if len(lines[rows]):
+            style = {"colors": tints[rows].tolist(), "linewidths": 1} | style
+            ax.add_collection(LineCollection(list(lines[rows]), label=name, **style))
+    for axis, sign in zip(axes.tolist(), signs.tolist(), strict=True):
+        ax.plot([axis, axis], [0, 1], color="0.3", linewidth=0.8)
+        ax.text(axis, -0.02, _shown(low[axis], sign), ha="center", va="top", size="small")
+        ax.text(axis, 1.02, _shown(high[axis], sign), ha="center", va="bottom", size="small")
+    ax.set_xticks(axes, [n + " (log)" * bool(s) for n, s in zip(names, signs, strict=True)])
+    ax.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.08, 1.2), yticks=[])
+    ax.tick_params(axis="x", length=0, labelsize="small" if len(names) > 6 else "medium")
+    ax.spines[:].set_visible(False)
+    ax.legend(loc="upper center", ncols=4, frameon=False, borderaxespad=0)
