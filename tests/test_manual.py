@@ -10,6 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXPECTED = {
+    "car_side_impact.py": "no 6 designs can cover",
     "dask_islands.py": "that the islands found",
     "five_options.py": "one of these five",
     "knapsack_deap.py": "non-dominated packings",
