@@ -133,12 +133,8 @@ class Archive:
         if not len(values):
             return
         with self._lock:
-            # A run passes payloads, and its arrays can look like either slip by chance.
             if _many.takes(values) and not _many.takes(self._held.points):
-                if payloads is None:
-                    _front.refuse_transposed(values, k=len(values) + 1)
-                if payloads is None or hasattr(F, "columns"):
-                    _front.refuse_row_counter(F, _front.flip(values.copy(), self._maximize))
+                self._refuse_slips(F, values, vouched=payloads is not None)
             base = self._base_for(values, "F")
             rows = base.admitted(values)
             if not len(rows):
@@ -252,6 +248,12 @@ class Archive:
             vars(self).pop(cached, None)
         self._held, self._waiting = held, 0
         self._backlog: list[Held] = []
+
+    def _refuse_slips(self, F: ArrayLike, values: Floats, *, vouched: bool) -> None:
+        """Judge the first wide rows. A run passes payloads, which vouch for its plain arrays."""
+        _front.refuse_transposed(values, k=0 if vouched else len(values) + 1)
+        if not vouched or hasattr(F, "columns"):
+            _front.refuse_row_counter(F, _front.flip(values.copy(), self._maximize))
 
     def _new_held(self, points: Floats, payloads: list[Any]) -> Held:
         require_fit(self._archiver, points)

@@ -1,7 +1,7 @@
 """Wide input that is more likely a slip than a front: a row counter, or a transposed array.
 
-Only input that a user hands over is judged. A run's own populations never are, so the tests below
-cannot end one that an adapter drives.
+A run's populations can look like either by chance, so `survive` judges none, and an archive only
+its first rows.
 """
 
 import numpy as np
@@ -38,8 +38,8 @@ def refuse_transposed(values: Floats, k: int | None = None) -> None:
     suspect = rows > 1 and columns >= 3 * rows
     if suspect and k is not None:
         second = values[1, np.argsort(values[0])]
-        monotone = (second[1:] < second[:-1]).all() or (second[1:] > second[:-1]).all()
-        suspect = (rows <= 3 and k > rows) or (rows == 2 and columns >= 10 and bool(monotone))
+        falling = bool((second[1:] <= second[:-1]).all())
+        suspect = (rows <= 3 and k > rows) or (rows == 2 and columns >= 9 and falling)
     if suspect:
         raise ValueError(
             f"F has {columns} columns but only {rows} rows, and each row should be a solution; "

@@ -57,9 +57,8 @@ def centered(
 ) -> Indices:
     """Lloyd's rounds over `pool`, an even sample. Every point stays covered within `limit`."""
     voters, eligible = np.zeros((2, space.size), dtype=np.bool_)
-    leaders = pruned(space.take(pool), int(_ELIGIBLE * len(pool)), math.inf, NO_POINTS)
-    assert leaders is not None, "with no limit, pruning cannot get stuck"
-    voters[pool] = eligible[pool[leaders]] = True
+    leaders = pruned(space.take(pool), math.ceil(_ELIGIBLE * len(pool)), math.inf, NO_POINTS)
+    voters[pool] = eligible[pool if leaders is None else pool[leaders]] = True
     movable = ~np.isin(centers, pinned)
     scratch = np.empty((2, space.size))
     for _ in range(_ROUNDS):

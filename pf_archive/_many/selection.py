@@ -16,7 +16,7 @@ from pf_archive._many.scale import scaled
 from pf_archive._many.space import NO_POINTS, Space
 
 POOL = 15
-"""Of a long front, this many points for each representative are candidates. Time goes as its square."""
+"""Of a long front, this many points a representative are candidates. Time goes as its square."""
 _LEAST_POOL = 400
 SETTLED = 0.7
 """A run counts as settled once this share of its parents and children is non-dominated."""

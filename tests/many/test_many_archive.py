@@ -114,7 +114,7 @@ def test_a_failed_call_changes_nothing(rng):
     assert_holds_the_front_of(archive, F)
 
 
-def test_first_rows_with_payloads_are_never_taken_for_a_slip(rng):
+def test_first_rows_with_payloads_are_not_taken_for_a_slip(rng):
     counted = np.column_stack([np.arange(12), wide_front("flat", 12, 2, rng)])
     for F, message in [(counted, "row counter"), (wide_front("flat", 2, 9, rng), "transposed")]:
         archive = Archive(3)
