@@ -5,10 +5,11 @@ takes over where a batch is long enough for that to be the quicker way.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pf_archive import _front
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import helper, lean
 
 _BLOCK = 256
 
@@ -18,44 +19,67 @@ def _is_long(batch: Floats) -> bool:
     return bool(len(batch) > 4000 * (batch.shape[1] - 2) ** 2)
 
 
+@helper
+def _no_worse(points: Floats, point: int, others: Floats, other: int) -> bool:
+    holds = True
+    for c in range(points.shape[1]):
+        holds &= points[point, c] <= others[other, c]
+    return holds
+
+
+@helper
+def _narrow(
+    column: NDArray[np.float32], value: float, open_: NDArray[np.int32], fresh: bool
+) -> bool:
+    """Leave open only the points that do not exceed `value`, and say whether there is any."""
+    bound, found = np.float32(value), np.int32(0)
+    for i in range(len(column)):
+        still = np.int32(column[i] <= bound) & (open_[i] | np.int32(fresh))
+        open_[i] = still
+        found = np.int32(found | still)
+    return bool(found)
+
+
 @lean
 def _compare(
-    front: Floats, others: Floats, mark_front: bool, marks: Flags, block: Floats, excess: Floats
+    front: Floats,
+    others: Floats,
+    mark_front: bool,
+    marks: Flags,
+    block: NDArray[np.float32],
+    open_: NDArray[np.int32],
 ) -> None:
-    """Mark the points of one side that some point of the other dominates or equals."""
-    sign = -1.0 if mark_front else 1.0
+    """Mark the points of one side that some point of the other dominates or equals.
+
+    Rounding keeps an order, so single precision rules out most pairs at twice the rate.
+    """
+    sign, objectives = -1.0 if mark_front else 1.0, front.shape[1]
     for start in range(0, len(front), _BLOCK):
         size = min(_BLOCK, len(front) - start)
         for i in range(size):
-            for c in range(front.shape[1]):
-                block[c, i] = front[start + i, c]
+            for c in range(1, objectives):
+                block[c, i] = sign * front[start + i, c]
+        low, high = front[start, 0], front[start + size - 1, 0]
         for other in range(len(others)):
-            if mark_front:
-                if others[other, 0] > block[0, size - 1]:
-                    continue
-            elif marks[other] or others[other, 0] < block[0, 0]:
+            if others[other, 0] > high if mark_front else marks[other] or others[other, 0] < low:
                 continue
-            # The most by which the point that would dominate is worse.
-            for i in range(size):
-                excess[i] = sign * (block[0, i] - others[other, 0])
-            for c in range(1, front.shape[1]):
-                column, value = block[c], others[other, c]
-                for i in range(size):
-                    side = sign * (column[i] - value)
-                    excess[i] = side if side > excess[i] else excess[i]
-            found = 0
-            for i in range(size):
-                found += excess[i] <= 0
-            if found and mark_front:
-                for i in range(size):
-                    marks[start + i] |= excess[i] <= 0
-            elif found:
-                marks[other] = True
+            c = 1
+            while c < objectives and _narrow(
+                block[c, :size], sign * others[other, c], open_, c == 1
+            ):
+                c += 1
+            for i in range(size if c == objectives else 0):
+                if open_[i] and mark_front:
+                    marks[start + i] |= _no_worse(others, other, front, start + i)
+                elif open_[i] and _no_worse(front, start + i, others, other):
+                    marks[other] = True
+                    break
 
 
 def _marked(front: Floats, others: Floats, *, mark_front: bool) -> Flags:
     marks = np.zeros(len(front if mark_front else others), dtype=np.bool_)
-    _compare(front, others, mark_front, marks, np.empty((front.shape[1], _BLOCK)), np.empty(_BLOCK))
+    block = np.empty((front.shape[1], _BLOCK), dtype=np.float32)
+    _compare(front, others, mark_front, marks, block, np.zeros(_BLOCK, dtype=np.int32))
     return marks
 
 

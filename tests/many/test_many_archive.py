@@ -43,6 +43,14 @@ def test_keeps_the_whole_front_and_the_first_of_equal_points(objectives, reads, 
     assert archive.radius == pytest.approx(radius)
 
 
+@pytest.mark.parametrize(("offset", "unit"), [(1e9, 1), (0, 1e300), (0, 1e-300)])
+def test_values_that_single_precision_cannot_tell_apart(offset, unit, rng):
+    F, archive = offset + unit * history(400, 4, rng), Archive(5)
+    for rows in np.split(np.arange(400), 8):
+        archive.add(F[rows], rows)
+        assert_holds_the_front_of(archive, F[: rows[-1] + 1])
+
+
 def test_long_batches_give_the_same_front(rng):
     F = np.vstack([wide_front("flat", 4500, 3, rng) * size for size in (1, 1.002)])[::-1]
     F[-50:] = F[:50]
