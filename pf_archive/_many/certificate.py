@@ -72,8 +72,9 @@ def densest_first(space: Space, k: int, outliers: int, limit: float) -> Indices 
 
 def _neighbours(space: Space, points: Indices, reach: float) -> Indices:
     """For each point, how many of `points` lie nearer than `reach`."""
-    counts, (lows, highs) = np.zeros(space.size, dtype=np.int64), space.windows(reach)
-    for point, low, high in zip(points, lows[points], highs[points], strict=True):
+    counts = np.zeros(space.size, dtype=np.int64)
+    lows, highs = space.windows(space.columns[0, points], reach)
+    for point, low, high in zip(points, lows, highs, strict=True):
         counts[low:high] += space.distances(point, low, high) < reach
     return counts
 

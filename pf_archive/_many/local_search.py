@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pf_archive._arrays import Indices
+from pf_archive._arrays import Floats, Indices
 from pf_archive._many.centering import drifted, recentered
 from pf_archive._many.farthest import traverse
 from pf_archive._many.space import Cover, Space, radius
@@ -17,6 +17,9 @@ _POWERS = np.geomspace(4, 12, 20), np.geomspace(12, 24, 12), np.geomspace(24, 40
 """The stages of the drift. After each, the points that it serves worst join its sample."""
 _DRIFT_SAMPLE = 50
 _CELLS_PER_RADIUS = 4
+_POOR, _ROUNDS, _DEMAND = 0.85, 3, 300
+"""With many objectives no point lies where the drift ends. If it leaves this share of the first
+radius, swaps get so many more rounds, on so many points a centre."""
 
 
 def improved(space: Space, cover: Cover, bound: float, rng: np.random.Generator) -> Cover:
@@ -26,15 +29,37 @@ def improved(space: Space, cover: Cover, bound: float, rng: np.random.Generator)
         centers = swapped(space, cover.centers, cover.outliers, bound, rng)
         if centers is not None:
             return _settled(space, space.cover(centers, cover.outliers))
-    order = _spread_first(space, cover, rng)
-    size, centers = int(_SAMPLE * math.sqrt(k)), None
-    while centers is None and size > 4 * k:
-        part = np.union1d(order[:size], cover.centers)
-        centers = swapped(space.take(part), part.searchsorted(cover.centers), 0, bound, rng)
-        size //= 2
-    if centers is not None:
-        cover = cover.or_better(_settled(space, space.cover(part[centers], cover.outliers)))
-    return cover.or_better(_settled(space, _drift(space, cover, order)))
+    order, start = _spread_first(space, cover, rng), cover.radius
+    sample = int(_SAMPLE * math.sqrt(k))
+    cover = _partly_swapped(space, cover, order[:sample], sample, bound, rng)
+    cover = cover.or_better(_settled(space, _drift(space, cover, order)))
+    for _ in range(_ROUNDS):
+        if cover.radius > _POOR * start:
+            part = order[: _DEMAND * k]
+            cover = _partly_swapped(space, cover, part, _WHOLE**2 * k // len(part), bound, rng)
+    return cover
+
+
+def _partly_swapped(
+    space: Space, cover: Cover, part: Indices, sites: int, bound: float, rng: np.random.Generator
+) -> Cover:
+    """Swaps that look at `part` and the worst-served points, and try so many of them as centres."""
+    k = len(cover.centers)
+    hard = _worst(cover.costs, cover.outliers, len(part) // 4)
+    part = np.unique(np.concatenate([part, hard, cover.centers]))
+    while sites > 2 * k:
+        among = rng.permutation(len(part))[:sites]
+        centers = swapped(space.take(part), part.searchsorted(cover.centers), 0, bound, rng, among)
+        if centers is not None:
+            return cover.or_better(_settled(space, space.cover(part[centers], cover.outliers)))
+        sites //= 2
+    return cover
+
+
+def _worst(costs: Floats, outliers: int, count: int) -> Indices:
+    """Up to `count` points that are served at the highest costs, outliers aside."""
+    level = radius(costs, min(outliers + count, len(costs) - 1))
+    return np.flatnonzero((costs > level) & (costs <= radius(costs, outliers)))
 
 
 def _spread_first(space: Space, cover: Cover, rng: np.random.Generator) -> Indices:
@@ -55,11 +80,9 @@ def _drift(space: Space, cover: Cover, order: Indices) -> Cover:
     for powers in _POWERS:
         places = drifted(space.take(active), places, powers)
         owner, costs = space.nearest(places)
-        covered = costs <= radius(costs, outliers)
-        worst = radius(costs, min(outliers + 10 * k + 200, space.size - 1))
-        active = np.union1d(active, np.flatnonzero(covered & (costs > worst)))
+        active = np.union1d(active, _worst(costs, outliers, 10 * k + 200))
     # A place that has lost all its points gives way to the farthest point.
-    centers = recentered(space, np.where(covered, owner, k), k)
+    centers = recentered(space, np.where(costs <= radius(costs, outliers), owner, k), k)
     return space.cover(traverse(space, k, centers).picks if len(centers) < k else centers, outliers)
 
 

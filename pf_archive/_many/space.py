@@ -53,10 +53,10 @@ class Space(NamedTuple):
         distances(self.columns, start, self.columns, point, self.p, out)
         return out
 
-    def windows(self, reach: Floats | float) -> tuple[Indices, Indices]:
-        """For each point, a range of indices that holds all the points within `reach` of it."""
-        first, wider = self.columns[0], reach * (1 + 1e-12)
-        return first.searchsorted(first - wider), first.searchsorted(first + wider, "right")
+    def windows(self, firsts: Floats, reach: Floats | float) -> tuple[Indices, Indices]:
+        """For each value of the first objective, a range that holds all points within `reach`."""
+        column, wider = self.columns[0], reach * (1 + 1e-12)
+        return column.searchsorted(firsts - wider), column.searchsorted(firsts + wider, "right")
 
     def nearest(self, places: Floats) -> tuple[Indices, Floats]:
         """For each point, the nearest column of `places`, and the cost of being served from it."""

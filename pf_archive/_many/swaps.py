@@ -11,6 +11,9 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._many.space import Space, distances
 from pf_archive._solver.jit import kernel, lean
 
+Pairs = tuple[Indices, NDArray[np.int32], Floats]
+"""Where each point's pairs start, and for each pair the server and its cost."""
+
 MAX_PAIRS = 1_500_000
 """The most pairs of a point and a centre that are listed; each takes 20 bytes at most."""
 _FIRST_CUT = 0.08
@@ -22,27 +25,31 @@ _WORK_PER_CENTER = 20_000
 
 @lean
 def _list_pairs(
-    columns: Floats,
-    weights: Floats,
-    p: float,
-    limit: float,
+    space: Space,
+    sites: Indices,
+    places: Floats,
     windows: tuple[Indices, Indices],
-    starts: Indices,
-    servers: NDArray[np.int32],
-    costs: Floats,
+    limit: float,
+    pairs: Pairs,
     scratch: Floats,
 ) -> bool:
-    """List, point after point, the centres that serve it below `limit`; False if they overflow."""
+    """List, point after point, the sites that serve it below `limit`; False if they overflow.
+
+    A point can always serve itself, so that none is without a server.
+    """
+    starts, servers, costs = pairs
     count = 0
-    for point in range(len(weights)):
-        if count + len(weights) > len(servers):
+    for point in range(len(space.weights)):
+        if count + len(sites) >= len(servers):
             return False
-        start, weight = windows[0][point], weights[point]
+        start, weight = windows[0][point], space.weights[point]
         row = scratch[start : windows[1][point]]
-        distances(columns, start, columns, point, p, row)
+        distances(places, start, space.columns, point, space.p, row)
+        servers[count], costs[count] = point, 0.0
+        count += 1
         for i in range(len(row)):
-            if weight * row[i] < limit:
-                servers[count], costs[count] = start + i, weight * row[i]
+            if weight * row[i] < limit and sites[start + i] != point:
+                servers[count], costs[count] = sites[start + i], weight * row[i]
                 count += 1
         starts[point + 1] = count
     return True
@@ -50,7 +57,7 @@ def _list_pairs(
 
 @kernel
 def _search(
-    pairs: tuple[Indices, NDArray[np.int32], Floats],
+    pairs: Pairs,
     limit: float,
     outliers: int,
     centers: Indices,
@@ -134,14 +141,24 @@ def _search(
 
 
 def swapped(
-    space: Space, centers: Indices, outliers: int, bound: float, rng: np.random.Generator
+    space: Space,
+    centers: Indices,
+    outliers: int,
+    bound: float,
+    rng: np.random.Generator,
+    sites: Indices | None = None,
 ) -> Indices | None:
-    """Centres that cost no more, or None if too many pairs lie within their radius."""
+    """Centres that cost no more, or None if too many pairs lie within their radius.
+
+    New centres are sought among `sites`, by default all points.
+    """
     n, cost = space.size, space.cover(centers, outliers).radius
-    room = min(MAX_PAIRS, n * n) + n
+    sites = np.arange(n, dtype=np.int64) if sites is None else np.union1d(sites, centers)
+    room, among = min(MAX_PAIRS, n * len(sites)) + 2 * n + 1, space.take(sites)
     starts, servers, costs = np.zeros(n + 1, np.int64), np.empty(room, np.int32), np.empty(room)
-    windows = space.windows(cost / space.weights)
-    if not _list_pairs(*space, cost, windows, starts, servers, costs, np.empty(n)):
+    windows = among.windows(space.columns[0], cost / space.weights)
+    pairs = starts, servers, costs
+    if not _list_pairs(space, sites, among.columns, windows, cost, pairs, np.empty(len(sites))):
         return None
     pairs, cut, failures = (starts, servers[: starts[-1]], costs), _FIRST_CUT, 0
     while failures < _TRIES and cost > bound:

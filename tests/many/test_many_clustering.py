@@ -97,7 +97,7 @@ def test_the_bound_for_many_outliers_holds(rng):
 
 
 @pytest.mark.parametrize("shape", ["flat", "concave", "blobs"])
-@pytest.mark.parametrize(("n", "objectives", "k"), [(700, 3, 60), (6000, 3, 12), (4000, 5, 8)])
+@pytest.mark.parametrize(("n", "objectives", "k"), [(700, 3, 60), (6000, 3, 12), (4000, 8, 40)])
 def test_long_fronts_beat_farthest_points(shape, n, objectives, k, rng):
     front = wide_front(shape, n, objectives, rng)
     result, unit = cluster(front, k), oracles.unit_square(front)
