@@ -110,7 +110,7 @@ def _sorted_fronts(clean: Floats) -> tuple[Indices, Indices, Indices]:
     # Imported here, since `cluster` and a full first front never need it.
     import moocore
 
-    order = np.lexsort(clean.T[::-1])
+    order = np.lexsort([clean[:, column] for column in reversed(range(clean.shape[1]))])
     points = clean.take(order, axis=0)
     new = np.ones(len(order), dtype=np.bool_)
     new[1:] = (points[1:, 0] != points[:-1, 0]) | (points[1:, 1] != points[:-1, 1])
