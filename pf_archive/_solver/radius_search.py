@@ -9,15 +9,22 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE, between, gallop
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import lean
 from pf_archive._solver.resources import Resources
 
 _CELLS_PER_CALL = 500_000
 
 
-@kernel
+@lean
 def _probe(
-    x: Floats, y: Floats, p: float, discrete: bool, pinned: bool, limit: float, reach: Indices
+    x: Floats,
+    y: Floats,
+    p: float,
+    discrete: bool,
+    pinned: bool,
+    limit: float,
+    reach: Indices,
+    known: Indices,
 ) -> tuple[float, float]:
     """Fill reach[k, m]: how many leading points k balls and m outliers account for.
 
@@ -27,7 +34,8 @@ def _probe(
     n, clusters = len(x), len(reach) - 1
     accepted, refused = 0.0, math.inf
     # With more cells than points, starts recur: remember where the ball from each one stops.
-    known = np.zeros(n if reach.size > n and not pinned else 0, dtype=np.int64)
+    for start in range(len(known)):
+        known[start] = 0
     for m in range(reach.shape[1]):
         reach[0, m] = m
     for k in range(1, clusters + 1):
@@ -55,7 +63,7 @@ def _probe(
     return accepted, refused
 
 
-@kernel
+@lean
 def _narrow(
     x: Floats,
     y: Floats,
@@ -66,6 +74,7 @@ def _narrow(
     high: float,
     steps: int,
     reach: Indices,
+    known: Indices,
 ) -> tuple[float, float]:
     """Bisect [low, high], snapping each bound to a distance met. No limit below `low` is enough."""
     for _ in range(steps):
@@ -74,7 +83,7 @@ def _narrow(
         limit = math.sqrt(low) * math.sqrt(high) if low > 0 else high / (2 * len(reach))
         if not low <= limit < high:
             limit = low
-        accepted, refused = _probe(x, y, p, discrete, pinned, limit, reach)
+        accepted, refused = _probe(x, y, p, discrete, pinned, limit, reach, known)
         if reach[-1, -1] == len(x):
             high = accepted
         else:
@@ -84,7 +93,7 @@ def _narrow(
     return low, high
 
 
-@kernel
+@lean
 def _left_out(reach: Indices, n: int, found: Indices) -> int:
     """Backtrack the solution with the fewest outliers into `found`; return their number."""
     k, needed = len(reach) - 1, 0
@@ -98,6 +107,11 @@ def _left_out(reach: Indices, n: int, found: Indices) -> int:
         else:
             k -= 1
     return needed
+
+
+def _memo(n: int, reach: Indices, pinned: bool) -> Indices:
+    """Room for `_probe` to remember starts, where it has more cells than points."""
+    return np.empty(n if reach.size > n and not pinned else 0, dtype=np.int64)
 
 
 def smallest_limit(
@@ -115,9 +129,9 @@ def smallest_limit(
     """The least limit at which k balls cover all but `outliers` points; at most `enough`."""
     reach = _reach_table(k, outliers, resources)
     low, high = 0.0, between(x, y, 0, len(x) - 1, p) if enough is None else enough
-    steps = max(1, _CELLS_PER_CALL // reach.size)
+    steps, known = max(1, _CELLS_PER_CALL // reach.size), _memo(len(x), reach, pinned)
     while low < high:
-        low, high = _narrow(x, y, p, discrete, pinned, low, high, steps, reach)
+        low, high = _narrow(x, y, p, discrete, pinned, low, high, steps, reach, known)
     return high
 
 
@@ -137,7 +151,7 @@ def fewest_outliers(
     if not outliers:
         return found
     reach = _reach_table(k, outliers, resources)
-    _probe(x, y, p, discrete, False, limit * TIE, reach)
+    _probe(x, y, p, discrete, False, limit * TIE, reach, _memo(len(x), reach, False))
     return found[: _left_out(reach, len(x), found)]
 
 
