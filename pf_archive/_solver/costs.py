@@ -30,11 +30,6 @@ def power(length: float, variant: Variant) -> float:
 
 
 @helper
-def combine(cost: float, other: float, variant: Variant) -> float:
-    return cost + other if variant.summed else max(cost, other)
-
-
-@helper
 def cluster_cost(x: Floats, y: Floats, variant: Variant, first: int, last: int) -> float:
     return power(radius(x, y, variant.p, variant.discrete, first, last), variant)
 

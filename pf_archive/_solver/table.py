@@ -5,14 +5,12 @@ while i <= k + 1 + m (equation 22). Of the last layer only the final M + 1 colum
 since no other is read.
 """
 
-import math
-
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.costs import Variant, combine, cost_row
+from pf_archive._solver.costs import Variant, cost_row
 from pf_archive._solver.distance import TIE
-from pf_archive._solver.jit import helper, lean
+from pf_archive._solver.jit import helper
 
 
 def table_bytes(n: int, k: int, outliers: int) -> int:
@@ -49,7 +47,6 @@ def fewest_ties(costs: Floats) -> int:
     return int(np.argmax(costs <= costs.min() * TIE))
 
 
-@lean
 def _last_cluster(
     x: Floats, y: Floats, variant: Variant, table: Floats, k: int, m: int, stop: int, row: Floats
 ) -> tuple[int, int, int]:
@@ -57,13 +54,11 @@ def _last_cluster(
     while m > 0 and table[k, m - 1, stop - 1] <= table[k, m, stop] and stop > k + m + 1:
         m, stop = m - 1, stop - 1
     # Starts below k + m would leave an earlier cluster empty.
-    start, best = k + m, math.inf
+    start = k + m
     if k > 0:
-        cost_row(x, y, variant, stop - 1, stop - 1, k + m, row)
-        for j in range(k + m, stop):
-            value = combine(table[k - 1, m, j], row[j], variant)
-            if value < best:
-                start, best = j, value
+        cost_row(x, y, variant, stop - 1, stop - 1, start, row)
+        totals, combine = row[start:stop], np.add if variant.summed else np.maximum
+        start += int(combine(table[k - 1, m, start:stop], totals, out=totals).argmin())
     return start, stop, m
 
 
@@ -72,7 +67,8 @@ def backtrack(x: Floats, y: Floats, variant: Variant, table: Floats) -> Indices:
     clusters = np.empty((len(table), 2), dtype=np.int64)
     row = np.empty(len(x))
     m, start = fewest_ties(table[-1, :, -1]), len(x)
-    for k in reversed(range(len(table))):
-        start, stop, m = _last_cluster(x, y, variant, table, k, m, start, row)
-        clusters[k] = start, stop
+    with np.errstate(over="ignore"):
+        for k in reversed(range(len(table))):
+            start, stop, m = _last_cluster(x, y, variant, table, k, m, start, row)
+            clusters[k] = start, stop
     return clusters
