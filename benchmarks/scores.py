@@ -7,9 +7,12 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
-from benchmarks.problems import Array, true_front
+from benchmarks.problems import Array
+from benchmarks.references import reference_front
 
 POINTS = 100
+# Below these a problem counts as solved, so that it cannot carry a mean of ratios.
+LEAST_IGD, LEAST_MISSED = 0.002, 0.001
 
 
 class Reference:
@@ -22,7 +25,9 @@ class Reference:
         for _ in range(25):
             middle = (low + high) / 2
             low, high = (low, middle) if self._coverable(middle) else (middle, high)
-        self.limit = high
+        # A discrete front may have fewer points than that.
+        self.limit = max(high, LEAST_IGD / 2)
+        self.hypervolume = moocore.hypervolume(self.front, ref=[1.1, 1.1])
 
     def _coverable(self, radius: float) -> bool:
         rest = self.front
@@ -34,28 +39,31 @@ class Reference:
         return False
 
     def score(self, results: list[Array]) -> "Scores":
-        units = [(F - self.low) / self.span for F in results]
+        # A run that found nothing feasible scores as the reference point would.
+        units = [(F - self.low) / self.span if len(F) else np.full((1, 2), 1.1) for F in results]
+        volumes = np.array([moocore.hypervolume(unit, ref=[1.1, 1.1]) for unit in units])
         nearest = [KDTree(unit).query(self.front)[0] for unit in units]
         return Scores(
             gap=np.array([distances.max() / self.limit for distances in nearest]),
-            igd=np.array([1000 * distances.mean() for distances in nearest]),
-            hypervolume=np.array([moocore.hypervolume(unit, ref=[1.1, 1.1]) for unit in units]),
+            igd=np.array([1000 * max(distances.mean(), LEAST_IGD) for distances in nearest]),
+            hypervolume=volumes,
+            missed=100 * np.maximum(1 - volumes / self.hypervolume, LEAST_MISSED),
         )
 
 
 @dataclass(frozen=True)
 class Scores:
-    """One value a seed. The gap is in units of the limit, and IGD is times 1000."""
+    """One value a seed. The gap is in units of the limit, IGD times 1000, missed in percent."""
 
     gap: Array
     igd: Array
     hypervolume: Array
+    missed: Array
 
 
 @cache
-def exact_reference(problem: str) -> Reference | None:
-    front = true_front(problem)
-    return None if front is None else Reference(front)
+def reference(problem: str) -> Reference:
+    return Reference(reference_front(problem))
 
 
 def geometric_mean(values: Array) -> float:

@@ -4,17 +4,20 @@ import argparse
 import itertools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.problems import Array, pooled_front
+from benchmarks.combinatorial import PROBLEMS
+from benchmarks.problems import FAMILIES, Array
 from benchmarks.pymoo_runs import cut_with_pcd
 from benchmarks.report import spread, table
-from benchmarks.scores import Reference, Scores, exact_reference
+from benchmarks.scores import Scores, geometric_mean, reference
 
-Runner = Callable[[str, str, int, int], Array]
-Results = dict[tuple[str, str], list[Array]]
+Job = tuple[str, str, int, int, int]
+"""The contender, the problem, the generations, the seed and the size of the population."""
+Runner = Callable[[str, str, int, int, int], Array]
 _INDICATORS = {
     "gap": ("Largest gap, over the least that 100 points achieve", 2),
     "igd": ("IGD x 1000", 2),
@@ -33,7 +36,7 @@ def options(description: str | None) -> argparse.Namespace:
     return parser.parse_args()
 
 
-def _run(runner: Runner, cache: Path | None, job: tuple[str, str, int, int]) -> Array:
+def cached_run(runner: Runner, cache: Path | None, job: Job) -> Array:
     ours = any(word in job[0] for word in ("KCenter", "intensify", "SumRadii"))
     if cache is None or ours:
         return runner(*job)
@@ -44,35 +47,11 @@ def _run(runner: Runner, cache: Path | None, job: tuple[str, str, int, int]) -> 
     return np.load(path)
 
 
-def run_all(
-    runner: Runner, names: Sequence[str], generations: dict[str, int], args: argparse.Namespace
-) -> Results:
-    """The final fronts of every seed, by contender and problem."""
-    seeds = range(args.first_seed, args.first_seed + args.seeds)
-    with ProcessPoolExecutor(args.jobs) as pool:
-        pending = {
-            (name, problem): [
-                pool.submit(_run, runner, args.peer_cache, (name, problem, length, seed))
-                for seed in seeds
-            ]
-            for name, (problem, length) in itertools.product(names, generations.items())
-        }
-        return {key: [run.result() for run in runs] for key, runs in pending.items()}
-
-
-def score_all(results: Results) -> dict[tuple[str, str], Scores]:
-    """Score against the true front where it has a closed form, else against all results pooled."""
-    scores = {}
-    for problem in dict.fromkeys(problem for _, problem in results):
-        own = {key: fronts for key, fronts in results.items() if key[1] == problem}
-        reference = exact_reference(problem) or Reference(
-            pooled_front(itertools.chain.from_iterable(own.values()))
-        )
-        for key, fronts in own.items():
-            if key[0] == "pcd, all seen":
-                fronts = [cut_with_pcd(front) for front in fronts]
-            scores[key] = reference.score(fronts)
-    return scores
+def takes(name: str, problem: str) -> bool:
+    """Differential evolution needs real variables, and C-TAEA is there for constraints."""
+    if name == "C-TAEA":
+        return problem in FAMILIES["constrained"]
+    return not (name.startswith("GDE3") and problem.split("_")[0] in PROBLEMS)
 
 
 class Study:
@@ -84,9 +63,28 @@ class Study:
         names: Sequence[str],
         generations: dict[str, int],
         args: argparse.Namespace,
+        size: int = 100,
     ) -> None:
         self.names, self.problems = names, list(generations)
-        self.scores = score_all(run_all(runner, names, generations, args))
+        seeds = range(args.first_seed, args.first_seed + args.seeds)
+        run = partial(cached_run, runner, args.peer_cache)
+        with ProcessPoolExecutor(args.jobs) as pool:
+            pending = {
+                (name, problem): [pool.submit(run, (name, problem, length, s, size)) for s in seeds]
+                for name, (problem, length) in itertools.product(names, generations.items())
+                if takes(name, problem)
+            }
+        self.scores: dict[tuple[str, str], Scores] = {}
+        for (name, problem), runs in pending.items():
+            fronts = [run.result() for run in runs]
+            if name == "pcd, all seen":
+                fronts = [cut_with_pcd(front) for front in fronts]
+            self.scores[name, problem] = reference(problem).score(fronts)
+
+    def means(self, name: str, indicator: str) -> Array:
+        """The geometric mean of the seeds for each problem; NaN where the contender cannot run."""
+        found = (self.scores.get((name, problem)) for problem in self.problems)
+        return np.array([geometric_mean(getattr(s, indicator)) if s else np.nan for s in found])
 
     def medians(self, name: str, indicator: str) -> Array:
         """One for each problem."""
