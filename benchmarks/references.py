@@ -92,6 +92,12 @@ def long_run(problem: Problem, seed: int, generations: int = GENERATIONS) -> Arr
     return best
 
 
+def _without_tails(front: Array) -> Array:
+    """Drop points that lead by rounding alone, at a trade-off of over 1e8 to one."""
+    unit = front / np.ptp(front, axis=0)
+    return front[moocore.is_nondominated(unit + 1e-8 * unit[:, ::-1])]
+
+
 def reference_front(name: str) -> Array:
     """The closed form if there is one, else the long runs' front, which is built once."""
     front, path = true_front(name), FOLDER / f"{name}.npy"
@@ -100,9 +106,9 @@ def reference_front(name: str) -> Array:
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         problem = make_problem(name)
-        runs = [long_run(problem, seed) for seed in range(RUNS)]
-        discrete = problem.vtype in (bool, int)
-        np.save(path, moocore.filter_dominated(np.vstack(runs)) if discrete else pooled_front(runs))
+        found = np.vstack([long_run(problem, seed) for seed in range(RUNS)])
+        front = _without_tails(moocore.filter_dominated(found))
+        np.save(path, front if problem.vtype in (bool, int) else pooled_front([front]))
     return np.load(path)
 
 
