@@ -6,6 +6,7 @@ from types import ModuleType
 from pf_archive.archive import Archive, Points
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
+from pf_archive.intensification import Report
 from pf_archive.model_choice import CostTable, cost_table, elbow
 from pf_archive.regions import region
 from pf_archive.survival import select
@@ -19,6 +20,7 @@ __all__ = [
     "CostTable",
     "KCenterArchiver",
     "Points",
+    "Report",
     "Selection",
     "SumRadiiArchiver",
     "cluster",

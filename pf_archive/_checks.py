@@ -120,14 +120,6 @@ def outlier_count(name: str, outliers: object, size: int) -> int:
     return int(value * size + 1e-9)
 
 
-def two_objectives(owner: str, objectives: int) -> None:
-    if objectives != 2:
-        raise ValueError(
-            f"{owner} has {objectives} objective{'' if objectives == 1 else 's'}; "
-            "pf_archive clusters two objectives"
-        )
-
-
 def require(module: str, *, extra: str, user: str) -> None:
     """Import an optional dependency, or say how to install it."""
     try:

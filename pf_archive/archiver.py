@@ -158,17 +158,17 @@ class KCenterArchiver(Archiver):
         elif scale.normalize == "robust":
             # The area beside a wild point would round every other area away.
             x, y = x.clip(0, REFERENCE), y.clip(0, REFERENCE)
-        return best_chain(x, y, windows, k, resources)
+        return self._chain(x, y, windows, k)
 
     def _cover(self, front: Measured, radius: float, k: int, pinned: bool) -> Windows:
         """The chains of k points among which the hypervolume decides."""
         x, y, weights = front
         if weights is None:
-            return self._windows(x, y, radius, k, pinned)
+            return covering_windows(x, y, float(self.p), radius, pinned=pinned)
         return weighted_windows(x, y, float(self.p), weights, radius, pinned=pinned)
 
-    def _windows(self, x: Floats, y: Floats, radius: float, k: int, pinned: bool) -> Windows:
-        return covering_windows(x, y, float(self.p), radius, pinned=pinned)
+    def _chain(self, x: Floats, y: Floats, windows: Windows, k: int) -> Indices:
+        return best_chain(x, y, windows, k, Resources(self.memory_limit))
 
     def isolated(self, front: Floats) -> Indices:
         front = np.asarray(front, dtype=np.float64)

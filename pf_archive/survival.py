@@ -40,9 +40,15 @@ def select(
     [0, 2, 4]
     """
     k = _checks.count("k", k)
-    values = _front.plausible(F, maximize, k)
+    return best_rows(_front.plausible(F, maximize, k), k, facing(resolve(archiver), maximize))
+
+
+def best_rows(
+    values: Floats, k: int, archiver: Archiver | None = None, violation: Floats | None = None
+) -> Indices:
+    """`select` on minimised rows, with violations as in `survive`."""
     try:
-        return _fill(values, k, facing(resolve(archiver), maximize), None)[0]
+        return _fill(values, k, resolve(archiver), violation)[0]
     except _front.BadWeight as error:
         raise error.among(values) from None
 

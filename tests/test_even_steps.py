@@ -25,7 +25,7 @@ def test_agrees_with_all_subsets(kind, rng):
             if oracles.covering_radius(unit, unit[list(chain)]) <= allowed:
                 jumps = [(i, j) for i, j in itertools.pairwise(chain) if j > i + 1]
                 longest[chain] = max(np.linalg.norm(closed[j] - closed[i]) for i, j in jumps)
-        short = [chain for chain, step in longest.items() if step <= 1.07 * min(longest.values())]
+        short = [chain for chain, step in longest.items() if step <= 1.05 * min(longest.values())]
         kept = EvenStepArchiver().choose(F, k)
         assert tuple(kept) in short
         best = max(oracles.hypervolume(unit[list(chain)]) for chain in short)
@@ -42,3 +42,13 @@ def test_covers_the_true_front_better_from_a_sample(rng):
         ours, plain = (F[a.choose(F, 30)] for a in (EvenStepArchiver(), KCenterArchiver()))
         ratios.append(oracles.covering_radius(truth, ours) / oracles.covering_radius(truth, plain))
     assert np.mean(ratios) < 0.97
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("k", [2, 7, 40])
+def test_a_long_history_is_covered_as_closely(kind, k, rng):
+    F = make_front(kind, 3000, rng)
+    unit, kept = oracles.unit_square(F), EvenStepArchiver().choose(F, k)
+    least = oracles.covering_radius(unit, unit[KCenterArchiver(slack=0).choose(F, k)])
+    assert (len(set(kept)), kept[0], kept[-1]) == (k, 0, 2999)
+    assert oracles.covering_radius(unit, unit[kept]) <= 1.1 * least * (1 + 1e-9)

@@ -1,6 +1,7 @@
 """What each format has stored still opens whole, and can be carried on."""
 
 import pickle
+import pickletools
 import random
 
 import numpy as np
@@ -13,9 +14,9 @@ import oracles
 from pf_archive import KCenterArchiver, SumRadiiArchiver
 from pf_archive_deap import eaKCenter
 from pf_archive_pymoo import intensification_reports
-from stored_samples import FOLDER
+from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, wide_and_weighted
 
-every_format = pytest.mark.parametrize("version", [1])
+every_format = pytest.mark.parametrize("version", [1, 2])
 
 
 def load(name, version):
@@ -46,10 +47,13 @@ def test_a_deap_checkpoint(version):
     assert np.array_equal(deap_problems.values(hall.front), state.memory.front.F)
 
 
-@pytest.mark.skipif(
+needs_new_hosts = pytest.mark.skipif(
     pymoo.__version__.startswith("0.6.1") or np.__version__.startswith("1."),
     reason="pymoo's and numpy's own pickles do not open in their older versions",
 )
+
+
+@needs_new_hosts
 @every_format
 def test_pymoo_checkpoints(version):
     for algorithm in load("pymoo_checkpoints", version):
@@ -59,3 +63,23 @@ def test_pymoo_checkpoints(version):
         assert len(stored) > 3
         assert np.array_equal(oracles.nondominated(np.vstack([stored, front])), front)
         assert len(intensification_reports(result.algorithm)) == 7
+
+
+@needs_new_hosts
+def test_wide_and_weighted_samples():
+    wide, hall, algorithm = load("wide_and_weighted", 2)
+    assert (wide.front.payloads, wide.maximize) == (["a", "c", "b"], (False, False, True))
+    assert (hall.front, hall.memory.archiver.weights([[0, -5], [2, -5]] * np.ones(2)).tolist()) == (
+        [[0], [1], [2]],
+        [1, 4],
+    )
+    assert len(intensification_reports(minimize(algorithm.problem, algorithm).algorithm)) == 7
+
+
+@pytest.mark.parametrize("build", [deap_checkpoint, pymoo_checkpoints, wide_and_weighted])
+def test_new_pickles_name_no_private_class(build):
+    texts = {
+        text for _, text, _ in pickletools.genops(pickle.dumps(build())) if isinstance(text, str)
+    }
+    private = {text for text in texts if text.startswith(("pf_archive._", "pf_archive.intensif"))}
+    assert private == {"pf_archive._stored"}

@@ -4,14 +4,24 @@ from typing import Any
 
 from deap import tools
 
-from pf_archive import Archive, Archiver
-from pf_archive._host import candidates, checks, remember, resolve_for_history
-from pf_archive.intensification.engine import Report
-from pf_archive_deap.individuals import evaluated, read
-from pf_archive_deap.selection import selKCenter
+from pf_archive import Archive, Archiver, Report
+from pf_archive._host import (
+    SHARE,
+    Standing,
+    candidates,
+    checks,
+    remember,
+    resolve_for_history,
+    survive,
+)
+from pf_archive_deap.bounds import Vectors
+from pf_archive_deap.breeding import DeapHost, Operator, Variation
+from pf_archive_deap.individuals import evaluated, read, suited
+from pf_archive_deap.repeats import Seen
+from pf_archive_deap.selection import mark
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.tournament import fill_by_tournament
-from pf_archive_deap.variation import Operator, check_variation, isolated_children, review
+from pf_archive_deap.tournament import by_tournament
+from pf_archive_deap.variation import new_children, tracking
 
 
 def eaKCenter(
@@ -28,8 +38,9 @@ def eaKCenter(
     *,
     archiver: Archiver | None = None,
     intensify: bool = True,
-    share: float = 0.2,
+    share: float = SHARE,
     operator: Operator | None = None,
+    vectors: Vectors = None,
     capacity: int | None = None,
     state: KCenterState | None = None,
 ) -> tuple[list[Any], Any]:
@@ -46,15 +57,17 @@ def eaKCenter(
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
             `KCenterArchiver()` does, and also avoids long steps across holes in the history.
-        intensify: Breed around isolated points; `share` and `operator` are as in `varIntensify`.
+        intensify: Breed around isolated points and extremes; `share`, `operator` and `vectors` are
+            as in `varIntensify`.
         capacity: The most individuals to remember; by default no limit.
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
             run goes on for `ngen` more generations.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
     lambda_ = checks.count("lambda_", lambda_)
-    check_variation(cxpb, mutpb, share, operator)
-    intensify, archiver = checks.flag("intensify", intensify), resolve_for_history(archiver)
+    variation = Variation(toolbox, cxpb, mutpb, share, operator, vectors).checked()
+    variation = variation._replace(share=share if checks.flag("intensify", intensify) else 0)
+    archiver = suited(resolve_for_history(archiver), population)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)
@@ -83,19 +96,29 @@ def eaKCenter(
     if state.memory is None:
         record(nevals, None)
     state.memory = memory
+    standing = state._standing(DeapHost((), variation).members(population), archiver)
     for _ in range(ngen):
-        offspring, intensifier = isolated_children(
-            population, toolbox, lambda_, cxpb, mutpb, archiver, share * intensify, operator, state
+        host, seen = DeapHost(population, variation), Seen(population)
+        # A loop around `varIntensify` leaves its last offspring to the next call.
+        intensifier = state._intensifier.reviewed(standing.members, host, archiver)
+        intensifier, children = new_children(
+            intensifier, standing, host, seen, lambda_, variation.share
         )
-        fill_by_tournament(offspring, population, toolbox, lambda_, cxpb, mutpb, archiver)
-        nevals = _evaluate(offspring, toolbox, halloffame)
-        alive = population + offspring
+        ordinary = by_tournament(standing, host, variation, seen, lambda_ - len(children))
+        nevals = _evaluate(children + ordinary, toolbox, halloffame)
+
+        alive = population + children + ordinary
         entrants = candidates(memory, alive, *read(alive), toolbox.clone)
-        population[:] = selKCenter(entrants, mu, archiver=archiver)
-        review(intensifier, population)
-        state._intensifier = intensifier
+        values, violation = read(entrants)
+        rows, _, crowding, isolated = survive(values, mu, archiver, violation)
+        survivors = [entrants[row] for row in rows.tolist()]
+        standing = Standing(host.members(survivors), crowding, isolated)
+        mark(survivors, crowding, isolated)
+        intensifier = tracking(intensifier, children, ordinary)
+        state._intensifier = intensifier.reviewed(standing.members, host, archiver)
+        population[:], state._marks = survivors, (standing.members.values, crowding, isolated)
         state.generation += 1
-        record(nevals, state.reports[-1])
+        record(nevals, state._intensifier.reports[-1])
     return population, logbook
 
 

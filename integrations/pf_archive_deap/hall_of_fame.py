@@ -8,8 +8,8 @@ import numpy as np
 from deap import tools
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import remember
-from pf_archive_deap.individuals import read
+from pf_archive._host import fitted, remember
+from pf_archive_deap.individuals import read, suited
 
 
 class KCenterHallOfFame(tools.HallOfFame):
@@ -24,13 +24,27 @@ class KCenterHallOfFame(tools.HallOfFame):
     """
 
     def __init__(
-        self, k: int, *, archiver: Archiver | None = None, capacity: int | None = None
+        self,
+        k: int,
+        similar: None = None,
+        *,
+        archiver: Archiver | None = None,
+        capacity: int | None = None,
     ) -> None:
+        if similar is not None:
+            raise TypeError(
+                "KCenterHallOfFame takes no `similar`: of individuals with equal fitness it keeps "
+                "the first, and it never compares genes, so numpy individuals need none"
+            )
         self.memory = Archive(k, archiver=archiver, capacity=capacity)
 
     @property
     def maxsize(self) -> int:
         return self.memory.k
+
+    @maxsize.setter
+    def maxsize(self, k: int) -> None:
+        self.memory = fitted(self.memory, k, self.memory.archiver, self.memory.capacity)
 
     @property
     def items(self) -> list[Any]:
@@ -52,7 +66,10 @@ class KCenterHallOfFame(tools.HallOfFame):
 
     def update(self, population: Iterable[Any]) -> None:
         individuals = list(population)
-        remember(self.memory, individuals, *read(individuals), copy.deepcopy)
+        old = self.memory
+        memory = fitted(old, old.k, suited(old.archiver, individuals), old.capacity)
+        remember(memory, individuals, *read(individuals), copy.deepcopy)
+        self.memory = memory
 
     def insert(self, item: Any) -> None:
         """Offer one individual. As in `update`, it enters only if nothing held is as good."""

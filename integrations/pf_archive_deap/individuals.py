@@ -1,14 +1,20 @@
 """Between DEAP's individuals and the core's arrays."""
 
-import array
+import warnings
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from deap import gp
 
-from pf_archive._host import Floats, checks
+from pf_archive import Archiver
+from pf_archive._host import Floats, facing, require_objectives
+
+_BOTH = (
+    "a ConstrainedFitness has both values and a constraint_violation. Cloning drops the violation "
+    "and keeps the values, so an unchanged copy from varAnd or varOr passes for feasible; give a "
+    "violator no values, as DEAP does"
+)
 
 
 def violation(individual: Any) -> float:
@@ -22,27 +28,45 @@ def evaluated(individual: Any) -> bool:
     return bool(individual.fitness.valid) or violation(individual) != 0
 
 
-def read(individuals: Sequence[Any]) -> tuple[Floats, Floats | None]:
-    """The minimised objectives, and the violations if the fitness has any."""
-    try:
-        fitnesses = [individual.fitness for individual in individuals]
-    except AttributeError as error:
-        raise TypeError(f"expected a list of DEAP individuals: {error}") from None
+def read(individuals: Sequence[Any], unknown: float = 0.0) -> tuple[Floats, Floats | None]:
+    """The minimised objectives, and the violations if the fitness has any.
+
+    A violator without values gets `unknown`; survival orders violators by violation alone.
+    """
+    fitnesses = _fitnesses(individuals)
     if not fitnesses:
         return np.empty((0, 2)), None
     sizes = _weight_sizes(fitnesses)
-    rows = [fitness.wvalues for fitness in fitnesses]
+    rows, width = [fitness.wvalues for fitness in fitnesses], len(sizes)
     violations = None
     if hasattr(fitnesses[0], "constraint_violation"):
         violations = np.array([violation(individual) for individual in individuals])
-        # Violators are ordered by violation alone, so any finite values serve those without.
-        for position in np.flatnonzero(violations).tolist():
-            rows[position] = rows[position] or (0.0, 0.0)
-    if set(map(len, rows)) != {2}:
-        position = next(i for i, row in enumerate(rows) if len(row) != 2)
-        raise ValueError(f"individual {position} is not evaluated: its fitness has no two values")
-    values = np.fromiter(chain.from_iterable(rows), np.float64, 2 * len(rows)).reshape(-1, 2)
-    return values / -sizes, violations
+        violators = np.flatnonzero(violations).tolist()
+        if any(rows[position] for position in violators):
+            warnings.warn(_BOTH, stacklevel=1)
+        for position in violators:
+            rows[position] = rows[position] or (unknown,) * width
+    if set(map(len, rows)) != {width}:
+        position = next(i for i, row in enumerate(rows) if len(row) != width)
+        raise ValueError(f"individual {position} is not evaluated: its fitness has no values")
+    values = np.fromiter(chain.from_iterable(rows), np.float64, width * len(rows))
+    return values.reshape(-1, width) / -sizes, violations
+
+
+def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:
+    """`archiver`, checked against these individuals' objectives, and facing their senses."""
+    if not len(individuals):
+        return archiver
+    weights = _fitnesses(individuals[:1])[0].weights
+    require_objectives(archiver, len(weights), "the fitness")
+    return facing(archiver, [bool(weight > 0) for weight in weights])
+
+
+def _fitnesses(individuals: Sequence[Any]) -> list[Any]:
+    try:
+        return [individual.fitness for individual in individuals]
+    except AttributeError as error:
+        raise TypeError(f"expected a list of DEAP individuals: {error}") from None
 
 
 def _weight_sizes(fitnesses: list[Any]) -> Floats:
@@ -54,23 +78,8 @@ def _weight_sizes(fitnesses: list[Any]) -> Floats:
                     f"individual {position} has weights {fitness.weights}, "
                     f"but individual 0 has {weights}"
                 )
-    checks.two_objectives("the fitness", len(weights))
     if not all(weights):
         raise ValueError(
             f"the fitness has a zero weight, {weights}; use -1 to minimise or 1 to maximise"
         )
     return np.abs(np.array(weights, dtype=np.float64))
-
-
-def genes(individual: Any) -> object:
-    """A hashable stand-in, equal for equal individuals of any of DEAP's usual containers."""
-    if isinstance(individual, np.ndarray | array.array):
-        return individual.tobytes()
-    if isinstance(individual, set):
-        return frozenset(individual)
-    if isinstance(individual, gp.PrimitiveTree):
-        return str(individual)
-    if isinstance(individual, list):
-        flat = {int, float, bool, str}.issuperset(map(type, individual))
-        return tuple(individual if flat else map(genes, individual))
-    return repr(individual)

@@ -1,65 +1,39 @@
 """The ordinary offspring of `eaKCenter`."""
 
 import random
-from collections.abc import Callable
 from typing import Any
 
-from pf_archive import Archiver
-from pf_archive._host import survive, usable_rows
-from pf_archive_deap.individuals import genes, read
-from pf_archive_deap.variation import child_of
+from pf_archive._host import Standing
+from pf_archive_deap.breeding import DeapHost, Variation
+from pf_archive_deap.repeats import Seen
 
 _RETRIES = 5
 
 
-def fill_by_tournament(
-    offspring: list[Any],
-    population: list[Any],
-    toolbox: Any,
-    lambda_: int,
-    cxpb: float,
-    mutpb: float,
-    archiver: Archiver,
-) -> None:
-    """Extend `offspring` to `lambda_`.
+def by_tournament(
+    standing: Standing, host: DeapHost, variation: Variation, seen: Seen, n: int
+) -> list[Any]:
+    """n offspring of tournament winners.
 
     `varOr` draws its parents blindly and spends evaluations on unchanged copies, which leaves it
     far behind NSGA-II on problems that are slow to converge.
     """
-    parent = _tournament(population, archiver)
-    seen = set(map(genes, population + offspring))
-    while len(offspring) < lambda_:
+    toolbox, cxpb, mutpb = variation[:3]
+    winners = standing.members.individuals[standing.winners(2 * n, host.generator())]
+    offspring = []
+    for parent, mate in zip(winners[:n], winners[n:], strict=True):
         draw = random.random()
         if draw >= cxpb + mutpb:
-            offspring.append(parent())
+            offspring.append(parent)
             continue
-        child = child_of(parent(), parent() if draw < cxpb else None, toolbox, mutpb)
-        own = genes(child)
+        (child,) = host.cross([parent], [mate]) if draw < cxpb else host.mutate([parent])
+        if draw < cxpb and random.random() < mutpb:
+            child = toolbox.mutate(child)[0]
         for _ in range(_RETRIES if mutpb else 0):
-            if own not in seen:
+            if seen.admit(child):
                 break
             child = toolbox.mutate(child)[0]
-            own = genes(child)
-        seen.add(own)
         del child.fitness.values
         offspring.append(child)
-
-
-def _tournament(population: list[Any], archiver: Archiver) -> Callable[[], Any]:
-    """Draws the better of two: by feasibility, then dominance, then crowding.
-
-    Deciding by rank instead presses so hard that multimodal runs settle on a local front.
-    """
-    values, violation = read(population)
-    rows, _, crowding, _ = survive(values, len(population), archiver, violation)
-    usable = len(usable_rows(values, violation))
-    # Places in this order are best rank first, so only the earlier of two can dominate.
-    ranked, points, room = rows.tolist(), values[rows].tolist(), crowding.tolist()
-
-    def draw() -> Any:
-        early, late = sorted(random.choices(range(len(ranked)), k=2))
-        covered = points[early][0] <= points[late][0] and points[early][1] <= points[late][1]
-        upset = late < usable and not covered and room[late] > room[early]
-        return population[ranked[late if upset else early]]
-
-    return draw
+    host.off_bounds(offspring)
+    return offspring

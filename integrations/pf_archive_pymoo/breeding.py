@@ -1,85 +1,150 @@
-"""Makes the children that intensification orders, with a run's own operators where it can."""
+"""Lends a pymoo run's individuals and operators to intensification."""
 
-import copy
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.individual import Individual
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
-from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.operators.mutation.gauss import GM, GaussianMutation
 from pymoo.operators.mutation.nom import NoMutation
+from pymoo.operators.mutation.pm import PM, PolynomialMutation
 
-from pf_archive.intensification.engine import CROSSOVER, CUSTOM, EXTENSION, LINE, MUTATION, Order
-from pf_archive.intensification.vectors import beyond, interpolable, on_line
-from pf_archive_pymoo.individuals import clone, population
+from pf_archive._host import Box, Floats, Host
+from pf_archive_pymoo.individuals import clone, evaluated, independent, population, read
 
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
 
+_ROAMING = (PM, PolynomialMutation, GM, GaussianMutation)
 
-def operators_for(
-    mating: Any, operator: Operator | None, problem: Any, parents: list[Individual]
-) -> list[str]:
-    """The operators that suit this run's variables and its mating."""
-    if operator is not None:
-        return [CUSTOM]
-    if isinstance(mating, MixedVariableMating):
-        return [MUTATION, CROSSOVER]
+
+def _is_plain(operator: Any) -> bool:
+    """Whether it is one of pymoo's own, and guards nothing by a repair or a type."""
+    return (
+        type(operator).__module__.startswith("pymoo.")
+        and getattr(operator, "vtype", None) in (None, float)
+        and getattr(operator, "repair", None) is None
+    )
+
+
+def _roams(mating: Any) -> bool:
+    """Whether this mating can put a child anywhere between the bounds."""
     mutation = getattr(mating, "mutation", None)
-    own = [one for one in (mutation, getattr(mating, "crossover", None)) if one is not None]
-    operators = []
-    # An operator that repairs guards something that a straight line may break.
-    guarded = any(getattr(one, "repair", None) is not None for one in own)
-    if not guarded and interpolable([parent.X for parent in parents]):
-        operators.append(LINE)
-        # A user's operators may keep to a convex region, which only an extension can leave.
-        if problem.has_bounds() and all(type(one).__module__.startswith("pymoo.") for one in own):
-            operators.append(EXTENSION)
-    if isinstance(mating, Mating):
-        operators.append(CROSSOVER)
-    # On real vectors, mutation alone pays less than crossover followed by it.
-    mutates = isinstance(mutation, Mutation) and not isinstance(mutation, NoMutation)
-    if mutates and not (LINE in operators and CROSSOVER in operators):
-        operators.append(MUTATION)
-    return operators
+    if type(mating).__name__ == "VariantDE" and type(mating).__module__.startswith("pymoo."):
+        return type(mutation) in (NoMutation, *_ROAMING) and _is_plain(mutation)
+    return (
+        type(mating) is Mating
+        and type(mutation) in _ROAMING
+        and _is_plain(mutation)
+        and _is_plain(mating.crossover)
+    )
 
 
-def breed(
-    mating: Any,
-    operator: Operator | None,
-    problem: Any,
-    parents: list[Individual],
-    name: str,
-    orders: list[Order],
-    kwargs: dict[str, Any],
-) -> list[Individual]:
-    """One unevaluated child for each order."""
-    pairs = [(parents[order.parent], parents[order.mate]) for order in orders]
-    lines = [(a.X, b.X, order.step) for (a, b), order in zip(pairs, orders, strict=True)]
-    if name == LINE:
-        return _fresh([on_line(*line) for line in lines])
-    if name == EXTENSION:
-        return _fresh([beyond(*line, problem.xl, problem.xu) for line in lines])
-    if operator is not None:
-        rng = kwargs["random_state"]
-        X = [operator(problem, clone(a), clone(b), rng) for a, b in pairs]
-        return _fresh([_within_bounds(problem, x, parents[0].X) for x in X])
-    if isinstance(mating, MixedVariableMating):
-        # It always crosses; crossing a parent with itself leaves only the mutation.
-        couples = [[a, a if name == MUTATION else b] for a, b in pairs]
-        return list(mating._do(problem, couples, len(couples), parents=True, **kwargs))
-    if name == MUTATION:
-        copies = population(_fresh([copy.deepcopy(a.X) for a, _ in pairs]))
-        return list(mating.mutation(problem, copies, **kwargs))
-    size = mating.crossover.n_parents
-    couples = population([pair[i % 2] for pair in pairs for i in range(size)]).reshape(-1, size)
-    crossed = mating.crossover(problem, couples, **kwargs)[: len(pairs)]
-    return list(mating.mutation(problem, crossed, **kwargs))
+def _table(individuals: Sequence[Individual]) -> NDArray[Any] | None:
+    """The variables, if they are finite numbers and equally many for each individual."""
+    try:
+        X = np.array([individual.X for individual in individuals])
+    except (TypeError, ValueError):
+        return None
+    return X if X.ndim == 2 and X.dtype.kind in "iuf" and np.isfinite(X).all() else None
 
 
-def _fresh(X: list[Any]) -> list[Individual]:
-    return [Individual(X=x) for x in X]
+class PymooHost(Host):
+    """Reads the mating's operators anew each generation, since a callback may replace them."""
+
+    def __init__(
+        self,
+        problem: Any,
+        pop: Population,
+        mating: Any,
+        operator: Operator | None,
+        vectors: bool | None,
+        kwargs: dict[str, Any],
+    ) -> None:
+        self.problem, self.pop, self.mating = problem, pop, mating
+        self.operator, self.kwargs, self.custom = operator, kwargs, operator is not None
+        self._mixed = isinstance(mating, MixedVariableMating)
+        # A subclass's own `_do` may be what makes children valid, so they all go through it.
+        self._whole = self._mixed or type(mating)._do is not Mating._do
+        if isinstance(mating, Mating | MixedVariableMating):
+            self.crosses = not self._whole or "parents" in inspect.signature(mating._do).parameters
+            self.mutates = self.crosses and not isinstance(mating.mutation, NoMutation)
+        if not self.custom and (vectors or (vectors is None and _roams(mating))):
+            self._X = _table(pop.tolist())
+            if self._X is None and vectors:
+                raise ValueError("vectors=True needs each X to be one row of finite numbers")
+            if vectors or (self._X is not None and self._X.dtype.kind == "f"):
+                self.box = self._box()
+
+    def _box(self) -> Box:
+        assert self._X is not None
+        sides = ((self.problem.xl, -np.inf), (self.problem.xu, np.inf))
+        width = np.zeros(self._X.shape[1])
+        return Box(*(width + (open_ if bound is None else bound) for bound, open_ in sides))
+
+    def off_bounds(self, offspring: Population) -> None:
+        """Take the mating's own children off any bound that our closing in led them onto."""
+        if self.box is not None and self._X is not None and self.box.approached(self._X):
+            for row, x in self.box.off_bounds(self.vectors(offspring.tolist()), self._X):
+                offspring[row].X = x
+
+    def read(self, individuals: Sequence[Any]) -> tuple[Floats, Floats | None]:
+        return read(self.problem, individuals)
+
+    def evaluated(self, individual: Any) -> bool:
+        return evaluated(individual)
+
+    def clone(self, individual: Any) -> Any:
+        return clone(individual)
+
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(self.kwargs["random_state"])
+
+    def vectors(self, individuals: Sequence[Any]) -> NDArray[Any]:
+        return np.array([individual.X for individual in individuals])
+
+    def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
+        children = [Individual(X=x.copy()) for x in X]
+        for name in ("crossover", "mutation"):
+            repair = getattr(getattr(self.mating, name, None), "repair", None)
+            if repair is not None and children:
+                repair.do(self.problem, population(children))
+        return children
+
+    def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
+        mating, n = self.mating, len(parents)
+        if self._mixed:
+            couples = list(zip(parents, mates, strict=True))
+            return list(mating._do(self.problem, couples, n, parents=True, **self.kwargs))
+        size = mating.crossover.n_parents
+        pairs = zip(parents, mates, strict=True)
+        table = population([pair[i % 2] for pair in pairs for i in range(size)]).reshape(-1, size)
+        if self._whole:
+            return list(mating._do(self.problem, self.pop, n, parents=table, **self.kwargs)[:n])
+        crossed = mating.crossover(self.problem, table, **self.kwargs)[:n]
+        if _is_plain(mating.mutation):
+            return list(crossed)
+        return list(mating.mutation(self.problem, crossed, **self.kwargs))
+
+    def mutate(self, parents: Sequence[Any]) -> list[Any]:
+        if self._whole:
+            # Crossing a parent with itself leaves only the mutation.
+            return self.cross(parents, parents)
+        copies = population([Individual(X=independent(parent.X)) for parent in parents])
+        mutants = self.mating.mutation(self.problem, copies, **self.kwargs)
+        return list(mutants)
+
+    def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
+        assert self.operator is not None
+        rng, children = self.generator(), []
+        for parent, mate in zip(parents, mates, strict=True):
+            x = self.operator(self.problem, clone(parent), clone(mate), rng)
+            children.append(Individual(X=_within_bounds(self.problem, x, parent.X)))
+        return children
 
 
 def _within_bounds(problem: Any, x: Any, like: Any) -> Any:

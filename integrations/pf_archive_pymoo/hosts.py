@@ -1,12 +1,6 @@
-"""Checks of the problem and the algorithm that an operator is given to."""
+"""Checks of the algorithm that an operator is given to."""
 
 from typing import Any
-
-from pf_archive._host import checks
-
-
-def check_problem(problem: Any) -> None:
-    checks.two_objectives("the problem", problem.n_obj)
 
 
 def refuse(algorithm: Any, reasons: dict[str, str], message: str) -> None:

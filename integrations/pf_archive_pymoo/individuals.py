@@ -1,60 +1,83 @@
 """Between pymoo's individuals and the core's arrays."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, calc_cv
 from pymoo.core.population import Population
 
-from pf_archive._host import Floats, checks
-from pf_archive.intensification.engine import Reader
+from pf_archive._host import Floats
+
+_IMMUTABLE = frozenset({type(None), bool, int, float, str, np.float64, np.int64, np.bool_})
+
+
+def evaluated(individual: Individual) -> bool:
+    F = individual.F
+    return F is not None and (F.size if type(F) is np.ndarray else np.size(F)) > 0
 
 
 def objectives(individuals: Sequence[Individual]) -> Floats:
     rows = [individual.F for individual in individuals]
     try:
         values = np.array(rows, dtype=np.float64) if rows else np.empty((0, 2))
-        if values.shape == (len(rows), 2):
+        if values.ndim == 2 and values.shape[1]:
             return values
     except (TypeError, ValueError):
         pass
-    for position, row in enumerate(rows):
-        if row is None or np.size(row) == 0:
+    for position, individual in enumerate(individuals):
+        if not evaluated(individual):
             raise ValueError(f"individual {position} is not evaluated: it has no F")
-        checks.two_objectives(f"individual {position}", np.size(row))
+        if np.size(rows[position]) != np.size(rows[0]):
+            raise ValueError(
+                f"individual {position} has {np.size(rows[position])} objectives, but individual 0 "
+                f"has {np.size(rows[0])}"
+            )
     return np.array([np.ravel(row) for row in rows], dtype=np.float64)
 
 
 def violations(individuals: Sequence[Individual]) -> Floats:
-    """0 for a feasible individual, else its constraint violation."""
-    amounts = np.array([_violation(individual) for individual in individuals], dtype=np.float64)
+    """0 for an individual that the run counts as feasible now, else its constraint violation."""
+    amounts = _amounts(individuals, lambda individual: individual.CV[0])
     for position in np.flatnonzero(amounts).tolist():
         if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
             amounts[position] = 0
     return amounts
 
 
-def _violation(individual: Individual) -> Any:
-    # pymoo computes CV on first use, slowly, even where there are no constraints.
-    if (
-        getattr(individual, "_CV", 0) is None
-        and np.size(individual.G) == np.size(individual.H) == 0
-    ):
-        return 0.0
-    return individual.CV[0]
+def lasting_violations(individuals: Sequence[Individual]) -> Floats:
+    """As `violations`, but without any tolerance that the run may take back later."""
+    return _amounts(individuals, lambda individual: calc_cv(individual.G, individual.H).item())
 
 
-def read(individuals: Sequence[Individual]) -> tuple[Floats, Floats]:
-    return objectives(individuals), violations(individuals)
+def _amounts(individuals: Sequence[Individual], uncached: Callable[[Individual], Any]) -> Floats:
+    """pymoo's adaptive constraint handling turns the cache off, as it keeps changing the rules."""
+
+    def computed(individual: Individual) -> Any:
+        # pymoo computes CV on first use, slowly, even where there are no constraints.
+        if np.size(individual.G) == np.size(individual.H) == 0:
+            return 0.0 if individual._CV is None else individual.CV[0]
+        return individual.CV[0] if individual.config["cache"] else uncached(individual)
+
+    amounts = [
+        one._CV[0] if one._CV is not None and one.config["cache"] else computed(one)
+        for one in individuals
+    ]
+    return np.array(amounts, dtype=np.float64)
 
 
-def reader(problem: Any) -> Reader:
-    """`read`, sparing the violations if the problem has no constraints."""
-    if problem is not None and problem.has_constraints():
-        return read
-    return lambda individuals: (objectives(individuals), None)
+def read(problem: Any, individuals: Sequence[Individual]) -> tuple[Floats, Floats | None]:
+    """The objectives, and the violations if the problem has constraints."""
+    constrained = problem is not None and problem.has_constraints()
+    return objectives(individuals), violations(individuals) if constrained else None
+
+
+def listed(solutions: Any) -> list[Individual]:
+    """The individuals in whatever pymoo passes as solutions: a population, one, or None."""
+    if solutions is None:
+        return []
+    return [solutions] if isinstance(solutions, Individual) else list(solutions)
 
 
 def population(individuals: Sequence[Individual]) -> Population:
@@ -63,10 +86,27 @@ def population(individuals: Sequence[Individual]) -> Population:
 
 
 def clone(individual: Individual) -> Individual:
-    """A copy that can be ranked, varied or evaluated again; far cheaper than a deep one."""
-    twin = object.__new__(type(individual))
-    vars(twin).update(vars(individual))
-    X, F = individual.X, individual.F
-    twin.X, twin.F = X.copy() if type(X) is np.ndarray else copy.copy(X), np.array(F)
-    twin.data, twin.evaluated = dict(individual.data), set(individual.evaluated)
+    """An independent copy, far cheaper than `deepcopy`.
+
+    It shares `config`, through which a run changes its rules for all individuals at once.
+    """
+    twin, fields = object.__new__(type(individual)), dict(vars(individual))
+    config, data, done = fields.pop("config"), dict(fields.pop("data")), fields.pop("evaluated")
+    # Unused fields all hold one empty array.
+    unused = None if np.size(individual._ddH) else individual._ddH
+    for entries in (fields, data):
+        for name, value in entries.items():
+            if value is not unused and type(value) not in _IMMUTABLE:
+                entries[name] = independent(value)
+    vars(twin).update(fields, config=config, data=data, evaluated=set(done))
     return twin
+
+
+def independent(value: Any) -> Any:
+    if type(value) is np.ndarray and not value.dtype.hasobject:
+        return value.copy()
+    try:
+        return copy.deepcopy(value)
+    except (TypeError, copy.Error):
+        # A handle to a file, a lock or a process cannot be copied, and a stock run never tries.
+        return value

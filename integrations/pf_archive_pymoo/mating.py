@@ -1,8 +1,7 @@
-"""Intensification: a wrapper around an algorithm's mating."""
+"""The wrapper around an algorithm's mating, through which intensification gets its offspring."""
 
-import copy
-from collections.abc import Sequence
-from typing import Any, TypeVar
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.duplicate import NoDuplicateElimination
@@ -13,107 +12,66 @@ from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 
-from pf_archive import Archiver
-from pf_archive._host import resolve
-from pf_archive.intensification.engine import Intensifier, Order, Report, check_options
-from pf_archive_pymoo.breeding import Operator, breed, operators_for
-from pf_archive_pymoo.hosts import check_problem, refuse
-from pf_archive_pymoo.individuals import population, reader
-
-Algorithm = TypeVar("Algorithm")
-
-_UNSUPPORTED = {
-    "GDE3": "it pairs each offspring with the parent at the same position",
-    "MOEAD": "it picks the parents of each subproblem itself",
-    "CTAEA": "it mates across two archives",
-}
+from pf_archive import Archiver, Report
+from pf_archive._host import Intensifier, Members, Standing, require_objectives, resolve, stored
+from pf_archive_pymoo.breeding import Operator, PymooHost
+from pf_archive_pymoo.individuals import evaluated, listed, population
+from pf_archive_pymoo.repeats import Offspring
+from pf_archive_pymoo.survival import KCenterSurvival
 
 
-def intensify(
-    algorithm: Algorithm,
-    *,
-    archiver: Archiver | None = None,
-    share: float = 0.2,
-    operator: Operator | None = None,
-) -> Algorithm:
-    """Make some of a genetic algorithm's offspring children of its isolated points.
+class Options(NamedTuple):
+    """The arguments of `intensify`."""
 
-    The algorithm is changed in place and returned. The children replace ordinary offspring, and
-    pass through the algorithm's repair and duplicate elimination.
+    archiver: Archiver | None
+    share: float
+    operator: Operator | None
+    vectors: bool | None = None
 
-    Args:
-        algorithm: A pymoo genetic algorithm.
-        archiver: Finds the isolated points; by default the survival's, or `KCenterArchiver()`.
-        share: The most of each generation's offspring that may be replaced.
-        operator: ``operator(problem, parent, neighbor, random_state)`` returns one child's `X`.
-            It replaces the built-in operators.
-    """
-    host: Any = algorithm
-    if isinstance(host, type):
-        raise TypeError(
-            f"intensify takes an algorithm instance: write intensify({host.__name__}())"
-        )
-    refuse(host, _UNSUPPORTED, "{name} cannot be intensified: {reason}")
-    mating = getattr(host, "mating", None)
+
+def require_mating(algorithm: Any, mating: Any) -> Any:
     if not isinstance(mating, InfillCriterion):
         raise TypeError(
-            f"{type(host).__name__} cannot be intensified: it is not a genetic algorithm with a "
-            "mating to wrap"
+            f"{type(algorithm).__name__} cannot be intensified: it is not a genetic algorithm with "
+            "a mating to wrap"
         )
-    check_options(share, operator)
-    if archiver is None:
-        archiver = getattr(getattr(host, "survival", None), "archiver", None)
-    if isinstance(mating, IntensifiedMating):
-        mating = mating.inner
-    host.mating = IntensifiedMating(host, mating, resolve(archiver), float(share), operator)
-    return algorithm
-
-
-def intensification_reports(algorithm: Any) -> list[Report]:
-    """One report for each finished generation of a run; pass ``result.algorithm``."""
-    mating = getattr(algorithm, "mating", None)
-    if not isinstance(mating, IntensifiedMating):
-        raise TypeError(
-            f"this {type(algorithm).__name__} is not intensified; pass the result.algorithm of a "
-            "run of KCenterNSGA2() or intensify(...)"
-        )
-    intensifier = copy.copy(mating.intensifier)
-    # A generation is reviewed when the next begins, so the latest is still open.
-    _review(intensifier, algorithm.problem, algorithm.pop)
-    return list(intensifier.reports)
-
-
-def _review(intensifier: Intensifier, problem: Any, pop: Sequence[Individual]) -> None:
-    if all(child.F is not None and len(child.F) for child in intensifier.pending):
-        intensifier.review(pop, reader(problem))
+    return mating
 
 
 class IntensifiedMating(InfillCriterion):
-    """Makes the children that an `Intensifier` orders, and leaves the rest to `inner`."""
+    """Makes intensification's children, and leaves the rest of the offspring to `inner`.
 
-    def __init__(
-        self,
-        algorithm: Any,
-        inner: Any,
-        archiver: Archiver,
-        share: float,
-        operator: Operator | None,
-    ) -> None:
-        # A mating passed to the algorithm ready-made may lack the algorithm's own settings.
-        repair, duplicates = inner.repair, inner.eliminate_duplicates
-        if isinstance(repair, NoRepair):
-            repair = getattr(algorithm, "repair", None)
-        if isinstance(duplicates, NoDuplicateElimination):
-            duplicates = getattr(algorithm, "eliminate_duplicates", None)
-        super().__init__(repair, duplicates, inner.n_max_iterations)
-        self.inner, self.archiver, self.share, self.operator = inner, archiver, share, operator
+    The two share one `__dict__`, so whatever is set on either holds for both, also where pymoo's
+    `set_params` goes past attribute access. The wrapper's own state is in slots.
+    """
+
+    __slots__ = ("inner", "intensifier", "options")
+
+    def __init__(self, inner: Any, options: Options) -> None:
         self.intensifier = Intensifier()
+        if isinstance(inner, IntensifiedMating):
+            inner, self.intensifier = inner.inner, inner.intensifier
+        self.inner: Any = inner
+        self.options = options
+        object.__setattr__(self, "__dict__", inner.__dict__)
 
     def __getattr__(self, name: str) -> Any:
-        # Some algorithms reach into their mating for an operator.
-        if name in ("selection", "crossover", "mutation"):
-            return getattr(self.inner, name)
-        raise AttributeError(name)
+        if name.startswith("__") or name in self.__slots__:
+            raise AttributeError(name)
+        return getattr(self.inner, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        own = {"format": stored.FORMAT, "inner": self.inner, "intensifier": self.intensifier}
+        return own | self.options._asdict()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 has no number, and no `vectors`.
+        stored.check_format("intensified mating", {"format": 1} | state)
+        IntensifiedMating.__init__(self, state["inner"], Options(*map(state.get, Options._fields)))  # type: ignore[arg-type]
+        self.intensifier = stored.current_intensifier(state["intensifier"])
+
+    def _do(self, *args: Any, **kwargs: Any) -> Any:
+        return self.inner._do(*args, **kwargs)
 
     def do(
         self,
@@ -123,47 +81,105 @@ class IntensifiedMating(InfillCriterion):
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Population:
-        check_problem(problem)
         kwargs["random_state"] = np.random.default_rng(random_state)
-        parents = pop.tolist()
-        _review(self.intensifier, problem, parents)
-        operators = operators_for(self.inner, self.operator, problem, parents)
-        orders = self.intensifier.plan(
-            parents, reader(problem), n_offsprings, operators, self.archiver, self.share
-        )
-        made: list[tuple[Individual, Order]] = []
-        for name in operators:
-            if own := [order for order in orders if order.operator == name]:
-                bred = breed(self.inner, self.operator, problem, parents, name, own, kwargs)
-                made += zip(bred, own, strict=False)
+        if kwargs.get("parents") is not None:
+            return self.inner.do(problem, pop, n_offsprings, **kwargs)
+        algorithm, (_, share, operator, vectors) = kwargs.get("algorithm"), self.options
+        archiver = self._archiver(algorithm)
+        require_objectives(archiver, problem.n_obj, "the problem")
+        host = PymooHost(problem, pop, self.inner, operator, vectors, kwargs)
+        if share and not (host.custom or host.box or host.crosses):
+            warnings.warn(
+                f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
+                "parents; call intensify with operator=, vectors=True or share=0",
+                stacklevel=1,
+            )
+        members = Members.of(pop.tolist(), *host.read(pop.tolist()))
+        # A run's first mating is in its generation 2, also if the algorithm has run before.
+        fresh = getattr(algorithm, "n_iter", None) == 2
+        intensifier = Intensifier() if fresh else self._reviewed(algorithm, members, host)
+        standing = _standing(algorithm, members, archiver)
+        intensifier, bred = intensifier.bred(standing, host, n_offsprings, share)
+        offspring = self._offspring(host, bred, n_offsprings)
+        names = [child.data.get("intensified") for child in offspring]
+        self.intensifier = intensifier.tracking(offspring, names)
+        return population(offspring)
 
-        children = population([child for child, _ in made])
-        behind: dict[Individual, Order] = {}
-        if made:
-            children = self.repair(problem, children, **kwargs)
-            behind = {child: order for child, (_, order) in zip(children, made, strict=True)}
-            children = self.eliminate_duplicates.do(children, pop)
-        for child in children:
-            child.set("intensified", behind[child].operator)
-        self.intensifier.track(children.tolist(), [behind[child] for child in children])
-        offspring = children
-        for _ in range(self.n_max_iterations):
-            missing = n_offsprings - len(offspring)
-            more = self._ordinary(problem, pop, missing, n_offsprings, kwargs) if missing else []
-            if len(more) and len(offspring):
-                unique = self.eliminate_duplicates.do(more, offspring, to_itself=False)
-            else:
-                unique = more
-            offspring = population([*offspring, *unique])
-            if len(unique) == len(more):
+    def reports(self, algorithm: Any) -> list[Report]:
+        """A generation is reviewed when the next begins, so the latest is reviewed here too."""
+        if self.intensifier.brood is None:
+            return list(self.intensifier.reports)
+        pop = algorithm.pop.tolist()
+        host = PymooHost(algorithm.problem, algorithm.pop, self.inner, None, False, {})
+        return list(self._reviewed(algorithm, Members.of(pop, *host.read(pop)), host).reports)
+
+    def _archiver(self, algorithm: Any) -> Archiver:
+        if self.options.archiver is not None:
+            return self.options.archiver
+        return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
+
+    def _reviewed(self, algorithm: Any, members: Members, host: PymooHost) -> Intensifier:
+        intensifier, brood = self.intensifier, self.intensifier.brood
+        if brood is not None and brood.offspring and not any(map(evaluated, brood.offspring)):
+            # With ask and tell, copies may have come back in their place.
+            told, asked = listed(getattr(algorithm, "off", None)), brood.offspring[0].get("n_iter")
+            if told and all(one.get("n_iter") == asked for one in told):
+                intensifier = intensifier.tracking(told, [one.get("intensified") for one in told])
+        return intensifier.reviewed(members, host, self._archiver(algorithm))
+
+    def _offspring(
+        self, host: PymooHost, bred: list[tuple[Individual, str]], n: int
+    ) -> list[Individual]:
+        """Our children, then ordinary ones up to n, in the one loop of retries that stock has."""
+        inner, problem, pop, kwargs = self.inner, host.problem, host.pop, dict(host.kwargs)
+        own_loop = type(inner).do is not InfillCriterion.do
+        if not bred and (own_loop or not self.options.share):
+            return list(inner.do(problem, pop, n, **kwargs))
+        offspring = Offspring(pop)
+        if bred:
+            offspring.extend(self._repaired(host, bred), self._own(host, "eliminate_duplicates"), n)
+        for _ in range(kwargs.pop("n_max_iterations", None) or inner.n_max_iterations):
+            if not (missing := n - len(offspring.members)):
                 break
-        return offspring
+            # A few to spare save a retry. Differential evolution makes one for every parent.
+            wanted = (
+                missing + missing // 4 if isinstance(inner, Mating | MixedVariableMating) else n
+            )
+            if own_loop:
+                more = inner.do(problem, pop, wanted, **kwargs)
+            else:
+                more = inner._do(problem, pop, wanted, **kwargs)
+                host.off_bounds(more)
+                if type(inner.repair) is not NoRepair:
+                    more = inner.repair(problem, more, **kwargs)
+            more = more[kwargs["random_state"].permutation(len(more))]
+            offspring.extend(more, inner.eliminate_duplicates, n)
+            if own_loop and len(more) < wanted:
+                break
+        return offspring.members
 
-    def _ordinary(
-        self, problem: Any, pop: Population, wanted: int, usual: int, kwargs: dict[str, Any]
-    ) -> Population:
-        if wanted == usual or isinstance(self.inner, Mating | MixedVariableMating):
-            return self.inner.do(problem, pop, wanted, **kwargs)
-        # Differential evolution can only make one child for every parent.
-        offspring = self.inner.do(problem, pop, usual, **kwargs)
-        return offspring[kwargs["random_state"].permutation(len(offspring))[:wanted]]
+    def _repaired(self, host: PymooHost, bred: list[tuple[Individual, str]]) -> Population:
+        children, repair = population([child for child, _ in bred]), self._own(host, "repair")
+        if type(repair) is not NoRepair:
+            children = repair(host.problem, children, **host.kwargs)
+        for child, (_, name) in zip(children, bred, strict=True):
+            child.data["intensified"] = name
+        return children
+
+    def _own(self, host: PymooHost, name: str) -> Any:
+        """The mating's setting; a mating passed ready-made may lack the algorithm's."""
+        setting = getattr(self.inner, name)
+        if type(setting) in (NoRepair, NoDuplicateElimination):
+            return getattr(host.kwargs.get("algorithm"), name, None) or setting
+        return setting
+
+
+def _standing(algorithm: Any, members: Members, archiver: Archiver) -> Standing:
+    """From the marks that survival has just left, if it is ours and judges alike."""
+    survival = getattr(algorithm, "survival", None)
+    if isinstance(survival, KCenterSurvival) and survival.archiver is archiver:
+        marks = [(one.data.get("crowding"), one.data.get("isolated")) for one in members[0]]
+        table = np.array(marks, dtype=np.float64).reshape(-1, 2)
+        if not np.isnan(table).any():
+            return Standing(members, table[:, 0], table[:, 1] > 0)
+    return Standing.of(members, archiver)

@@ -6,9 +6,9 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
 from pf_archive import Archiver
-from pf_archive._host import checks, resolve, survive
+from pf_archive._host import checks, require_objectives, resolve, survive
 from pf_archive_pymoo.hosts import refuse
-from pf_archive_pymoo.individuals import reader
+from pf_archive_pymoo.individuals import population, read
 
 _UNSUPPORTED = {
     "SPEA2": "its tournament reads the strength fitness that only its own survival computes",
@@ -33,7 +33,7 @@ class KCenterSurvival(Survival):
     def __init__(self, archiver: Archiver | None = None) -> None:
         # pymoo's own filter would put a feasible failed evaluation before a finite infeasible one.
         super().__init__(filter_infeasible=False)
-        self.archiver = resolve(archiver)
+        self.archiver: Archiver = resolve(archiver)
         self.opt = Population()
         """The best rank among the last survivors, which NSGA3 reads from its survival."""
 
@@ -61,13 +61,14 @@ class KCenterSurvival(Survival):
         )
         k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
         individuals = pop.tolist()
-        values, violation = reader(problem)(individuals)
+        values, violation = read(problem, individuals)
+        require_objectives(self.archiver, values.shape[1], "the problem")
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
         # Backwards, so that an individual listed twice keeps the values of its better place.
         marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)
         for row, level, distance, alone in marks:
             data = individuals[row].data
             data["rank"], data["crowding"], data["isolated"] = level, distance, alone
-        survivors = pop[rows]
+        survivors = population(individuals)[rows]
         self.opt = survivors[rank == 0]
         return survivors

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pf_archive import _stored
 from pf_archive._arrays import Floats
 from pf_archive._front.order import Front
 from pf_archive._front.rows import numbers
@@ -26,6 +28,9 @@ class Faced:
 
     def __call__(self, points: Floats) -> ArrayLike:
         return self.function(self.shown(points))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _stored.reduced("faced weights", dict(vars(self)))
 
 
 class BadWeight(ValueError):

@@ -3,17 +3,28 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from pf_archive import _many
 from pf_archive._arrays import Floats
 from pf_archive._front import usable_rows
 from pf_archive._history.even_steps import EvenStepArchiver
+from pf_archive._history.successors import successors
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, resolve
 
 Individual = TypeVar("Individual")
 
+_DEFAULT = EvenStepArchiver
+
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
-    return EvenStepArchiver() if archiver is None else resolve(archiver)
+    return _DEFAULT() if archiver is None else resolve(archiver)
+
+
+def fitted(memory: Archive, k: int, archiver: Archiver, capacity: int | None) -> Archive:
+    """`memory` if it has these settings, else a new archive of its points that has."""
+    if (memory.k, memory.capacity) == (k, capacity) and memory.archiver is archiver:
+        return memory
+    return Archive(k, archiver=archiver, capacity=capacity).merge(memory)
 
 
 def remember(
@@ -38,10 +49,14 @@ def candidates(
     """Remember the individuals, then list those from whom the next population is to be chosen.
 
     Once the memory holds enough points these are its representatives; until then, everyone. A
-    representative that is no longer among `individuals` returns as a copy.
+    representative that is no longer among `individuals` returns as a copy. With three or more
+    objectives and the default archiver, they are everyone, and copies of their `successors`.
     """
     remember(memory, individuals, values, violation, clone)
     rows = usable_rows(values, violation)[::-1]
+    held = memory._settled()
+    if _many.takes(held.points) and isinstance(memory.archiver, EvenStepArchiver):
+        return [*individuals, *map(clone, held.payloads(successors(held.points, values[rows])))]
     alive = dict(zip(map(tuple, values[rows].tolist()), rows.tolist(), strict=True))
     best = memory.representatives
     found = [alive.get(tuple(point)) for point in best.F.tolist()]

@@ -1,236 +1,167 @@
-"""How many children each isolated point gets, and by which operator.
+"""One generation of intensification: learn from the last offspring, then breed the next."""
 
-docs/algorithms.md gives the reasons behind the rules.
-"""
-
-import itertools
+import copy
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive import _checks, _front
+from pf_archive import _front, _stored
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.advance import advance
-from pf_archive._solver.widest_gaps import gaps
-from pf_archive.archiver import Archiver, isolated_of
-from pf_archive.intensification.standing import standing
-
-LINE, EXTENSION = "line", "extension"
-MUTATION, CROSSOVER, CUSTOM = "mutation", "crossover", "custom"
-Reader = Callable[[Sequence[Any]], tuple[Floats, Floats | None]]
-"""Gives the minimised objectives of a framework's individuals, and their violations."""
-
-WIDE = 1.5  # times the mean gap
-WIDEST = 8  # a wider gap earns no more children
-BREAK = 5  # a wider gap may be a true break in the front
-SETTLED = 50  # generations that the front would need to move by a gap's width
-YOUNG = 0.3  # of the population on the first front
-LEADERS = 0.2  # of the front
-EFFORT = 5  # children of an isolated point, for each mean gap beside it
-END_EFFORT, END_MATES = 3, 9  # children of an extreme, and the neighbours that they come from
-MISS = {LINE: 2.0, EXTENSION: 0.01, MUTATION: 0.04, CROSSOVER: 0.04, CUSTOM: 0.04}
-MISS_DECAY, SPEED_DECAY = 0.99, 0.7
-_GOLDEN = 0.6180339887498949
+from pf_archive.archiver import Archiver, KCenterArchiver
+from pf_archive.intensification import credit, moves, pools, stepping_stones
+from pf_archive.intensification.credit import MATING, Baseline
+from pf_archive.intensification.group import Group
+from pf_archive.intensification.host import Host
+from pf_archive.intensification.members import Members, ranges
+from pf_archive.intensification.report import Report
+from pf_archive.intensification.targets import Population, Standing
 
 
-@dataclass(frozen=True)
-class Report:
-    """What intensification did in one generation.
+class Brood(NamedTuple):
+    """A generation's offspring, until they have been evaluated."""
 
-    Attributes:
-        generation: 1 for the run's first offspring.
-        isolated: How many points were isolated.
-        children: How many children each operator made: "line", "extension", "crossover",
-            "mutation" or "custom".
-        survived: How many of them entered the next population.
-    """
-
-    generation: int
+    offspring: Sequence[Any]
+    names: Sequence[str]
+    """The move behind each."""
     isolated: int
-    children: dict[str, int]
-    survived: int
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Report":
-        # A run's history copies every report in every generation.
-        return self
+    baseline: Baseline | None
+    """None if the generation was left to the framework."""
 
 
-class Order(NamedTuple):
-    """One child to make. The parents are positions in the population."""
-
-    parent: int
-    mate: int
-    operator: str
-    step: float
-    """How far along the line from the parent to its mate; for an extension, away from it."""
-    aim: float
-    """The first objective at that place in the gap."""
-
-
-class _Brood(NamedTuple):
-    isolated: int
-    children: list[Any]
-    orders: list[Order]
-
-
-def check_options(share: float, operator: object) -> None:
-    if not 0 <= _checks.number("share", share) <= 1:
-        raise ValueError(f"share must be a fraction of the offspring from 0 to 1, not {share}")
-    if operator is not None and not callable(operator):
-        raise TypeError(f"operator must be callable, not {operator!r}")
-
-
+@dataclass(frozen=True, eq=False)
 class Intensifier:
-    """One run's plans, and what it has learnt from them. It draws no random number.
+    """What a run has learnt. It never changes, so a call that fails loses nothing.
 
-    Each generation calls `plan`, then `track` with the children made, then `review` once they
-    have been evaluated and the next population has been chosen. No method changes an attribute in
-    place, so a shallow copy is independent.
+    Each generation calls `reviewed`, then `bred`, then `tracking` with all of its offspring.
     """
 
-    def __init__(self) -> None:
-        self.reports: tuple[Report, ...] = ()
-        self._brood: _Brood | None = None
-        self._front = np.empty((0, 2))
-        self._speed: float | None = None
-        self._misses = {operator: np.empty((0, 2)) for operator in MISS}
-        self._generation = self._ordered = 0
-        self._credit = dict.fromkeys(MISS, 0.5)
+    generation: int = 0
+    reports: tuple[Report, ...] = ()
+    accounts: credit.Accounts = field(default_factory=dict)
+    pooled: Members | None = None
+    stones: Members | None = None
+    brood: Brood | None = None
 
-    @property
-    def pending(self) -> list[Any]:
-        """The children that await `review`."""
-        return [] if self._brood is None else self._brood.children
+    def bred(
+        self, standing: Standing, host: Host, n: int, share: float
+    ) -> tuple["Intensifier", list[tuple[Any, str]]]:
+        """Children in place of some of n ordinary offspring, each with the name of its move."""
+        members, generation = standing.members, self.generation + 1
+        brood = Brood((), (), int(standing.isolated.sum()), None)
+        if not (share and n and len(members.values) and moves.offered(host)):
+            return replace(self, generation=generation, brood=brood), []
+        front = members.front()
+        span = ranges(members.values[front], members.values)
+        tenth = float(np.sort(members.violation)[len(members.values) // 10])
+        brood = brood._replace(baseline=Baseline(members.values[front], span, tenth))
+        after = self if self.pooled is not None else self._remembering(members, span, host)
+        after = replace(after, generation=generation, brood=brood)
 
-    def plan(
-        self,
-        population: Sequence[Any],
-        read: Reader,
-        n_offspring: int,
-        operators: Sequence[str],
-        archiver: Archiver,
-        share: float,
-    ) -> list[Order]:
-        """The children to make with the given operators, in place of ordinary offspring."""
-        points, rows = _front.lenient(*read(population))
-        isolated = isolated_of(archiver, points)
-        self._generation += 1
-        self._follow(points)
-        self._brood = _Brood(len(isolated), [], [])
-        quota = share * n_offspring + 1e-9
-        if quota < 1:
-            # A steady-state run gets its share over several generations.
-            quota = int(quota * self._generation) - int(quota * (self._generation - 1))
-        if not (len(isolated) and operators and quota):
-            return []
-        orders: list[Order] = []
-        filled = len(points) / len(population)
-        for order in itertools.chain(
-            self._for_gaps(points, isolated, operators, filled),
-            self._for_ends(points, operators) if filled >= YOUNG else (),
-        ):
-            orders.append(
-                order._replace(parent=int(rows[order.parent]), mate=int(rows[order.mate]))
-            )
-            if len(orders) == int(quota):
-                break
-        return orders
+        share = share if len(span) == 2 else min(share, credit.WIDE_SHARE)
+        limit = int(share * n + 1e-9)
+        # A steady-state run gets its share over several generations.
+        limit = limit or int(share * n * generation + 1e-9) - int(
+            share * n * self.generation + 1e-9
+        )
+        rng = host.generator()
+        groups = after._groups(Population(standing, front, span, host, rng), span)
+        table = {name: move for name, move in moves.offered(host).items() if move.group in groups}
+        counts = credit.allotted(self.accounts, list(table), n, limit, rng)
+        return after, [
+            (child, name)
+            for (name, move), count in zip(table.items(), counts.tolist(), strict=True)
+            if count
+            for child in move.make(groups[move.group], count)
+        ]
 
-    def track(self, children: Sequence[Any], orders: Sequence[Order]) -> None:
-        """Note the children that were made, and the order behind each."""
-        if self._brood is not None:
-            self._brood = _Brood(self._brood.isolated, list(children), list(orders))
+    def tracking(self, offspring: Sequence[Any], names: Sequence[str | None]) -> "Intensifier":
+        """Note all of a generation's offspring; None names those of the framework's own mating."""
+        assert self.brood is not None
+        names = [name or MATING for name in names]
+        return replace(self, brood=self.brood._replace(offspring=list(offspring), names=names))
 
-    def review(self, population: Sequence[Any], read: Reader) -> None:
-        """Report on the tracked children, and remember where they failed to reach the front."""
-        if self._brood is None:
-            return
-        isolated, children, orders = self._brood
-        missed = []
-        if children:
-            gained = {*map(tuple, _front.lenient(*read(population))[0].tolist())}
-            gained -= {*map(tuple, self._front.tolist())}
-            outcomes = zip(orders, read(children)[0].tolist(), strict=True)
-            missed = [order for order, point in outcomes if tuple(point) not in gained]
-        misses = {}
-        for operator, old in self._misses.items():
-            new = [(order.aim, 1.0) for order in missed if order.operator == operator]
-            misses[operator] = np.vstack([old[old[:, 1] > 0.05] * (1, MISS_DECAY), *new])
-        alive = set(map(id, population))
-        made = dict(Counter(order.operator for order in orders))
-        survived = sum(id(child) in alive for child in children)
-        self.reports += (Report(self._generation, isolated, made, survived),)
-        self._misses, self._brood = misses, None
+    def reviewed(self, population: Members, host: Host, archiver: Archiver) -> "Intensifier":
+        """Report on the tracked offspring, credit their moves, and remember the best of them."""
+        if self.brood is None:
+            return self
+        offspring, names, isolated, baseline = self.brood
+        done = [i for i, child in enumerate(offspring) if host.evaluated(child)]
+        if offspring and not done:
+            return self
+        offspring, names = [offspring[i] for i in done], [names[i] for i in done]
+        after, gains = self, dict.fromkeys(names if baseline else (), 0.0)
+        if baseline and done:
+            children = Members.of(offspring, *host.read(offspring))
+            leads = _weighted(baseline.leads(children), children, archiver)
+            for name, lead in zip(names, leads.tolist(), strict=True):
+                gains[name] += lead
+            accounts = credit.credited(self.accounts, names, leads, len(population.values))
+            after = replace(self, accounts=accounts)
+            after = after._remembering(children.joined(population), baseline.span, host)
+        alive = set(map(id, population.individuals))
+        ours = [id(one) for one, name in zip(offspring, names, strict=True) if name != MATING]
+        made = dict(Counter(name for name in names if name != MATING))
+        report = Report(self.generation, isolated, made, len(alive.intersection(ours)), gains)
+        return replace(after, reports=(*self.reports, report), brood=None)
 
-    def _follow(self, points: Floats) -> None:
-        """Update the running mean of how far the front moves in a generation."""
-        if len(points) > 1 and len(self._front) > 1:
-            moved = advance(self._front, points)
-            before = moved if self._speed is None else self._speed
-            self._speed = SPEED_DECAY * before + (1 - SPEED_DECAY) * moved
-        self._front = points
+    def _remembering(self, new: Members, span: Floats, host: Host) -> "Intensifier":
+        """With copies of the new members that enter a pool or become stepping stones."""
 
-    def _for_gaps(
-        self, points: Floats, isolated: Indices, operators: Sequence[str], filled: float
-    ) -> Iterator[Order]:
-        """Orders for the widest gap first, with parents as positions on the front."""
-        widths = gaps(*_front.coordinates(points), 2.0)
-        sizes = np.minimum(widths / widths.mean(), WIDEST)
-        crowding, lead = standing(points)
-        leaders = np.argsort(-crowding, kind="stable")[: max(2, int(LEADERS * len(points)))]
-        lonely = set(isolated.tolist())
-        # A user's archiver may isolate a point that lies beside no wide gap.
-        beside = np.clip([isolated - 1, isolated], 0, len(widths) - 1)
-        wide = sizes > WIDE
-        wide[np.where(widths[beside[0]] > widths[beside[1]], *beside)] = True
-        breeders = [operator for operator in operators if operator not in (LINE, EXTENSION)]
-        for gap in sorted(np.flatnonzero(wide).tolist(), key=lambda gap: -widths[gap]):
-            settled = filled > 0.9 if self._speed is None else widths[gap] > SETTLED * self._speed
-            # Without a history, a gap may be a true break in the front: spend little on it.
-            size = min(sizes[gap], 2.0) if self._speed is None else sizes[gap]
-            if settled and LINE in operators:
-                yield from self._spend(LINE, size, points, gap, gap + 1)
-                continue
-            sides = [side for side in ((gap, gap + 1), (gap + 1, gap)) if side[0] in lonely]
-            for (parent, other), operator in itertools.product(sides, breeders):
-                demand = size / len(breeders)
-                if settled or operator == CUSTOM:
-                    yield from self._spend(operator, demand, points, parent, other)
-                elif size < BREAK:
-                    # The front is still moving: spread the genes of the points that are ahead.
-                    demand *= EFFORT * min(lead[parent], 1) ** 4
-                    mates = leaders[leaders != parent]
-                    for order in self._spend(operator, demand, points, parent, other):
-                        yield order._replace(mate=mates[self._ordered % len(mates)])
-                        if filled < YOUNG:
-                            return
+        def renewed(old: Members | None, choose: Any) -> Members:
+            both = new if old is None else old.joined(new)
+            rows: Indices = both.distinct()
+            rows = rows[choose(both.take(rows))]
+            held = both.take(rows)
+            for place in np.flatnonzero(rows >= len(both.values) - len(new.values)).tolist():
+                held.individuals[place] = host.clone(held.individuals[place])
+            return held
 
-    def _for_ends(self, points: Floats, operators: Sequence[str]) -> Iterator[Order]:
-        """Orders for the two extremes, beyond which the front may go on."""
-        operator = EXTENSION if EXTENSION in operators else CROSSOVER
-        if operator not in operators or self._speed is None:
-            return
-        nearby = min(END_MATES, len(points) - 1)
-        for end, inward in ((0, 1), (len(points) - 1, -1)):
-            for order in self._spend(operator, END_EFFORT, points, end, end + inward * nearby):
-                yield order._replace(mate=end + inward * (1 + self._ordered % nearby))
+        directions = np.vstack(list(_directions(span, host).values()))
+        pooled = renewed(self.pooled, lambda some: np.unique(pools.ranked(some, directions)))
+        stones = self.stones
+        if host.box and (stones is not None or (new.violation[new.violation < np.inf] > 0).any()):
+            stones = renewed(stones, stepping_stones.kept)
+        return replace(self, pooled=pooled, stones=stones)
 
-    def _spend(
-        self, operator: str, demand: float, points: Floats, parent: int, other: int
-    ) -> Iterator[Order]:
-        """Orders for one gap: `demand` of them on average, fewer where they failed before."""
-        start, end = float(points[parent, 0]), float(points[other, 0])
-        doubt = 1.0
-        # A line that misses suggests a true break, which no operator can fill.
-        for tried in dict.fromkeys((LINE, operator)):
-            aim, weight = self._misses[tried].T
-            doubt += MISS[tried] * weight[(min(start, end) <= aim) & (aim <= max(start, end))].sum()
-        count, left = divmod(self._credit[operator] + demand / doubt**2, 1)
-        self._credit = {**self._credit, operator: float(left)}
-        for place in range(int(count)):
-            self._ordered += 1
-            step = float((place + 0.25 + self._ordered * _GOLDEN % 1 / 2) / count)
-            yield Order(parent, other, operator, step, (1 - step) * start + step * end)
+    def _groups(self, population: Population, span: Floats) -> dict[str, Group]:
+        """Those that have something to offer, by the names that moves know them by."""
+        assert self.pooled is not None
+        given = population.host, population.rng
+        groups: dict[str, Group] = {"population": population}
+        for name, directions in _directions(span, population.host).items():
+            groups[name] = pools.Pools(self.pooled, directions, *given)
+        if len(population.isolated):
+            groups["isolated"] = population
+        if self.stones is not None and self.stones.violation.any():
+            own = ranges(self.stones.values, self.stones.values)
+            groups["stones"] = stepping_stones.SteppingStones(self.stones, own, *given)
+        return groups
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Intensifier":
+        # pymoo's history copies the run each generation. Only the offspring belong to that run.
+        if self.brood is None:
+            return self
+        return self.tracking(copy.deepcopy(self.brood.offspring, memo), self.brood.names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from pf_archive.intensification.storage import plain
+
+        return _stored.reduced("intensifier", plain(self))
+
+
+def _directions(span: Floats, host: Host) -> dict[str, Floats]:
+    """Those of the pools. Steps on real vectors move the inner front well enough without any."""
+    kinds = {"ends": pools.ends} if host.box else {"ends": pools.ends, "inner": pools.inner}
+    with np.errstate(over="ignore"):
+        return {name: kind(len(span)) / span for name, kind in kinds.items()}
+
+
+def _weighted(leads: Floats, children: Members, archiver: Archiver) -> Floats:
+    """A lead counts by the weight that the archiver gives to its place."""
+    ahead = np.flatnonzero((leads > 0) & (children.violation == 0))
+    if isinstance(archiver, KCenterArchiver) and archiver.weights is not None and len(ahead):
+        leads[ahead] *= _front.point_weights(archiver.weights, children.values[ahead])
+    return leads

@@ -3,7 +3,7 @@ import random
 
 import numpy as np
 import pytest
-from deap import base, tools
+from deap import base, creator, tools
 
 import oracles
 from deap_problems import KINDS, holed, logged, setup, values
@@ -89,6 +89,7 @@ def test_awkward_runs_end_with_a_finite_front(flaw, size):
 
 
 @pytest.mark.skipif(not hasattr(base, "ConstrainedFitness"), reason="no ConstrainedFitness")
+@pytest.mark.filterwarnings("ignore:a ConstrainedFitness has both")
 @pytest.mark.parametrize("least", [0.8, 2])
 def test_constraints_are_met_or_else_least_violated(least):
     def evaluate(one):
@@ -105,7 +106,55 @@ def test_constraints_are_met_or_else_least_violated(least):
         assert min(one[1] for one in population) >= least
     else:
         assert [one[1] for one in population] == sorted((one[1] for one in seen), reverse=True)[:20]
-        assert set(logbook.select("children")) == set(logbook.select("archive")) == {0}
+        assert set(logbook.select("archive")) == {0}
+        assert sum(logbook.select("survived")) > 0
+
+
+def test_genes_from_a_list_stay_on_it():
+    def mutate(one):
+        one[random.randrange(3)] = random.choice(sizes)
+        return (one,)
+
+    sizes, toolbox = [0.05, 0.075, 0.15, 0.25, 0.4, 0.6, 0.8, 0.96], setup()[1]
+    toolbox.register("mate", tools.cxUniform, indpb=0.5)
+    toolbox.register("mutate", mutate)
+    seen = logged(toolbox)
+    population = [creator.TestList(random.choices(sizes, k=3)) for _ in range(20)]
+    assert sum(run(population, toolbox, 20)[1].select("children")) > 0
+    assert {gene for one in seen for gene in one} <= set(sizes)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_objective_may_divide_by_a_gene_whose_optimum_is_its_bound(seed):
+    def evaluate(x):
+        error = 1 / (1 + 1 / x[1]) ** 0.1
+        return x[0] + error, 1 - x[0] + error
+
+    population, toolbox = setup(seed=seed)
+    toolbox.register("evaluate", evaluate)
+    assert 0 < min(one[1] for one in run(population, toolbox, 100, 30)[0]) < 1e-20
+
+
+def test_isolated_points_are_found_once_a_generation():
+    class Counting(KCenterArchiver):
+        def isolated(self, front):
+            calls.append(len(front))
+            return super().isolated(front)
+
+    calls = []
+    assert len(run(*setup(), 10, archiver=Counting())[1]) == len(calls)
+
+
+def test_a_failed_evaluation_leaves_the_run_as_it_was():
+    (population, toolbox), state = setup(size=20), KCenterState()
+    run(population, toolbox, 5, state=state)
+    before = pickle.dumps((population, state))
+    toolbox.register("evaluate", lambda one: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run(population, toolbox, 5, state=state)
+    old_population, old = pickle.loads(before)
+    assert (population, state.reports, state.generation) == (old_population, old.reports, 5)
+    assert state.memory.front.payloads == old.memory.front.payloads
 
 
 def test_bad_input_is_named_before_any_evaluation():
@@ -125,7 +174,7 @@ def test_bad_input_is_named_before_any_evaluation():
 def test_evaluations_go_only_to_new_individuals():
     population, toolbox = setup(size=20)
     seen = logged(toolbox)
-    logbook = eaKCenter(population, toolbox, 20, 50, 0.2, 0.3, 10, verbose=False)[1]
+    logbook = eaKCenter(population, toolbox, 20, 50, 0.2, 0.3, 10, verbose=False, share=0)[1]
     assert len({tuple(one) for one in seen}) == len(seen) == sum(logbook.select("nevals"))
     assert 20 < np.mean(logbook.select("nevals")[1:]) < 35
 

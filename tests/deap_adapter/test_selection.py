@@ -56,8 +56,14 @@ def test_violators_go_last_by_violation():
         individuals, ([3], [1, -9], [True, True], [0], None), strict=True
     ):
         individual.fitness.constraint_violation = amounts
-    assert rows(selKCenter(individuals, 5)) == [3, 1, 2, 0, 4]
-    assert rows(selKCenter(individuals[:3], 2)) == [1, 2]
+    with pytest.warns(UserWarning, match="both values and a constraint_violation"):
+        assert rows(selKCenter(individuals, 5)) == [3, 1, 2, 0, 4]
+        assert rows(selKCenter(individuals[:3], 2)) == [1, 2]
+
+
+def test_an_unknown_sort_is_refused():
+    with pytest.raises(ValueError, match="unknown nd 'quick'"):
+        selKCenter(having([(0, 1)]), 1, "quick")
 
 
 def test_a_users_archiver_works_through_the_toolbox():
@@ -97,7 +103,7 @@ def test_a_run_is_better_spread_than_stock():
     [
         (having([(0, 1), None]), 1, "individual 1 is not evaluated"),
         (having([(0, 1)], (0, -1)), 1, "zero weight"),
-        (having([(0, 1, 2)], (1, 1, 1)), 1, "3 objectives"),
+        (having([(0,)], (1,)), 1, "1 objective"),
         (having([(0, 1)]) + having([(0, 1)], (1, 1)), 1, "individual 1 has weights"),
         (having([(0, 1)]), -1, "k must be at least 0"),
         ([(0, 1)], 1, "DEAP individuals"),

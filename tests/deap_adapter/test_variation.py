@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from deap import algorithms, creator
+from deap import algorithms, creator, tools
 
 from deap_problems import KINDS, REAL, evaluate, having, setup, values
 from fronts import front_with_lone_point
@@ -41,19 +41,19 @@ def test_children_are_new_valid_and_reported(kind):
             assert type(child) is type(population[0])
             assert not child.fitness.valid
             assert list(child) not in [list(one) for one in population]
-            assert kind not in REAL or 0 <= min(child) <= max(child) <= 1
+            assert kind not in REAL or 0 < min(child) <= max(child) < 1
             assert kind != "permutation" or sorted(child) == list(range(12))
             assert kind != "bits" or set(child) <= {0, 1}
         population = selKCenter(population + evaluate(offspring, toolbox), 40)
         survived.append(sum(any(child is one for one in population) for child in made[-1]))
-    assert 0 < max(map(len, made)) <= 8
+    assert 0 < max(map(len, made)) <= 32
     assert [sum(r.children.values()) for r in state.reports] == list(map(len, made[:-1]))
     assert [report.survived for report in state.reports] == survived[:-1]
 
 
 def test_without_a_state_children_land_in_the_gaps():
-    made = children(varIntensify(*lone_point_population(), 40, 0.5, 0.5))
-    assert {child.fitness.intensified for child in made} == {"line"}
+    made = children(varIntensify(*lone_point_population(), 200, 0.5, 0.5, vectors=(0, 100)))
+    made = [child for child in made if child.fitness.intensified == "line"]
     assert {(child[0] - 30) // 20 for child in made} == {0, 1}
 
 
@@ -71,30 +71,55 @@ def test_a_rounding_repair_makes_every_child_integral(route):
         toolbox.register("repair", repair)
     else:
         toolbox.decorate("mate", repairing)
-    made = children(varIntensify(population, toolbox, 40, 0.5, 0.5))
+    made = children(varIntensify(population, toolbox, 40, 0.5, 0.5, vectors=True))
     assert made
     assert all(child[0].is_integer() for child in made)
 
 
-def test_a_users_operator_gets_clones_of_an_isolated_point_and_its_neighbor():
+def test_a_users_operator_gets_clones_of_a_target_and_its_neighbor():
     def halfway(parent, neighbor):
         parent[0] = (parent[0] + neighbor[0]) / 2
         return (parent,)
 
     population, toolbox = lone_point_population()
     made = children(varIntensify(population, toolbox, 40, 0.5, 0.5, operator=halfway))
-    assert sorted(child[0] for child in made) == [40, 60]
+    assert {40, 60} <= {child[0] for child in made}
+    assert {child.fitness.intensified for child in made} == {"custom"}
     assert population[40][0] == 50
 
 
-def test_with_nothing_isolated_it_is_varOr():
+def test_with_no_share_it_is_varOr():
     population, toolbox = setup()
     for place, individual in enumerate(population):
         individual.fitness.values = place, -place
     random.seed(2)
     expected = algorithms.varOr(population, toolbox, 30, 0.5, 0.3)
     random.seed(2)
-    assert varIntensify(population, toolbox, 30, 0.5, 0.3) == expected
+    assert varIntensify(population, toolbox, 30, 0.5, 0.3, share=0) == expected
+
+
+@pytest.mark.parametrize(
+    ("mate", "vectors", "moved"),
+    [
+        ("standard", None, True),
+        ("standard", False, False),
+        ("decorated", None, False),
+        ("decorated", True, True),
+        ("unbounded", None, False),
+        ("unbounded", ([0, 0, 0], 1), True),
+    ],
+)
+def test_vector_moves_need_standard_operators_or_the_users_word(mate, vectors, moved):
+    population, toolbox = setup()
+    if mate == "decorated":
+        toolbox.decorate("mate", lambda plain: lambda *args, **options: plain(*args, **options))
+    elif mate == "unbounded":
+        toolbox.register("mate", tools.cxBlend, alpha=0.5)
+        toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=1, indpb=1)
+    offspring = varIntensify(evaluate(population, toolbox), toolbox, 99, 0.5, 0.5, vectors=vectors)
+    names = {child.fitness.intensified for child in children(offspring)}
+    assert ("near" in names, "mutation" in names) == (moved, not moved)
+    assert not moved or all(0 < min(one) <= max(one) < 1 for one in children(offspring))
 
 
 def test_bad_input_is_named_and_leaves_the_state_alone():
@@ -105,6 +130,8 @@ def test_bad_input_is_named_and_leaves_the_state_alone():
         ({"lambda_": 2.5}, "lambda_ must be a whole number"),
         ({"operator": lambda a, b: 3}, "operator must return an individual"),
         ({"population": having([None])}, "not evaluated"),
+        ({"vectors": (1, 0)}, "low <= up"),
+        ({"vectors": ([0], [1])}, "1 bounds for individuals of 2 genes"),
         ({"state": {}}, "state must be a KCenterState"),
     ):
         call = {"population": population, "lambda_": 9, "cxpb": 0.5, "mutpb": 0.5, "state": state}

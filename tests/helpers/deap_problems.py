@@ -9,6 +9,7 @@ import numpy as np
 from deap import base, creator, gp, tools
 
 creator.create("TestMin", base.Fitness, weights=(-1.0, -1.0))
+creator.create("TestMinMax", base.Fitness, weights=(-1.0, 1.0))
 creator.create("TestList", list, fitness=creator.TestMin)
 creator.create("TestArray", array.array, typecode="d", fitness=creator.TestMin)
 creator.create("TestNumpy", np.ndarray, fitness=creator.TestMin)

@@ -1,6 +1,6 @@
 """Builds one sample of everything that users pickle.
 
-When a format changes, add its files with: python tests/helpers/stored_samples.py 2
+When a format changes, add its files with: python tests/helpers/stored_samples.py 3
 """
 
 import pickle
@@ -11,7 +11,7 @@ from pathlib import Path
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 import deap_problems
-from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver
+from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
 from pymoo_problems import Holed
@@ -41,7 +41,22 @@ def pymoo_checkpoints():
     return algorithms
 
 
+def wide_and_weighted():
+    """From format 2 on: three objectives, a region under DEAP's senses, and stepping stones."""
+    archiver = KCenterArchiver(weights=region((1, None), (None, None)), normalize="robust")
+    wide, hall = Archive(2, maximize=(False, False, True)), KCenterHallOfFame(2, archiver=archiver)
+    wide.add([(0, 2, 0), (2, 0, 0), (1, 1, 5)], ["a", "b", "c"])
+    for x in (0, 1, 2):
+        individual = deap_problems.creator.TestList([x])
+        individual.fitness = deap_problems.creator.TestMinMax((x, x))
+        hall.insert(individual)
+    algorithm = KCenterNSGA2(10).setup(Holed("constrained", 3), termination=("n_gen", 8), seed=1)
+    for _ in range(4):
+        algorithm.next()
+    return wide, hall, algorithm
+
+
 if __name__ == "__main__":
-    for build in (archives, deap_checkpoint, pymoo_checkpoints):
+    for build in (archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted):
         with (FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle").open("xb") as file:
             pickle.dump(build(), file, protocol=4)

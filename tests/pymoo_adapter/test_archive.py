@@ -43,6 +43,27 @@ def test_reads_like_a_population_of_copies():
     assert len(archive.front) == 3
 
 
+def test_copies_share_nothing_with_what_is_stored():
+    pop = evaluated([(0, 1)], G=np.array([[-1.0]]))
+    pop[0].X = np.array([[1], None], dtype=object)
+    pop[0].set("path", [[2]])
+    archive = KCenterArchive(2).add(pop)
+    for one in (pop[0], archive[0], archive.front[0], next(iter(archive)), np.asarray(archive)[0]):
+        one.X[0].append(9)
+        one.get("path")[0].append(9)
+        one.G[:] = one.F[:] = one.CV[:] = 9
+    held = archive[0]
+    assert (held.X[0], held.get("path"), held.G[0], held.F[0], held.cv) == ([1], [[2]], -1, 0, 0)
+
+
+def test_what_is_set_shows_until_the_next_add_and_is_not_stored():
+    archive = KCenterArchive(2).add(evaluated([(0, 1), (1, 0)]))
+    archive.set("label", ["a", "b"])
+    assert archive.get("label").tolist() == ["a", "b"]
+    assert not archive.front.has("label")
+    assert not archive.add(evaluated([(2, 2)])).has("label")
+
+
 def test_offers_the_least_infeasible_until_one_is_feasible():
     archive = KCenterArchive(3)
     archive.add(evaluated([(0, 0), (1, 1), (np.nan, 0)], G=np.array([[3.0], [2], [1]])))
@@ -51,6 +72,6 @@ def test_offers_the_least_infeasible_until_one_is_feasible():
     assert archive.get("F").tolist() == [[5, 5]]
 
 
-def test_three_objectives_are_refused_in_the_first_generation():
-    with pytest.raises(ValueError, match="3 objectives"):
-        run(Holed(n_obj=3), NSGA2(10, archive=KCenterArchive(3)), 1)
+def test_one_objective_is_refused_in_the_first_generation():
+    with pytest.raises(ValueError, match="1 objective"):
+        run(Holed(n_obj=1), NSGA2(10, archive=KCenterArchive(3)), 1)

@@ -57,6 +57,7 @@ def test_memory_starts_empty_at_each_run():
     first = run(Holed(), algorithm)
     run(get_problem("bnh"), algorithm)
     assert np.array_equal(run(Holed(), algorithm).F, first.F)
+    first.algorithm.is_initialized = False
     first.algorithm.setup(Holed())
     assert len(first.algorithm.archive) == 0
     assert intensification_reports(first.algorithm) == []
@@ -151,9 +152,42 @@ def test_a_run_of_failures_finishes_with_an_empty_archive(make):
     assert (len(result.pop), len(result.archive)) == (10, 0)
 
 
+def test_isolated_points_are_found_once_a_generation():
+    class Counting(KCenterArchiver):
+        def isolated(self, front):
+            calls.append(len(front))
+            return super().isolated(front)
+
+    calls = []
+    run(Holed(), KCenterNSGA2(20, archiver=Counting()))
+    assert len(calls) == 12
+
+
+def test_a_refused_change_of_settings_loses_nothing():
+    algorithm = run(Holed(), KCenterNSGA2(10, capacity=30), 6).algorithm
+    held = algorithm.whole_front.front.get("F")
+    for name, value, message in (
+        ("pop_size", 40, "capacity must be at least 40"),
+        ("survival", RankAndCrowding(), "its own survival"),
+    ):
+        twin = deepcopy(algorithm)
+        setattr(twin, name, value)
+        with pytest.raises((TypeError, ValueError), match=message):
+            twin.next()
+        assert np.array_equal(twin.whole_front.front.get("F"), held)
+
+
+def test_the_memory_follows_a_replaced_survival():
+    algorithm, archiver = KCenterNSGA2(20), SumRadiiArchiver()
+    algorithm.survival = KCenterSurvival(archiver)
+    result = run(Holed(), algorithm, 30)
+    front = result.archive.front.get("F")
+    assert np.array_equal(result.F, front[archiver.choose(front, 20)])
+
+
 def test_bad_input_is_named():
     for call, message in (
-        (lambda: run(Holed(n_obj=3), KCenterNSGA2(10), 1), "3 objectives"),
+        (lambda: run(Holed(n_obj=1), KCenterNSGA2(10), 1), "1 objective"),
         (lambda: KCenterNSGA2(0), "pop_size must be at least 1"),
         (lambda: KCenterNSGA2(survival=RankAndCrowding()), "its own survival"),
         (lambda: KCenterNSGA2(100, capacity=50), "capacity must be at least 100"),

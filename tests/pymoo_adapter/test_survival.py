@@ -72,5 +72,5 @@ def test_bad_input_is_named():
         survival.do(Holed(), Population.new(X=np.zeros((3, 3))), n_survive=2)
     with pytest.raises(ValueError, match="n_survive must be a whole number"):
         survival.do(Holed(), evaluated(front_with_lone_point()), n_survive=2.5)
-    with pytest.raises(ValueError, match="3 objectives"):
-        run(Holed(n_obj=3), NSGA2(10, survival=survival), 1)
+    with pytest.raises(ValueError, match="1 objective"):
+        run(Holed(n_obj=1), NSGA2(10, survival=survival), 1)

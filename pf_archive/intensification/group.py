@@ -1,0 +1,98 @@
+"""What a move breeds from."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive.intensification.host import Host
+from pf_archive.intensification.members import Members
+
+NEIGHBORS = 16
+_CELLS = 1 << 20
+
+
+class Group(ABC):
+    """Some members, a way to pick parents among them, and each one's relatives."""
+
+    def __init__(self, members: Members, host: Host, rng: np.random.Generator) -> None:
+        self.members, self.host, self.rng = members, host, rng
+        self.size = len(members.values)
+
+    @abstractmethod
+    def parents(self, n: int) -> Indices: ...
+
+    @abstractmethod
+    def relatives(self, rows: Indices) -> Indices:
+        """For each row, equally many members to breed it with, the most fitting first."""
+
+    @cached_property
+    def vectors(self) -> NDArray[Any]:
+        return self.host.vectors(self.members.individuals.tolist())
+
+    @cached_property
+    def X(self) -> Floats:
+        return self.vectors.astype(np.float64)
+
+    def individuals(self, rows: Indices) -> list[Any]:
+        return list(self.members.individuals[rows])
+
+    def factors(self, n: int, low: float = 0.2, high: float = 1.0) -> Floats:
+        return self.rng.uniform(low, high, (n, 1))
+
+    def one_of(self, relatives: Indices) -> Indices:
+        n, count = relatives.shape
+        chosen: Indices = relatives[np.arange(n), self.rng.integers(count, size=n)]
+        return chosen
+
+    def differences(self, n: int, relatives: Indices | None = None) -> Floats:
+        """From one member to another: two of each row of `relatives`, or else any two."""
+        count = self.size if relatives is None else relatives.shape[1]
+        first = self.rng.integers(count, size=n)
+        second = (first + self.rng.integers(1, max(count, 2), size=n)) % count
+        if relatives is not None:
+            first, second = relatives[np.arange(n), first], relatives[np.arange(n), second]
+        return self.X[first] - self.X[second]
+
+    def some_variables(self, n: int, chance: float) -> NDArray[np.bool_]:
+        """Each variable with this chance, and at least one a row."""
+        chosen = self.rng.random((n, self.X.shape[1])) < chance
+        chosen[np.arange(n), self.rng.integers(self.X.shape[1], size=n)] = True
+        return chosen
+
+    def children(self, parents: Indices, X: Floats) -> list[Any]:
+        """Individuals at `X`, brought inside the bounds. Those equal to their parent drop out."""
+        assert self.host.box is not None
+        before = self.vectors[parents]
+        after = self.host.box.inside(X, before, self.rng)
+        moved = (after != before).any(axis=1)
+        return self.host.from_vectors(after[moved], self.individuals(parents[moved]))
+
+
+class Spread(Group):
+    """Members that lie along a front, so that a member's relatives are its neighbours."""
+
+    def __init__(
+        self, members: Members, span: Floats, host: Host, rng: np.random.Generator
+    ) -> None:
+        super().__init__(members, host, rng)
+        with np.errstate(all="ignore"):
+            unit = np.nan_to_num(members.values / span, nan=1e100).clip(-1e100, 1e100)
+        # Seen along the diagonal, a member that lags is still a neighbour of those ahead of it.
+        self.places: Floats = unit - unit.mean(axis=1, keepdims=True)
+
+    def distances(self, rows: Indices, others: Indices | slice = slice(None)) -> Floats:
+        """Squared, from each of `rows` to each of `others`."""
+        total: Floats = sum((side[rows, None] - side[others]) ** 2 for side in self.places.T)  # type: ignore[assignment]
+        return total
+
+    def relatives(self, rows: Indices) -> Indices:
+        """The nearest members; first the row itself, or one at the same place."""
+        count = min(self.size, 1 + min(NEIGHBORS, max(4, self.size // 3)))
+        parts = np.array_split(rows, 1 + len(rows) * self.size // _CELLS)
+        return np.concatenate(
+            [self.distances(part).argsort(axis=1, kind="stable")[:, :count] for part in parts]
+        )

@@ -1,0 +1,32 @@
+"""What a run tells its user about intensification."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Report:
+    """What intensification did in one generation.
+
+    Attributes:
+        generation: 1 for the run's first offspring.
+        isolated: How many points were isolated.
+        children: How many children each move made, by the move's name.
+        survived: How many of them entered the next population.
+        gains: For each of those moves, and for the framework's own "mating", how far its children
+            lay beyond the previous front in all, in ranges of that front. While nothing is
+            feasible, by what share they undercut the least violations.
+    """
+
+    generation: int
+    isolated: int
+    children: dict[str, int]
+    survived: int
+    gains: dict[str, float] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(vars(self).values())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Format 1 has no gains.
+        vars(self).update(state, gains={})

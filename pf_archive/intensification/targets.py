@@ -1,0 +1,89 @@
+"""Who breeds in the population: the isolated points and the extremes, and tournament winners."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive.archiver import Archiver
+from pf_archive.intensification import pools
+from pf_archive.intensification.group import Spread
+from pf_archive.intensification.host import Host
+from pf_archive.intensification.members import Members
+from pf_archive.survival import survive
+
+TARGETED, WIDE_TARGETED = 0.5, 0.1
+"""The share of parents that are targets. With more objectives, many are merely bad points."""
+
+
+class Standing(NamedTuple):
+    """A population, and what survival says of each member."""
+
+    members: Members
+    crowding: Floats
+    isolated: Flags
+
+    @classmethod
+    def of(cls, members: Members, archiver: Archiver) -> "Standing":
+        size = len(members.values)
+        rows, _, crowding, isolated = survive(members.values, size, archiver, members.violation)
+        back = rows.argsort()
+        return cls(members, crowding[back], isolated[back])
+
+    def winners(self, n: int, rng: np.random.Generator) -> Indices:
+        """The better of two, n times: by violation, then dominance, then crowding.
+
+        Deciding by rank instead presses so hard that multimodal runs settle on a local front.
+        """
+        _, values, violation = self.members
+        first, second = rng.integers(len(values), size=(2, n))
+        covers, covered = (
+            (values[a] <= values[b]).all(axis=1) for a, b in ((first, second), (second, first))
+        )
+        wins = np.where(covers != covered, covers, self.crowding[first] > self.crowding[second])
+        unequal = violation[first] != violation[second]
+        wins = np.where(unequal, violation[first] < violation[second], wins)
+        rows: Indices = np.where(wins, first, second)
+        return rows
+
+
+class Population(Spread):
+    """The population as a group. `front` lists the rows of its feasible front."""
+
+    def __init__(
+        self, standing: Standing, front: Indices, span: Floats, host: Host, rng: np.random.Generator
+    ) -> None:
+        super().__init__(standing.members, span, host, rng)
+        self.standing, self.front, self.span = standing, front, span
+        self.isolated = np.flatnonzero(standing.isolated)
+
+    @cached_property
+    def targets(self) -> Indices:
+        """The isolated points, and for each end the best among the least violating."""
+        ends = pools.ranked(self.members, pools.ends(len(self.span)) / self.span)[:, 0]
+        return np.concatenate([self.isolated, ends])
+
+    def parents(self, n: int) -> Indices:
+        targets = self.targets[self.rng.integers(len(self.targets), size=n)]
+        targeted = self.rng.random(n) < (TARGETED if len(self.span) == 2 else WIDE_TARGETED)
+        return np.where(targeted, targets, self.standing.winners(n, self.rng))
+
+    def gaps(self, rows: Indices, n: int) -> tuple[Indices, Indices]:
+        """n of `rows`, each with its neighbour across a gap; the wider the gap, the likelier.
+
+        A point has two such neighbours: its nearest, and its nearest on the other side.
+        """
+        others = self.front if len(self.front) > 1 else np.arange(self.size)
+        distances = self.distances(rows, others)
+        distances[distances == 0] = np.inf
+        nearest = distances.argmin(axis=1)
+        ways = self.places[others] - self.places[rows, None]
+        behind = np.einsum("roc,rc->ro", ways, ways[np.arange(len(rows)), nearest]) < 0
+        opposite = np.where(behind, distances, np.inf)
+        widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite.min(axis=1)]))
+        widths[widths == np.inf] = 0
+        chances = widths / widths.sum() if widths.any() else None
+        picks = self.rng.choice(len(widths), n, p=chances)
+        mates = others[np.concatenate([nearest, opposite.argmin(axis=1)])]
+        return rows[picks % len(rows)], mates[picks]
