@@ -4,7 +4,7 @@ PYTHON ?= python3
 .PHONY: demo test lint test-wide
 
 demo: .venv-demo/ready
-	.venv-demo/bin/python examples/nsga2_pymoo.py
+	.venv-demo/bin/python examples/welded_beam_pymoo.py
 
 test: .venv/ready
 	.venv/bin/python -m pytest

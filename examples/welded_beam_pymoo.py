@@ -1,19 +1,32 @@
-"""A constrained design problem in pymoo: the cost of a welded beam against its deflection."""
+"""Stock NSGA-II beside pf_archive on a design problem: a welded beam's cost against its deflection.
 
+The cheap end of this front lies along several active constraints, where stock NSGA-II seldom gets.
+"""
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, intensification_reports
+from pf_archive_pymoo import KCenterNSGA2, intensification_reports
 
-algorithm = KCenterNSGA2(pop_size=100, archive=KCenterArchive(8))
-result = minimize(get_problem("welded_beam"), algorithm, ("n_gen", 100), seed=1)
+algorithms = {"stock NSGA-II": NSGA2(pop_size=100), "KCenterNSGA2": KCenterNSGA2(pop_size=100)}
+results = {
+    name: minimize(get_problem("welded_beam"), algorithm, ("n_gen", 100), seed=1)
+    for name, algorithm in algorithms.items()
+}
 
-print(f"8 of the {len(result.archive.front)} feasible non-dominated designs seen:")
-print("  cost  deflection  weld size  weld length  bar height  bar width")
-for (cost, deflection), (h, length, t, b) in zip(*result.archive.get("F", "X"), strict=True):
-    print(f"{cost:6.2f} {deflection:11.5f} {h:10.3f} {length:12.3f} {t:11.3f} {b:10.3f}")
+both = np.vstack([result.F for result in results.values()])
+print("After 10,000 evaluations each:")
+print(f"{'':14} cheapest beam  its deflection  share of the deflections found")
+for name, result in results.items():
+    cost, deflection = result.F[result.F[:, 0].argmin()]
+    share = np.ptp(result.F[:, 1]) / np.ptp(both[:, 1])
+    print(f"{name:14} {cost:13.3f} {deflection:15.5f} {share:31.0%}")
 
-reports = intensification_reports(result.algorithm)
+ours = results["KCenterNSGA2"]
+reports = intensification_reports(ours.algorithm)
 children = sum(sum(report.children.values()) for report in reports)
 survived = sum(report.survived for report in reports)
-print(f"Intensification made {children} of the offspring, and {survived} of those survived.")
+print(f"\nKCenterNSGA2 remembers {len(ours.archive.front)} feasible non-dominated designs.")
+print(f"Intensification made {children} of its offspring, and {survived} of those survived.")

@@ -38,6 +38,9 @@ def test_example(example, tmp_path):
     if example.name.startswith("nsga2"):
         stock, *ours = (float(line.split()[-3]) for line in output.splitlines()[1:])
         assert max(ours) < stock
+    if example.name.startswith("welded"):
+        stock, ours = map(int, re.findall(r"(\d+)%", output))
+        assert stock < ours
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
