@@ -18,6 +18,7 @@ from pymoo.core.mating import Mating
 from pymoo.core.parameters import flatten, get_params, hierarchical, set_params
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
+from pymoo.operators.crossover.nox import NoCrossover
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.selection.tournament import TournamentSelection
@@ -197,6 +198,13 @@ def replacing_the_repair_and_the_whole_mating(make):
     result = run(Holed(), algorithm)
     intensified = make is not KCenterNSGA2 or bool(result.algorithm.callback.children)
     return set(offspring(result)[:, 2]), intensified
+
+
+@habit("algorithm")
+def mutation_alone_without_duplicate_elimination(make):
+    operators = {"crossover": NoCrossover(), "mutation": Snapped(), "eliminate_duplicates": False}
+    result = run(Holed(), make(20, **operators))
+    return len(result.pop), result.F.shape[1]
 
 
 @habit("algorithm")

@@ -16,7 +16,7 @@ from pf_archive._host import (
 )
 from pf_archive_deap.bounds import Vectors
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import evaluated, read, suited
+from pf_archive_deap.individuals import evaluated, read, suited, violation
 from pf_archive_deap.repeats import Seen
 from pf_archive_deap.selection import mark
 from pf_archive_deap.state import KCenterState, resolve_state
@@ -109,8 +109,8 @@ def eaKCenter(
 
         alive = population + children + ordinary
         entrants = candidates(memory, alive, *read(alive), toolbox.clone)
-        values, violation = read(entrants)
-        rows, _, crowding, isolated = survive(values, mu, archiver, violation)
+        values, violations = read(entrants)
+        rows, _, crowding, isolated = survive(values, mu, archiver, violations)
         survivors = [entrants[row] for row in rows.tolist()]
         standing = Standing(host.members(survivors), crowding, isolated)
         mark(survivors, crowding, isolated)
@@ -126,7 +126,9 @@ def _evaluate(individuals: list[Any], toolbox: Any, halloffame: Any) -> int:
     """Evaluate those that need it, offer all to the hall of fame, and return how many needed it."""
     fresh = [individual for individual in individuals if not evaluated(individual)]
     for individual, values in zip(fresh, toolbox.map(toolbox.evaluate, fresh), strict=True):
-        individual.fitness.values = values
+        # By DEAP's convention a violator has no values, which its fitness refuses to be given.
+        if not (violation(individual) and (values is None or not len(values))):
+            individual.fitness.values = values
     if halloffame is not None:
         halloffame.update(individuals)
     return len(fresh)

@@ -10,6 +10,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
+from pymoo.operators.crossover.nox import NoCrossover
 from pymoo.operators.mutation.gauss import GM, GaussianMutation
 from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.mutation.pm import PM, PolynomialMutation
@@ -71,8 +72,9 @@ class PymooHost(Host):
         # A subclass's own `_do` may be what makes children valid, so they all go through it.
         self._whole = self._mixed or type(mating)._do is not Mating._do
         if isinstance(mating, Mating | MixedVariableMating):
-            self.crosses = not self._whole or "parents" in inspect.signature(mating._do).parameters
-            self.mutates = self.crosses and not isinstance(mating.mutation, NoMutation)
+            steerable = not self._whole or "parents" in inspect.signature(mating._do).parameters
+            self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
+            self.mutates = steerable and not isinstance(mating.mutation, NoMutation)
         if not self.custom and (vectors or (vectors is None and _roams(mating))):
             self._X = _table(pop.tolist())
             if self._X is None and vectors:
@@ -135,8 +137,7 @@ class PymooHost(Host):
             # Crossing a parent with itself leaves only the mutation.
             return self.cross(parents, parents)
         copies = population([Individual(X=independent(parent.X)) for parent in parents])
-        mutants = self.mating.mutation(self.problem, copies, **self.kwargs)
-        return list(mutants)
+        return list(self.mating.mutation(self.problem, copies, **self.kwargs))
 
     def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
         assert self.operator is not None

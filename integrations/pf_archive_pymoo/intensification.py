@@ -49,7 +49,7 @@ def intensify(
     check_options(share, operator)
     vectors = vectors if vectors is None else checks.flag("vectors", vectors)
     if isinstance(mating, IntensifiedMating):
-        vectors = mating.options.vectors if vectors is None else vectors
+        vectors = mating.vectors if vectors is None else vectors
     archiver = archiver if archiver is None else resolve(archiver)
     host.mating = IntensifiedMating(mating, Options(archiver, float(share), operator, vectors))
     return algorithm

@@ -45,15 +45,19 @@ class IntensifiedMating(InfillCriterion):
     `set_params` goes past attribute access. The wrapper's own state is in slots.
     """
 
-    __slots__ = ("inner", "intensifier", "options")
+    __slots__ = ("archiver", "inner", "intensifier", "operator", "share", "vectors")
 
     def __init__(self, inner: Any, options: Options) -> None:
         self.intensifier = Intensifier()
         if isinstance(inner, IntensifiedMating):
             inner, self.intensifier = inner.inner, inner.intensifier
         self.inner: Any = inner
-        self.options = options
+        self.archiver, self.share, self.operator, self.vectors = options
         object.__setattr__(self, "__dict__", inner.__dict__)
+
+    @property
+    def options(self) -> Options:
+        return Options(self.archiver, self.share, self.operator, self.vectors)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or name in self.__slots__:
@@ -88,7 +92,7 @@ class IntensifiedMating(InfillCriterion):
         archiver = self._archiver(algorithm)
         require_objectives(archiver, problem.n_obj, "the problem")
         host = PymooHost(problem, pop, self.inner, operator, vectors, kwargs)
-        if share and not (host.custom or host.box or host.crosses):
+        if share and not (host.custom or host.box or host.crosses or host.mutates):
             warnings.warn(
                 f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
                 "parents; call intensify with operator=, vectors=True or share=0",
@@ -114,8 +118,8 @@ class IntensifiedMating(InfillCriterion):
         return list(self._reviewed(algorithm, Members.of(pop, *host.read(pop)), host).reports)
 
     def _archiver(self, algorithm: Any) -> Archiver:
-        if self.options.archiver is not None:
-            return self.options.archiver
+        if self.archiver is not None:
+            return self.archiver
         return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
 
     def _reviewed(self, algorithm: Any, members: Members, host: PymooHost) -> Intensifier:
@@ -133,7 +137,7 @@ class IntensifiedMating(InfillCriterion):
         """Our children, then ordinary ones up to n, in the one loop of retries that stock has."""
         inner, problem, pop, kwargs = self.inner, host.problem, host.pop, dict(host.kwargs)
         own_loop = type(inner).do is not InfillCriterion.do
-        if not bred and (own_loop or not self.options.share):
+        if not bred and (own_loop or not self.share):
             return list(inner.do(problem, pop, n, **kwargs))
         offspring = Offspring(pop)
         if bred:

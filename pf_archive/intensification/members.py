@@ -32,6 +32,7 @@ class Members(NamedTuple):
     def distinct(self) -> Indices:
         """The first of the rows that agree in objectives and violation, in order."""
         table = np.column_stack([self.values, self.violation])
+        table[np.isnan(table)] = np.inf
         order = np.lexsort(table.T)
         new = np.ones(len(order), dtype=np.bool_)
         new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)

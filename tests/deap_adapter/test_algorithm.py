@@ -110,6 +110,24 @@ def test_constraints_are_met_or_else_least_violated(least):
         assert sum(logbook.select("survived")) > 0
 
 
+@pytest.mark.skipif(not hasattr(base, "ConstrainedFitness"), reason="no ConstrainedFitness")
+@pytest.mark.filterwarnings("error")
+def test_violators_without_values_lead_the_way_to_a_small_feasible_region():
+    def evaluate_all(evaluate, individuals):
+        for one in individuals:
+            one.fitness.constraint_violation = [abs(one[1] - 0.8) + abs(one[2] - 0.1) - 0.002]
+            yield () if one.fitness.constraint_violation[0] > 0 else evaluate(one)
+
+    population, toolbox = setup(size=20)
+    toolbox.register("map", evaluate_all)
+    fitness = type("F", (base.ConstrainedFitness,), {"weights": (-1, -1)})
+    for one in population:
+        one.fitness = fitness()
+    logbook = run(population, toolbox, 40)[1]
+    assert logbook[0]["archive"] == 0 < logbook[-1]["archive"]
+    assert all(one.fitness.valid for one in population)
+
+
 def test_genes_from_a_list_stay_on_it():
     def mutate(one):
         one[random.randrange(3)] = random.choice(sizes)
