@@ -133,7 +133,8 @@ class Intensifier:
         groups: dict[str, Group] = {"population": population}
         for name, directions in _directions(span, population.host).items():
             groups[name] = pools.Pools(self.pooled, directions, *given)
-        if len(population.isolated):
+        # Filling the gaps of a young front would push out the variety that the run still needs.
+        if len(population.isolated) and 2 * len(population.front) >= population.size:
             groups["isolated"] = population
         if self.stones is not None and self.stones.violation.any():
             own = ranges(self.stones.values, self.stones.values)

@@ -54,7 +54,8 @@ def test_children_are_new_valid_and_reported(kind):
 def test_without_a_state_children_land_in_the_gaps():
     made = children(varIntensify(*lone_point_population(), 200, 0.5, 0.5, vectors=(0, 100)))
     made = [child for child in made if child.fitness.intensified == "line"]
-    assert {(child[0] - 30) // 20 for child in made} == {0, 1}
+    assert {(child[0] - 30) // 20 for child in made} >= {0, 1}
+    assert np.mean([30 < child[0] < 70 for child in made]) > 0.6
 
 
 @pytest.mark.parametrize("route", ["repair", "decorator"])
