@@ -1,6 +1,5 @@
 """The robust scale against the plain one, as the default of KCenterNSGA2 and of eaKCenter."""
 
-from functools import partial
 from unittest import mock
 
 from benchmarks import deap_runs, pymoo_runs
@@ -18,7 +17,7 @@ SCALES = {"plain": True, "robust": "robust"}
 
 def run(name: str, *job: object) -> Array:
     algorithm, scale = name.split(", ")
-    with mock.patch.object(memory, "_DEFAULT", partial(EvenStepArchiver, normalize=SCALES[scale])):
+    with mock.patch.object(memory, "_DEFAULT", EvenStepArchiver(normalize=SCALES[scale])):
         return (deap_runs if algorithm == "eaKCenter" else pymoo_runs).run(algorithm, *job)
 
 

@@ -1,12 +1,10 @@
 """What a generation costs against stock's, early in a run and once the memory is large."""
 
-import gc
 import random
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
 from deap import algorithms, tools
 
 from benchmarks import deap_runs
@@ -16,6 +14,7 @@ from benchmarks.report import table, target
 from benchmarks.timing import duration
 from pf_archive_deap import KCenterState, eaKCenter
 
+LIMITS, TIMED = {100: 1.2, 2000: 1.5}, 100
 TURN = 10
 """Generations that a run makes before its rival's turn."""
 Run = Iterator[int]
@@ -30,10 +29,12 @@ def in_pymoo(algorithm: object, problem: object) -> Run:
         yield 0 if algorithm.archive is None else len(algorithm.archive.memory)
 
 
-def in_deap(ours: bool) -> Run:
+def in_deap(nd: str | None) -> Run:
+    """eaMuPlusLambda with this sort in selNSGA2; with None, eaKCenter."""
+    ours = nd is None
     random.seed(1)
     toolbox, state = deap_runs.make_toolbox("bnh"), KCenterState()
-    toolbox.register("select", tools.selNSGA2, nd="log")
+    toolbox.register("select", tools.selNSGA2, nd=nd)
     population = [toolbox.new() for _ in range(100)]
     loop = partial(eaKCenter, state=state) if ours else algorithms.eaMuPlusLambda
     while True:
@@ -41,37 +42,41 @@ def in_deap(ours: bool) -> Run:
         yield len(state.memory) if ours else 0
 
 
-def two_objectives() -> tuple[Run, ...]:
+def against_pymoo() -> dict[str, Run]:
     names = ("NSGA-II", "KCenterNSGA2")
-    return tuple(in_pymoo(make_algorithm(name), make_problem("bnh")) for name in names)
+    return {name: in_pymoo(make_algorithm(name), make_problem("bnh")) for name in names}
 
 
-# The generations at which a hundred are timed, with the most that each may cost.
-CASES: dict[str, tuple[Callable[[], tuple[Run, ...]], dict[int, float]]] = {
-    "KCenterNSGA2, BNH": (two_objectives, {100: 1.2, 2000: 1.5}),
-    "eaKCenter, BNH": (lambda: (in_deap(False), in_deap(True)), {100: 1.2, 2000: 1.5}),
-}
+def against_deap() -> dict[str, Run]:
+    sorts = {"selNSGA2": "standard", 'selNSGA2, nd="log"': "log", "eaKCenter": None}
+    return {name: in_deap(nd) for name, nd in sorts.items()}
 
 
 def main() -> None:
     rows, verdicts = [], []
-    for case, (make, limits) in CASES.items():
-        for run in make():
-            for _ in range(10):
-                next(run)  # This loads the kernels.
-        gc.collect()
-        runs, seconds = make(), []
-        for turn in range(1, max(limits) // TURN + 1):
-            for run in runs:
-                start, held = time.perf_counter(), next(run)
-                seconds.append((time.perf_counter() - start) / TURN)
-            if (limit := limits.get(turn * TURN)) is not None:
-                stock, ours = np.reshape(seconds, (-1, 2))[-100 // TURN :].mean(axis=0)
-                ratio = f"{ours / stock:.2f}x"
-                rows.append([case, f"{turn * TURN:,}", f"{held:,}", duration(stock), ratio])
-                claim = f"{case}, at most {limit}x at generation {turn * TURN:,}"
-                verdicts.append((claim, ratio, ours <= limit * stock))
-    table("The last hundred generations", ["", "generation", "memory", "stock", "ours"], rows)
+    for make in (against_pymoo, against_deap):
+        *_, run = make().values()
+        for _ in range(15):
+            next(run)  # This loads the kernels.
+        runs, done = make(), 0
+        *peers, ours = runs
+        for generation, limit in LIMITS.items():
+            # Stock has no memory, so it needs to run only while it is timed.
+            for _ in range((generation - TIMED - done) // TURN):
+                next(runs[ours])
+            seconds, done = dict.fromkeys(runs, 0.0), generation
+            for _ in range(TIMED // TURN):
+                for name, run in runs.items():
+                    start, held = time.perf_counter(), next(run)
+                    seconds[name] += (time.perf_counter() - start) / TIMED
+            for peer in peers:
+                ratio = seconds[ours] / seconds[peer]
+                row = [ours, f"{generation:,}", f"{held:,}", peer, duration(seconds[peer])]
+                rows.append([*row, f"{ratio:.2f}x"])
+                claim = f"{ours} at most {limit}x {peer} at generation {generation:,}"
+                verdicts.append((claim, f"{ratio:.2f}x", ratio <= limit))
+    header = ["", "generation", "memory", "against", "its time", "ours"]
+    table(f"A generation on BNH, over the last {TIMED}", header, rows)
     print()
     for verdict in verdicts:
         target(*verdict)

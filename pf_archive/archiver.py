@@ -158,7 +158,7 @@ class KCenterArchiver(Archiver):
         elif scale.normalize == "robust":
             # The area beside a wild point would round every other area away.
             x, y = x.clip(0, REFERENCE), y.clip(0, REFERENCE)
-        return self._chain(x, y, windows, k)
+        return best_chain(x, y, windows, k, resources)
 
     def _cover(self, front: Measured, radius: float, k: int, pinned: bool) -> Windows:
         """The chains of k points among which the hypervolume decides."""
@@ -166,9 +166,6 @@ class KCenterArchiver(Archiver):
         if weights is None:
             return covering_windows(x, y, float(self.p), radius, pinned=pinned)
         return weighted_windows(x, y, float(self.p), weights, radius, pinned=pinned)
-
-    def _chain(self, x: Floats, y: Floats, windows: Windows, k: int) -> Indices:
-        return best_chain(x, y, windows, k, Resources(self.memory_limit))
 
     def isolated(self, front: Floats) -> Indices:
         front = np.asarray(front, dtype=np.float64)
@@ -380,7 +377,9 @@ def representatives_of(archiver: Archiver, points: Floats, k: int) -> Indices:
     if not 0 < k < len(points):
         return np.arange(min(k, len(points)), dtype=np.int64)
     require_fit(archiver, points)
-    chosen = _checked(archiver.choose(points.copy(), k), len(points), archiver, "choose")
+    # Only a user's archiver might write to them, and a long front is dear to copy.
+    given = points if type(archiver).__module__.startswith("pf_archive.") else points.copy()
+    chosen = _checked(archiver.choose(given, k), len(points), archiver, "choose")
     if len(chosen) != k:
         raise ValueError(f"{type(archiver).__name__}.choose returned {len(chosen)} points, not {k}")
     return chosen

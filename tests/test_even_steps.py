@@ -45,7 +45,7 @@ def test_covers_the_true_front_better_from_a_sample(rng):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("k", [2, 7, 40])
+@pytest.mark.parametrize("k", [2, 3, 7, 40])
 def test_a_long_history_is_covered_as_closely(kind, k, rng):
     F = make_front(kind, 3000, rng)
     unit, kept = oracles.unit_square(F), EvenStepArchiver().choose(F, k)

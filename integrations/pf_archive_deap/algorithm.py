@@ -1,5 +1,6 @@
 """A (mu + lambda) loop with survival from the whole history and intensification."""
 
+import copy
 from typing import Any
 
 from deap import tools
@@ -10,6 +11,7 @@ from pf_archive._host import (
     Standing,
     candidates,
     checks,
+    fitted,
     remember,
     resolve_for_history,
     survive,
@@ -73,7 +75,7 @@ def eaKCenter(
     state = resolve_state(state)
     memory = Archive(mu, archiver=archiver, capacity=capacity)
     if state.memory is not None:
-        memory.merge(state.memory)
+        memory = fitted(copy.copy(state.memory), mu, archiver, memory.capacity)
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
     logbook.header += stats.fields if stats else []

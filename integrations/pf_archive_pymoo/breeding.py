@@ -110,7 +110,8 @@ class PymooHost(Host):
         return np.array([individual.X for individual in individuals])
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
-        children = [Individual(X=x.copy()) for x in X]
+        config = Individual.default_config()
+        children = [Individual(config, X=x.copy()) for x in X]
         for name in ("crossover", "mutation"):
             repair = getattr(getattr(self.mating, name, None), "repair", None)
             if repair is not None and children:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual, calc_cv
+from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
 from pf_archive._host import Floats
 
+_PLAIN = default_config()
 _IMMUTABLE = frozenset({type(None), bool, int, float, str, np.float64, np.int64, np.bool_})
 
 
@@ -60,11 +61,27 @@ def _amounts(individuals: Sequence[Individual], uncached: Callable[[Individual],
             return 0.0 if individual._CV is None else individual.CV[0]
         return individual.CV[0] if individual.config["cache"] else uncached(individual)
 
+    _cache_violations([one for one in individuals if one._CV is None and one.config == _PLAIN])
     amounts = [
         one._CV[0] if one._CV is not None and one.config["cache"] else computed(one)
         for one in individuals
     ]
     return np.array(amounts, dtype=np.float64)
+
+
+def _cache_violations(individuals: list[Individual]) -> None:
+    """What pymoo's default rules compute for one at a time, if there are only inequalities."""
+    if len(individuals) > 1 and not any(one.H is None or len(one.H) for one in individuals):
+        rows = [one.G for one in individuals]
+        if (
+            len({getattr(row, "shape", None) for row in rows}) == 1
+            and np.ndim(rows[0]) == 1
+            and len(rows[0])
+        ):
+            for one, amount in zip(
+                individuals, np.maximum(rows, 0.0).sum(axis=1).tolist(), strict=True
+            ):
+                one.CV = np.array([amount])
 
 
 def read(problem: Any, individuals: Sequence[Individual]) -> tuple[Floats, Floats | None]:

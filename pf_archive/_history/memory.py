@@ -13,11 +13,11 @@ from pf_archive.archiver import Archiver, resolve
 
 Individual = TypeVar("Individual")
 
-_DEFAULT = EvenStepArchiver
+_DEFAULT = EvenStepArchiver()
 
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
-    return _DEFAULT() if archiver is None else resolve(archiver)
+    return _DEFAULT if archiver is None else resolve(archiver)
 
 
 def fitted(memory: Archive, k: int, archiver: Archiver, capacity: int | None) -> Archive:

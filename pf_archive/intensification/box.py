@@ -32,7 +32,10 @@ class Box(NamedTuple):
         if parents.dtype.kind != "f":
             return X.round().clip(np.ceil(low), np.floor(high)).astype(parents.dtype)
         rows, columns = np.nonzero(~((low < X) & (high > X)))
-        before, span = parents[rows, columns], np.nan_to_num(high - low, posinf=1)[columns]
+        if not len(rows) and X.dtype == parents.dtype:
+            return X
+        before, span = parents[rows, columns], (high - low)[columns]
+        span[span == np.inf] = 1
         below = X[rows, columns] <= low[columns]
         bound = np.where(below, low[columns], high[columns])
         with np.errstate(all="ignore"):

@@ -120,7 +120,7 @@ class Intensifier:
             return held
 
         directions = np.vstack(list(_directions(span, host).values()))
-        pooled = renewed(self.pooled, lambda some: np.unique(pools.ranked(some, directions)))
+        pooled = renewed(self.pooled, lambda some: pools.kept(some, directions))
         stones = self.stones
         if host.box and (stones is not None or (new.violation[new.violation < np.inf] > 0).any()):
             stones = renewed(stones, stepping_stones.kept)

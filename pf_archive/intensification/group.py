@@ -80,7 +80,7 @@ class Spread(Group):
     ) -> None:
         super().__init__(members, host, rng)
         with np.errstate(all="ignore"):
-            unit = np.nan_to_num(members.values / span, nan=1e100).clip(-1e100, 1e100)
+            unit = np.fmax(np.fmin(members.values / span, 1e100), -1e100)
         # Seen along the diagonal, a member that lags is still a neighbour of those ahead of it.
         self.places: Floats = unit - unit.mean(axis=1, keepdims=True)
 
@@ -92,7 +92,8 @@ class Spread(Group):
     def relatives(self, rows: Indices) -> Indices:
         """The nearest members; first the row itself, or one at the same place."""
         count = min(self.size, 1 + min(NEIGHBORS, max(4, self.size // 3)))
-        parts = np.array_split(rows, 1 + len(rows) * self.size // _CELLS)
+        step = max(1, _CELLS // self.size)
+        parts = [rows[start : start + step] for start in range(0, len(rows), step)]
         return np.concatenate(
             [self.distances(part).argsort(axis=1, kind="stable")[:, :count] for part in parts]
         )

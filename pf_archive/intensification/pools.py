@@ -32,6 +32,11 @@ def ranked(members: Members, directions: Floats) -> Indices:
     return np.lexsort((sums, np.broadcast_to(members.violation, sums.shape)))[:, :SIZE]
 
 
+def kept(members: Members, directions: Floats) -> Indices:
+    """The rows that some pool holds."""
+    return np.flatnonzero(np.bincount(ranked(members, directions).ravel()))
+
+
 class Pools(Group):
     """A parent is one of a pool's best, and its relatives are that pool.
 

@@ -65,6 +65,12 @@ class Population(Spread):
         return np.concatenate([self.isolated, ends])
 
     def parents(self, n: int) -> Indices:
+        return self._drawn[self.rng.integers(len(self._drawn), size=n)]
+
+    @cached_property
+    def _drawn(self) -> Indices:
+        """One draw for all of a generation's moves, which costs no more than a draw for one."""
+        n = 4 * self.size
         targets = self.targets[self.rng.integers(len(self.targets), size=n)]
         targeted = self.rng.random(n) < (TARGETED if len(self.span) == 2 else WIDE_TARGETED)
         return np.where(targeted, targets, self.standing.winners(n, self.rng))

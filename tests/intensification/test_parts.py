@@ -25,7 +25,7 @@ def test_the_lead_is_the_additive_epsilon_or_the_margin_of_dominance(objectives,
 def test_the_targets_are_the_isolated_points_and_the_extremes():
     group = population(members(front_with_lone_point()))
     assert {0, 40, 80} <= set(group.targets.tolist()) <= {0, 39, 40, 41, 80}
-    assert 0.5 < np.isin(group.parents(4000), group.targets).mean() < 0.6
+    assert 0.45 < np.isin(group.parents(4000), group.targets).mean() < 0.65
 
 
 def test_the_wider_gap_gets_more_children():
