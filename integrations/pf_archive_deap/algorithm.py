@@ -58,7 +58,7 @@ def eaKCenter(
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
-            `KCenterArchiver()` does, and also avoids long steps across holes in the history.
+            ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
         intensify: Breed around isolated points and extremes; `share`, `operator` and `vectors` are
             as in `varIntensify`.
         capacity: The most individuals to remember; by default no limit.

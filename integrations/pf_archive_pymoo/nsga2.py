@@ -33,7 +33,7 @@ class KCenterNSGA2(NSGA2):
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
-            `KCenterArchiver()` does, and also avoids long steps across holes in the history.
+            ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
         vectors: As in `intensify`.

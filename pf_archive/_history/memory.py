@@ -13,7 +13,8 @@ from pf_archive.archiver import Archiver, resolve
 
 Individual = TypeVar("Individual")
 
-_DEFAULT = EvenStepArchiver()
+# The same as the plain scale, unless a wild point would have set that.
+_DEFAULT = EvenStepArchiver(normalize="robust")
 
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
