@@ -13,7 +13,7 @@ import deap_problems
 import oracles
 from pf_archive import KCenterArchiver, SumRadiiArchiver
 from pf_archive_deap import eaKCenter
-from pf_archive_pymoo import intensification_reports
+from pf_archive_pymoo import intensification_reports, intensify
 from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, wide_and_weighted
 
 every_format = pytest.mark.parametrize("version", [1, 2])
@@ -83,3 +83,7 @@ def test_new_pickles_name_no_private_class(build):
     }
     private = {text for text in texts if text.startswith(("pf_archive._", "pf_archive.intensif"))}
     assert private == {"pf_archive._stored"}
+
+
+def test_a_function_pickled_by_its_former_path_resolves():
+    assert pickle.loads(b"cpf_archive_pymoo.mating\nintensify\n.") is intensify

@@ -58,6 +58,10 @@ class KCenterArchive:
     def isolated(self) -> Population:
         return _copies(self.memory.isolated.payloads)
 
+    def get(self, *args: str, **kwargs: Any) -> Any:
+        """As `Population.get`, on the representatives."""
+        return self[:].get(*args, **kwargs)
+
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         # pymoo asks isinstance before it samples from or merges a population. A true subclass is an

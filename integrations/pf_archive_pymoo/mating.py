@@ -1,5 +1,6 @@
 """The wrapper around an algorithm's mating, through which intensification gets its offspring."""
 
+import importlib
 import warnings
 from typing import Any, NamedTuple
 
@@ -187,3 +188,10 @@ def _standing(algorithm: Any, members: Members, archiver: Archiver) -> Standing:
         if not np.isnan(table).any():
             return Standing(members, table[:, 0], table[:, 1] > 0)
     return Standing.of(members, archiver)
+
+
+def __getattr__(name: str) -> Any:
+    # A pickled reference to one of the public functions may name this module.
+    if name in ("intensify", "intensification_reports"):
+        return getattr(importlib.import_module("pf_archive_pymoo"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -11,7 +11,7 @@ _MARGIN = 1e-30
 """Of the range. Closer to a bound of 0, a user's powers of the variable would underflow."""
 _LAST_STEP = 1e-3
 """Of the range. A child that closes in this far goes on to the margin."""
-_ROUNDING = 1e-6
+_ROUNDING = 1e-5
 """Of the range. From this close, the frameworks' own operators may round onto a bound."""
 
 

@@ -6,6 +6,7 @@ import pytest
 from deap import base, creator, tools
 
 import oracles
+from archivers import counting
 from deap_problems import KINDS, holed, logged, setup, values
 from pf_archive import KCenterArchiver
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter
@@ -154,13 +155,8 @@ def test_an_objective_may_divide_by_a_gene_whose_optimum_is_its_bound(seed):
 
 
 def test_isolated_points_are_found_once_a_generation():
-    class Counting(KCenterArchiver):
-        def isolated(self, front):
-            calls.append(len(front))
-            return super().isolated(front)
-
-    calls = []
-    assert len(run(*setup(), 10, archiver=Counting())[1]) == len(calls)
+    archiver, calls = counting()
+    assert len(run(*setup(), 10, archiver=archiver)[1]) == len(calls)
 
 
 def test_a_failed_evaluation_leaves_the_run_as_it_was():

@@ -9,6 +9,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.problems import get_problem
 
 import oracles
+from archivers import counting
 from fronts import make_front
 from pf_archive import KCenterArchiver, SumRadiiArchiver
 from pf_archive_pymoo import (
@@ -153,13 +154,8 @@ def test_a_run_of_failures_finishes_with_an_empty_archive(make):
 
 
 def test_isolated_points_are_found_once_a_generation():
-    class Counting(KCenterArchiver):
-        def isolated(self, front):
-            calls.append(len(front))
-            return super().isolated(front)
-
-    calls = []
-    run(Holed(), KCenterNSGA2(20, archiver=Counting()))
+    archiver, calls = counting()
+    run(Holed(), KCenterNSGA2(20, archiver=archiver))
     assert len(calls) == 12
 
 
