@@ -39,7 +39,7 @@ class Baseline(NamedTuple):
                 lead = np.where(violation > 0, 0, beyond(self.front, values, self.span))
             else:
                 lead = 1 - violation / self.violation
-        return np.minimum(np.fmax(lead, 0), 1)  # type: ignore[no-any-return]
+        return np.minimum(np.fmax(lead, 0), 1)
 
 
 def beyond(front: Floats, values: Floats, span: Floats) -> Floats:
