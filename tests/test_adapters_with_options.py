@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from deap import algorithms, base
+from deap import algorithms, base, tools
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.problems import get_problem
 
@@ -37,6 +37,8 @@ def in_deap(part, objectives, weights, archiver):
     hall = KCenterHallOfFame(SIZE, archiver=archiver) if part == "hall" else None
     settings = (toolbox, SIZE, SIZE, 0.6, 0.4, 30, None, hall, False)
     toolbox.register("select", selKCenter, archiver=None if part == "hall" else archiver)
+    if part == "stock":
+        toolbox.register("select", tools.selNSGA2)
     if part == "eaKCenter":
         eaKCenter(population, *settings, archiver=archiver)
     elif part == "varIntensify":
@@ -54,6 +56,7 @@ def in_pymoo(part, objectives, weights, archiver):
             out["F"] = np.array([objectives(x) for x in X])
 
     algorithm = {
+        "stock": lambda: NSGA2(SIZE),
         "survival": lambda: NSGA2(SIZE, survival=KCenterSurvival(archiver)),
         "archive": lambda: NSGA2(SIZE, archive=KCenterArchive(SIZE, archiver=archiver)),
         "intensify": lambda: intensify(NSGA2(SIZE, survival=KCenterSurvival(archiver))),
@@ -100,12 +103,13 @@ def test_a_value_without_a_logarithm_does_not_end_a_run(part):
 
 
 @every_part
-def test_three_objectives_are_covered(part, rng):
+def test_three_objectives_are_covered_better_than_by_stock(part, rng):
     truth = np.abs(rng.normal(size=(500, 3)))
     truth /= np.linalg.norm(truth, axis=1, keepdims=True)
-    F = np.abs(PARTS[part](part, sphere, (-1.0, 3.0, -1.0), None))
-    assert len(F) == SIZE
-    assert np.linalg.norm(truth[:, None] - F, axis=2).min(axis=1).max() < 0.28
+    runs = [np.abs(PARTS[part](name, sphere, (-1.0, 3.0, -1.0), None)) for name in (part, "stock")]
+    ours, stock = (np.linalg.norm(truth[:, None] - F, axis=2).min(axis=1).mean() for F in runs)
+    assert len(runs[0]) == SIZE
+    assert ours < 0.95 * stock
 
 
 class ForTwo(Archiver):

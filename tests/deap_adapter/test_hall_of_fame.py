@@ -61,6 +61,7 @@ def test_a_failed_update_adds_nobody():
 
 
 @pytest.mark.skipif(not hasattr(base, "ConstrainedFitness"), reason="no ConstrainedFitness")
+@pytest.mark.filterwarnings("ignore:a ConstrainedFitness has both")
 def test_violators_and_failures_never_enter():
     individuals = having([None, (0, 0), (np.nan, 0), (5, 5)], kind=base.ConstrainedFitness)
     individuals[0].fitness.constraint_violation = individuals[1].fitness.constraint_violation = [1]
