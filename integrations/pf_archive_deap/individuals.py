@@ -58,7 +58,8 @@ def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:
     if not len(individuals):
         return archiver
     weights = _fitnesses(individuals[:1])[0].weights
-    require_objectives(archiver, len(weights), "the fitness")
+    if len(weights) != 2:
+        require_objectives(archiver, len(weights), "the fitness")
     return facing(archiver, [bool(weight > 0) for weight in weights])
 
 

@@ -62,13 +62,15 @@ class KCenterSurvival(Survival):
         k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
         individuals = pop.tolist()
         values, violation = read(problem, individuals)
-        require_objectives(self.archiver, values.shape[1], "the problem")
+        if values.shape[1] != 2:
+            require_objectives(self.archiver, values.shape[1], "the problem")
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
         # Backwards, so that an individual listed twice keeps the values of its better place.
         marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)
         for row, level, distance, alone in marks:
             data = individuals[row].data
             data["rank"], data["crowding"], data["isolated"] = level, distance, alone
-        survivors = population(individuals)[rows]
+        # An archive hands out other copies at each read.
+        survivors = (pop if type(pop) is Population else population(individuals))[rows]
         self.opt = survivors[rank == 0]
         return survivors
