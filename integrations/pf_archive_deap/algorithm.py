@@ -103,10 +103,9 @@ def eaKCenter(
         host, seen = DeapHost(population, variation), Seen(population)
         # A loop around `varIntensify` leaves its last offspring to the next call.
         intensifier = state._intensifier.reviewed(standing.members, host, archiver)
-        intensifier, children = new_children(
-            intensifier, standing, host, seen, lambda_, variation.share
-        )
-        ordinary = by_tournament(standing, host, variation, seen, lambda_ - len(children))
+        intensifier, children = new_children(intensifier, standing, host, seen, lambda_, variation)
+        ordinary = by_tournament(standing, host, variation, seen, lambda_, len(children))
+        intensifier = tracking(intensifier, children, ordinary)
         nevals = _evaluate(children + ordinary, toolbox, halloffame)
 
         alive = population + children + ordinary
@@ -116,7 +115,6 @@ def eaKCenter(
         survivors = [entrants[row] for row in rows.tolist()]
         standing = Standing(host.members(survivors), crowding, isolated)
         mark(survivors, crowding, isolated)
-        intensifier = tracking(intensifier, children, ordinary)
         state._intensifier = intensifier.reviewed(standing.members, host, archiver)
         population[:], state._marks = survivors, (standing.members.values, crowding, isolated)
         state.generation += 1

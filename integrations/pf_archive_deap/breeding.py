@@ -35,6 +35,17 @@ class Variation(NamedTuple):
         check_vectors(self.vectors)
         return self
 
+    def chances_after(self, children: int, n: int) -> tuple[float, float]:
+        """`cxpb` and `mutpb` for the rest of n offspring, so that as many as ever are copies.
+
+        Unchanged copies cost no evaluation, so children must not take their places.
+        """
+        varied = self.cxpb + self.mutpb
+        if not 0 < children < n or varied >= 1:
+            return self.cxpb, self.mutpb
+        scale = max(0.0, n * varied - children) / ((n - children) * varied)
+        return self.cxpb * scale, self.mutpb * scale
+
 
 class DeapHost(Host):
     """Reads the toolbox anew each generation, since its operators may be registered again."""

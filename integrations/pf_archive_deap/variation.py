@@ -1,5 +1,6 @@
 """Intensification: `varOr`, with some of the offspring bred around isolated points and extremes."""
 
+import math
 from typing import Any
 
 from deap import algorithms
@@ -8,7 +9,7 @@ from pf_archive import Archiver
 from pf_archive._host import SHARE, Intensifier, Standing, checks, resolve
 from pf_archive_deap.bounds import Vectors
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import suited
+from pf_archive_deap.individuals import evaluated, suited
 from pf_archive_deap.repeats import Seen
 from pf_archive_deap.state import KCenterState, resolve_state
 
@@ -34,7 +35,7 @@ def varIntensify(
 
     Args:
         archiver: Finds the isolated points; by default `KCenterArchiver()`.
-        share: The most of the offspring that may be replaced.
+        share: The most that may be replaced of the offspring that `varOr` would cross or mutate.
         operator: ``operator(parent, neighbor)`` gets two clones and returns a child, or a tuple
             that starts with one, as DEAP's crossovers do. It replaces the built-in moves.
         vectors: Whether individuals are real vectors that may lie anywhere within bounds: False,
@@ -49,20 +50,29 @@ def varIntensify(
     members = host.members(population)
     intensifier = state._intensifier.reviewed(members, host, archiver)
     standing, seen = Standing.of(members, archiver), Seen(population)
-    intensifier, children = new_children(intensifier, standing, host, seen, lambda_, share)
+    intensifier, children = new_children(intensifier, standing, host, seen, lambda_, variation)
     # varOr's crossover needs two parents.
     parents = population * 2 if len(population) == 1 else population
-    ordinary: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), cxpb, mutpb)
+    chances = variation.chances_after(len(children), lambda_)
+    ordinary: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), *chances)
     host.off_bounds(ordinary)
     state._intensifier = tracking(intensifier, children, ordinary)
     return children + ordinary
 
 
 def new_children(
-    intensifier: Intensifier, standing: Standing, host: DeapHost, seen: Seen, n: int, share: float
+    intensifier: Intensifier,
+    standing: Standing,
+    host: DeapHost,
+    seen: Seen,
+    n: int,
+    variation: Variation,
 ) -> tuple[Intensifier, list[Any]]:
     """Intensification's children among n offspring: repaired, marked, and without repeats."""
-    intensifier, bred = intensifier.bred(standing, host, n, share)
+    varied = n * (variation.cxpb + variation.mutpb)
+    places = math.ceil(varied)
+    share = variation.share * (varied / places) if places else 0
+    intensifier, bred = intensifier.bred(standing, host, places, share)
     children = []
     for child, name in bred:
         child = host.repaired(child)
@@ -74,5 +84,7 @@ def new_children(
 
 
 def tracking(intensifier: Intensifier, children: list[Any], ordinary: list[Any]) -> Intensifier:
+    """Note the offspring before they are evaluated. Unchanged copies say nothing of the mating."""
+    ordinary = [child for child in ordinary if not evaluated(child)]
     names = [child.fitness.intensified for child in children] + [None] * len(ordinary)
     return intensifier.tracking(children + ordinary, names)

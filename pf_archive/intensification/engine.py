@@ -61,11 +61,9 @@ class Intensifier:
         after = replace(after, generation=generation, brood=brood)
 
         share = share if len(span) == 2 else min(share, credit.WIDE_SHARE)
-        limit = int(share * n + 1e-9)
-        # A steady-state run gets its share over several generations.
-        limit = limit or int(share * n * generation + 1e-9) - int(
-            share * n * self.generation + 1e-9
-        )
+        # A steady-state run, whose quota is below one, gets it over several generations.
+        quota = share * n + 1e-9
+        limit = int(quota) or int(quota * generation) - int(quota * self.generation)
         rng = host.generator()
         groups = after._groups(Population(standing, front, span, host, rng), span)
         table = {name: move for name, move in moves.offered(host).items() if move.group in groups}

@@ -188,9 +188,10 @@ def test_bad_input_is_named_before_any_evaluation():
 def test_evaluations_go_only_to_new_individuals():
     population, toolbox = setup(size=20)
     seen = logged(toolbox)
-    logbook = eaKCenter(population, toolbox, 20, 50, 0.2, 0.3, 10, verbose=False, share=0)[1]
+    logbook = eaKCenter(population, toolbox, 20, 50, 0.2, 0.3, 10, verbose=False)[1]
     assert len({tuple(one) for one in seen}) == len(seen) == sum(logbook.select("nevals"))
-    assert 20 < np.mean(logbook.select("nevals")[1:]) < 35
+    assert 20 < np.mean(logbook.select("nevals")[1:]) < 30
+    assert sum(logbook.select("children")) > 100
 
 
 @pytest.mark.parametrize(("cxpb", "mutpb", "unused"), [(1, 0, "mutate"), (0, 1, "mate")])

@@ -89,6 +89,15 @@ def test_a_users_operator_gets_clones_of_a_target_and_its_neighbor():
     assert population[40][0] == 50
 
 
+@pytest.mark.parametrize(("cxpb", "mutpb"), [(0.2, 0.1), (0.6, 0.3), (0, 0)])
+def test_it_needs_no_more_evaluations_than_varOr(cxpb, mutpb):
+    population, toolbox = setup()
+    offspring = varIntensify(evaluate(population, toolbox), toolbox, 2000, cxpb, mutpb)
+    fresh = sum(not child.fitness.valid for child in offspring)
+    assert fresh == pytest.approx(2000 * (cxpb + mutpb), rel=0.05)
+    assert fresh / 2 <= len(children(offspring)) <= fresh
+
+
 def test_with_no_share_it_is_varOr():
     population, toolbox = setup()
     for place, individual in enumerate(population):
