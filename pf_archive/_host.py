@@ -6,7 +6,7 @@ from pf_archive._arrays import Floats
 from pf_archive._front import finite_rows
 from pf_archive._history.memory import candidates, fitted, remember, resolve_for_history
 from pf_archive.archiver import facing, require_objectives, resolve
-from pf_archive.intensification.box import Box
+from pf_archive.intensification.box import Box, vector_table
 from pf_archive.intensification.engine import Intensifier
 from pf_archive.intensification.host import SHARE, Host, check_options
 from pf_archive.intensification.members import Members
@@ -33,4 +33,5 @@ __all__ = [
     "resolve_for_history",
     "stored",
     "survive",
+    "vector_table",
 ]

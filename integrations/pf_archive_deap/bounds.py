@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from deap import tools
-from numpy.typing import NDArray
 
 from pf_archive._host import Box
 
@@ -29,15 +28,6 @@ def check_vectors(vectors: Any) -> None:
             "vectors must be True, False, or bounds (low, up) with low <= up, each one number or "
             f"one a gene; not {vectors!r}"
         )
-
-
-def table(individuals: Sequence[Any]) -> NDArray[Any] | None:
-    """The genes, if they are finite numbers and equally many for each individual."""
-    try:
-        X = np.array(individuals)
-    except (TypeError, ValueError):
-        return None
-    return X if X.ndim == 2 and X.dtype.kind in "iuf" and np.isfinite(X).all() else None
 
 
 def roam(operators: Sequence[Any]) -> bool:

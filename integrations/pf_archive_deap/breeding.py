@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._host import Floats, Host, Members, check_options, checks
-from pf_archive_deap.bounds import Vectors, box_of, check_vectors, roam, table
+from pf_archive._host import Floats, Host, Members, check_options, checks, vector_table
+from pf_archive_deap.bounds import Vectors, box_of, check_vectors, roam
 from pf_archive_deap.individuals import evaluated, read
 
 Operator = Callable[[Any, Any], Any]
@@ -61,7 +61,7 @@ class DeapHost(Host):
         self._standard = roam(operators)
         forced = vectors is not None and not (isinstance(vectors, bool | np.bool_) and not vectors)
         if forced or (vectors is None and self._standard):
-            self._X = table(population)
+            self._X = vector_table(population)
             if self._X is None and forced:
                 raise ValueError("vectors= needs individuals of equally many finite numbers")
             if self._X is not None and (forced or self._X.dtype.kind == "f"):

@@ -15,7 +15,7 @@ from pymoo.operators.mutation.gauss import GM, GaussianMutation
 from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.mutation.pm import PM, PolynomialMutation
 
-from pf_archive._host import Box, Floats, Host
+from pf_archive._host import Box, Floats, Host, vector_table
 from pf_archive_pymoo.individuals import clone, evaluated, independent, population, read
 
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
@@ -45,15 +45,6 @@ def _roams(mating: Any) -> bool:
     )
 
 
-def _table(individuals: Sequence[Individual]) -> NDArray[Any] | None:
-    """The variables, if they are finite numbers and equally many for each individual."""
-    try:
-        X = np.array([individual.X for individual in individuals])
-    except (TypeError, ValueError):
-        return None
-    return X if X.ndim == 2 and X.dtype.kind in "iuf" and np.isfinite(X).all() else None
-
-
 class PymooHost(Host):
     """Reads the mating's operators anew each generation, since a callback may replace them."""
 
@@ -76,7 +67,7 @@ class PymooHost(Host):
             self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
             self.mutates = steerable and not isinstance(mating.mutation, NoMutation)
         if not self.custom and (vectors or (vectors is None and _roams(mating))):
-            self._X = _table(pop.tolist())
+            self._X = vector_table([individual.X for individual in pop.tolist()])
             if self._X is None and vectors:
                 raise ValueError("vectors=True needs each X to be one row of finite numbers")
             if vectors or (self._X is not None and self._X.dtype.kind == "f"):

@@ -1,5 +1,6 @@
 """The bounds of real variables, which children approach without arriving."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,15 @@ _LAST_STEP = 1e-3
 """Of the range. A child that closes in this far goes on to the margin."""
 _ROUNDING = 1e-5
 """Of the range. From this close, the frameworks' own operators may round onto a bound."""
+
+
+def vector_table(rows: Sequence[Any]) -> NDArray[Any] | None:
+    """The rows as one array, if they are finite numbers and equally many in each."""
+    try:
+        X = np.array(rows)
+    except (TypeError, ValueError):
+        return None
+    return X if X.ndim == 2 and X.dtype.kind in "iuf" and np.isfinite(X).all() else None
 
 
 class Box(NamedTuple):
