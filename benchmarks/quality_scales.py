@@ -8,7 +8,7 @@ from benchmarks.report import table
 from benchmarks.scores import geometric_mean
 from benchmarks.study import Study, options
 from pf_archive._history import memory
-from pf_archive._history.even_steps import EvenStepArchiver
+from pf_archive.archiver.even_steps import EvenStepArchiver
 
 # Their fronts, or their runs' early fronts, have long tails.
 PROBLEMS = ("RE22", "RE25", "welded_beam", "UF7", "bbob20", "zdt6")

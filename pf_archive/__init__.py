@@ -3,11 +3,12 @@
 import importlib
 from types import ModuleType
 
-from pf_archive.archive import Archive, Points
+from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
 from pf_archive.intensification import Report
 from pf_archive.model_choice import CostTable, cost_table, elbow
+from pf_archive.points import Points
 from pf_archive.regions import region
 from pf_archive.survival import select
 

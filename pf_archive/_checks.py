@@ -57,7 +57,15 @@ def choice(name: str, value: object, known: Sequence[str]) -> None:
         raise ValueError(f"unknown {name} {value!r}; use {' or '.join(map(repr, known))}")
 
 
-def variant(objective: str, centers: str, alpha: object, p: object) -> Variant:
+def variant(
+    objective: str,
+    centers: str,
+    alpha: object,
+    p: object,
+    method: str = "auto",
+    *,
+    weighted: bool = False,
+) -> Variant:
     choice("objective", objective, ("max", "sum"))
     choice("centers", centers, ("discrete", "continuous"))
     power, order = number("alpha", alpha), number("p", p)
@@ -70,33 +78,15 @@ def variant(objective: str, centers: str, alpha: object, p: object) -> Variant:
             f"continuous centers need p >= 1, not {p}: below 1 the midpoint is not the best "
             "centre; use centers='discrete'"
         )
-    return Variant(order, centers == "discrete", objective == "sum", power)
-
-
-def weighted_variant(variant: Variant, method: str) -> None:
-    """Refuse weights where they have no exact solver."""
-    if variant.summed or not variant.discrete or method != "auto":
-        fault = "method='dp'" if variant.discrete else "centers='continuous'"
-        fault = "objective='sum'" if variant.summed else fault
+    choice("method", method, ("auto", "dp"))
+    if weighted and (objective, centers, method) != ("max", "discrete", "auto"):
+        fault = "method='dp'" if centers == "discrete" else "centers='continuous'"
+        fault = "objective='sum'" if objective == "sum" else fault
         raise ValueError(
             f"{fault} takes no weights; they need objective='max', centers='discrete' and "
             "method='auto', which are the defaults"
         )
-
-
-def wide_variant(variant: Variant, method: str, objectives: int) -> None:
-    """Refuse what exists only for two objectives."""
-    for fault, present in (
-        ("objective='sum'", variant.summed),
-        ("centers='continuous'", not variant.discrete),
-        ("method='dp'", method != "auto"),
-        (f"p={variant.p:g}", variant.p < 1),
-    ):
-        if present:
-            raise ValueError(
-                f"{fault} exists only for two objectives; with {objectives}, use objective='max', "
-                "centers='discrete' and method='auto', which are the defaults, and p >= 1"
-            )
+    return Variant(order, centers == "discrete", objective == "sum", power)
 
 
 def resources(memory_limit: object, workers: object = None, progress: object = False) -> Resources:

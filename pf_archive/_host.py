@@ -3,9 +3,9 @@
 from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Floats
-from pf_archive._front import finite_rows
+from pf_archive._front.rows import finite_rows
 from pf_archive._history.memory import candidates, fitted, remember, resolve_for_history
-from pf_archive.archiver import facing, require_objectives, resolve
+from pf_archive.archiver import resolve
 from pf_archive.intensification.box import Box, vector_table
 from pf_archive.intensification.engine import Intensifier
 from pf_archive.intensification.host import SHARE, Host, check_options
@@ -24,11 +24,9 @@ __all__ = [
     "candidates",
     "check_options",
     "checks",
-    "facing",
     "finite_rows",
     "fitted",
     "remember",
-    "require_objectives",
     "resolve",
     "resolve_for_history",
     "stored",

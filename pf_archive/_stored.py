@@ -17,7 +17,7 @@ FORMAT = 2
 
 _KINDS = {
     "intensifier": ("intensification.storage", "restored"),
-    "history archiver": ("_history.even_steps", "EvenStepArchiver"),
+    "history archiver": ("archiver.even_steps", "EvenStepArchiver"),
     "faced weights": ("_front.weights", "Faced"),
 }
 """What builds each kind from its state, given as keywords."""

@@ -2,58 +2,23 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, cast
+from copy import copy as shallow_copy
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front, _many, _stored
-from pf_archive._arrays import Floats, Indices
-from pf_archive._held import Held, boxed
-from pf_archive._history.thinning import thin
-from pf_archive.archiver import (
-    Archiver,
-    facing,
-    is_plain,
-    isolated_of,
-    measure,
-    measure_wide,
-    representatives_of,
-    require_fit,
-    resolve,
-)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Points:
-    """Points of an archive, from the best first objective to the worst, with their payloads."""
-
-    F: Floats
-    payloads: list[Any]
-
-    def __len__(self) -> int:
-        return len(self.F)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
-        return np.array(self.F, dtype=dtype)
-
-    def __repr__(self) -> str:
-        return f"Points({len(self)} with payloads, F=\n{self.F!r})"
-
-
-class _Front(Points):
-    """`Points` whose payloads are listed on first use: on a large front that is most of a read."""
-
-    _held: Held
-
-    @cached_property
-    def payloads(self) -> list[Any]:
-        return cast(list[Any], self._held.payloads().tolist())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Points, (self.F, self.payloads)
+from pf_archive import _checks, _stored
+from pf_archive._arrays import Floats, Indices, boxed
+from pf_archive._dispatch import solver
+from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
+from pf_archive._front.order import sort
+from pf_archive._front.rows import numbers, objectives
+from pf_archive._front.senses import Maximize, flip, senses
+from pf_archive._holding.held import Held
+from pf_archive._holding.store import Store
+from pf_archive.archiver import Archiver, resolve
+from pf_archive.points import LazyPoints, Points
 
 
 class Archive:
@@ -85,24 +50,23 @@ class Archive:
         *,
         archiver: Archiver | None = None,
         capacity: int | None = None,
-        maximize: _front.Maximize = False,
+        maximize: Maximize = False,
     ) -> None:
-        self._k = _checks.count("k", k, 1)
-        self._archiver = resolve(archiver)
+        k, self._archiver = _checks.count("k", k, 1), resolve(archiver)
         if capacity is not None:
-            capacity = _checks.count("capacity", capacity, max(self._k, 2))
-        self._capacity = capacity
+            capacity = _checks.count("capacity", capacity, max(k, 2))
         self._maximize = _checks.flags("maximize", maximize)
-        objectives = 2 if isinstance(self._maximize, bool) else len(self._maximize)
-        if not 2 <= objectives <= _checks.MAX_OBJECTIVES:
-            raise ValueError(f"maximize has {objectives} entries; {_checks.OBJECTIVES}")
-        self._faced = facing(self._archiver, self._maximize)
-        self._lock = threading.RLock()
-        self._hold(self._new_held(np.empty((0, objectives)), []))
+        width = 2 if isinstance(self._maximize, bool) else len(self._maximize)
+        if not 2 <= width <= _checks.MAX_OBJECTIVES:
+            raise ValueError(f"maximize has {width} entries; {_checks.OBJECTIVES}")
+        if width > 2:
+            self._archiver._require_objectives(width)
+        self._lock, faced = threading.RLock(), self._archiver._facing(self._maximize)
+        self._store = Store(Held.of(np.empty((0, width)), boxed([])), k, faced, capacity)
 
     @property
     def k(self) -> int:
-        return self._k
+        return self._store.k
 
     @property
     def archiver(self) -> Archiver:
@@ -110,12 +74,12 @@ class Archive:
 
     @property
     def capacity(self) -> int | None:
-        return self._capacity
+        return self._store.capacity
 
     @property
     def maximize(self) -> tuple[bool, ...]:
         """One bool for each objective; two of them while their number is not known."""
-        return _front.senses(self._maximize, self._held.points.shape[1])
+        return senses(self._maximize, self._store.held.points.shape[1])
 
     def add(
         self, F: ArrayLike, payloads: Any = None, *, copy: Callable[[Any], Any] | None = None
@@ -125,64 +89,51 @@ class Archive:
         Payloads are held by reference, except that plain numpy arrays are copied. `copy` replaces
         that rule, and is called only for points that may enter.
         """
-        values = _front.numbers(F)
+        values = numbers(F)
         if values.ndim == 1 and len(values):
             values, payloads = values[None], [payloads]
-        values = _front.objectives(values, self._maximize)
+        values = objectives(values, self._maximize)
         payloads = _one_per_row(payloads, len(values))
-        if not len(values):
-            return
-        with self._lock:
-            if _many.takes(values) and not _many.takes(self._held.points):
-                self._refuse_slips(F, values, vouched=payloads is not None)
-            base = self._base_for(values, "F")
-            rows = base.admitted(values)
-            if not len(rows):
-                return
-            points, best, _ = _front.sort(values.take(rows, axis=0))
-            if payloads is None:
-                kept = np.empty(len(best), dtype=object)
-            else:
-                copy = copy or _copy_plain_array
-                kept = boxed([copy(payloads[row]) for row in rows[best].tolist()])
-            self._receive(base, base.of(points, kept))
+        if values.shape[1] > 2 and len(values) and self._store.empty:
+            # Payloads vouch for the shape, and for the columns of a plain array.
+            refuse_transposed(values, k=len(values) + 1 if payloads is None else 0)
+            if payloads is None or hasattr(F, "columns"):
+                refuse_row_counter(F, flip(values.copy(), self._maximize))
+        self._offer(values, payloads, copy or _copy_plain_array)
 
     def merge(self, other: "Archive") -> "Archive":
         """Add every point that `other` holds, and return this archive."""
         if not isinstance(other, Archive):
             raise TypeError(f"can only merge another Archive, not {type(other).__name__}")
-        theirs = other._settled()
+        theirs = other._settled().held
         with self._lock:
-            base = (
-                self._base_for(theirs.points, "the other archive") if len(theirs.points) else None
-            )
+            store = self._store_for(theirs.points, "the other archive")
             if not _agree(self._maximize, other._maximize):
                 raise ValueError(
                     f"cannot merge archives of different senses: maximize is {self.maximize} here "
                     f"and {other.maximize} in the other"
                 )
-            if base is not None:
-                self._receive(base, base.offered(theirs))
+            if len(theirs.points) and len(rows := store.held.admitted(theirs.points)):
+                self._store = store.receiving(theirs.take(rows))
         return self
 
     @property
     def front(self) -> Points:
         """Every point held."""
-        held, front = self._settled(), object.__new__(_Front)
-        vars(front).update(F=_front.flip(held.points.copy(), self._maximize), _held=held)
-        return front
+        held = self._settled().held
+        return LazyPoints.of(flip(held.points.copy(), self._maximize), held)
 
     @property
     def representatives(self) -> Points:
         """The k points that the archiver keeps, or all if there are no more."""
         with self._lock:
-            return self._export(self._settled(), self._chosen)
+            return self._export(self._settled().chosen)
 
     @property
     def isolated(self) -> Points:
         """The points that the archiver finds isolated."""
         with self._lock:
-            return self._export(self._settled(), self._lonely)
+            return self._export(self._settled().isolated)
 
     @property
     def radius(self) -> float:
@@ -191,16 +142,15 @@ class Archive:
         The archiver's weights, logarithms, divisors or robust scale apply, if it has any.
         """
         with self._lock:
-            points, chosen = self._settled().points, self._chosen
-        if not len(points):
-            return 0.0
-        if _many.takes(points):
-            return measure_wide(self._faced, points, normalized=True).radius(chosen)
-        return measure(self._faced, points, normalized=True).radius(chosen)
+            store = self._settled()
+            if store.empty:
+                return 0.0
+            placed = store.archiver._placed_front(store.held.points, normalized=True)
+            return solver(placed).radius(store.chosen)
 
     def __len__(self) -> int:
         """The number of points held."""
-        return len(self._settled().points)
+        return len(self._settled().held.points)
 
     def __repr__(self) -> str:
         return f"Archive(k={self.k}, points={len(self)}, capacity={self.capacity})"
@@ -209,11 +159,11 @@ class Archive:
         """An independent archive that shares the payloads, without copying the points."""
         twin = object.__new__(type(self))
         with self._lock:
-            vars(twin).update(vars(self), _lock=threading.RLock(), _backlog=list(self._backlog))
+            vars(twin).update(vars(self), _lock=threading.RLock(), _store=shallow_copy(self._store))
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        held = self._settled()
+        held = self._settled().held
         return {
             "format": _stored.FORMAT,
             "k": self.k,
@@ -227,79 +177,43 @@ class Archive:
     def __setstate__(self, state: dict[str, Any]) -> None:
         _stored.check_format("Archive", state)
         Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
-        self._hold(
-            self._new_held(np.array(state["points"], np.float64, order="C"), state["payloads"])
-        )
+        points = np.array(state["points"], np.float64, order="C")
+        self._store.held = Held.of(points, boxed(state["payloads"]))
 
-    @cached_property
-    def _chosen(self) -> Indices:
-        return representatives_of(self._faced, self._held.points, self.k)
-
-    @cached_property
-    def _lonely(self) -> Indices:
-        return isolated_of(self._faced, self._held.points)
-
-    def _export(self, held: Held, indices: Indices) -> Points:
-        F = _front.flip(held.points.take(indices, axis=0), self._maximize)
-        return Points(F, held.payloads(indices).tolist())
-
-    def _hold(self, held: Held) -> None:
-        for cached in ("_chosen", "_lonely"):
-            vars(self).pop(cached, None)
-        self._held, self._waiting = held, 0
-        self._backlog: list[Held] = []
-
-    def _refuse_slips(self, F: ArrayLike, values: Floats, *, vouched: bool) -> None:
-        """Judge the first wide rows. A run passes payloads, which vouch for its plain arrays."""
-        _front.refuse_transposed(values, k=0 if vouched else len(values) + 1)
-        if not vouched or hasattr(F, "columns"):
-            _front.refuse_row_counter(F, _front.flip(values.copy(), self._maximize))
-
-    def _new_held(self, points: Floats, payloads: list[Any]) -> Held:
-        require_fit(self._archiver, points)
-        return (_many.WideHeld if _many.takes(points) else Held).of(points, boxed(payloads))
-
-    def _base_for(self, values: Floats, owner: str) -> Held:
-        """What is held; or nothing, of the width of `values`, if they are the first."""
-        held, columns = self._held, values.shape[1]
-        if columns == held.points.shape[1]:
-            return held
-        if len(held.points) or self._backlog or isinstance(self._maximize, tuple):
-            raise ValueError(
-                f"{owner} has {columns} columns, but this archive has {held.points.shape[1]} "
-                "objectives"
-            )
-        return self._new_held(values[:0].copy(), [])
-
-    def _receive(self, base: Held, batch: Held) -> None:
-        # A bounded archive merges at once, so that when it is read cannot change what it drops.
-        waiting = self._waiting + len(batch.points)
-        if self._capacity is None and base is self._held and waiting <= base.patience():
-            self._backlog.append(batch)
-            self._waiting = waiting
-        else:
-            self._absorb(base, [*self._backlog, batch])
-
-    def _absorb(self, base: Held, batches: list[Held]) -> None:
-        held = base.joined(batches)
-        if self._capacity is not None and len(held.points) > self._capacity:
-            held = held.take(self._thinned(held.points, self._capacity))
-        self._hold(held)
-
-    def _thinned(self, points: Floats, capacity: int) -> Indices:
-        size = max(self.k, capacity - capacity // 4)
-        if _many.takes(points):
-            space = measure_wide(self._faced, points, normalized=True).space
-            return _many.thinned(points, space, size, capacity)
-        if not is_plain(self._faced):
-            points = measure(self._faced, points, normalized=True).straightened(size // 2)
-        return thin(points, size)
-
-    def _settled(self) -> Held:
+    def _offer(self, values: Floats, payloads: Any, copy: Callable[[Any], Any]) -> None:
+        """`add` for minimised rows that are known to be rows."""
         with self._lock:
-            if self._backlog:
-                self._absorb(self._held, self._backlog)
-            return self._held
+            store = self._store_for(values, "F")
+            if not (len(values) and len(rows := store.held.admitted(values))):
+                return
+            points, best, _ = sort(values.take(rows, axis=0))
+            if payloads is None:
+                kept = np.empty(len(best), dtype=object)
+            else:
+                kept = boxed([copy(payloads[row]) for row in rows[best].tolist()])
+            self._store = store.receiving(Held.of(points, kept))
+
+    def _store_for(self, values: Floats, owner: str) -> Store:
+        """The store; or an empty one of the width of `values`, if they are the first."""
+        store, width = self._store, values.shape[1]
+        if width == store.held.points.shape[1] or not len(values):
+            return store
+        if not store.empty or isinstance(self._maximize, tuple):
+            raise ValueError(
+                f"{owner} has {width} columns, but this archive has {len(self.maximize)} objectives"
+            )
+        self._archiver._require_objectives(width)
+        return Store(Held.of(values[:0].copy(), boxed([])), self.k, store.archiver, self.capacity)
+
+    def _settled(self) -> Store:
+        with self._lock:
+            self._store = self._store.settled()
+            return self._store
+
+    def _export(self, indices: Indices) -> Points:
+        held = self._store.held
+        F = flip(held.points.take(indices, axis=0), self._maximize)
+        return Points(F, held.payloads(indices).tolist())
 
 
 _SETTINGS = ("k", "archiver", "capacity", "maximize")

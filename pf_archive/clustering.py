@@ -6,12 +6,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front, _many
+from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.partition import OUTLIER, describe, label
+from pf_archive._dispatch import solver
+from pf_archive._front.finished import finished
+from pf_archive._front.options import Log, Normalize, read_scale
+from pf_archive._front.order import DOMINATED
+from pf_archive._front.senses import Maximize, flip
+from pf_archive._front.weights import WeightFunction
+from pf_archive._solver.partition import OUTLIER
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
-from pf_archive._solver.solve import solve
-from pf_archive._solver.weighted import weighted_cover
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,10 +73,10 @@ def cluster(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    weights: ArrayLike | _front.WeightFunction | None = None,
-    normalize: _front.Normalize = True,
-    log: _front.Log = False,
-    maximize: _front.Maximize = False,
+    weights: ArrayLike | WeightFunction | None = None,
+    normalize: Normalize = True,
+    log: Log = False,
+    maximize: Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -117,51 +121,36 @@ def cluster(
     ([1, 4], [6])
     """
     k = _checks.count("k", k, 1)
-    variant = _checks.variant(objective, centers, alpha, p)
-    _checks.choice("method", method, ("auto", "dp"))
-    resources = _checks.resources(memory_limit, workers, progress)
-    scale = _front.read_scale(normalize, log)
-    if weights is not None:
-        _checks.weighted_variant(variant, method)
-    front, heft = _front.finished(F, maximize, scale, weights)
-    points, rows, position = front
-    allowed = _checks.outlier_count("outliers", outliers, len(points))
-    if _many.takes(points):
-        fields = _many.clusters(front, heft, scale, variant, method, k, allowed, maximize)
-        return Clustering(**fields)
-    x, y, divisors, span = _front.placed_pair(front, heft, scale, variant.p)
-    logs = scale.logs(points.shape[1])
-
-    # A dominated row has position -2, which reads the first of two labels past the front's end.
-    if heft is None:
-        clusters = solve(x, y, variant, k, allowed, resources, paper=method == "dp")
-        best, radii = describe(x, y, variant, clusters)
-        del x, y  # The labels can reuse their memory.
-        labels = label(len(points) + 2, clusters)
-    else:
-        best, radii, labels = weighted_cover(x, y, variant.p, heft, k, allowed, resources)
-        labels = np.pad(labels, (0, 2))
-    labels[-2:] = _front.DOMINATED
-    if variant.discrete:
-        middles = points[best]
-    else:
-        middles = _front.midpoints(points[clusters[:, 0]], points[clusters[:, 1] - 1], logs)
-    if variant.alpha == 1 and not variant.summed:
-        cost = radii.max()
-    else:
-        with np.errstate(over="ignore", under="ignore"):
-            costs = radii**variant.alpha
-            cost = costs.sum() if variant.summed else costs.max()
+    variant = _checks.variant(objective, centers, alpha, p, method, weighted=weights is not None)
+    resources, scale = (
+        _checks.resources(memory_limit, workers, progress),
+        read_scale(normalize, log),
+    )
+    (_, rows, position), placed = finished(F, maximize, scale, variant.p, weights)
+    allowed = _checks.outlier_count("outliers", outliers, len(rows))
+    found = solver(placed).cover(variant, k, allowed, resources, method)
+    divisors, wild = tuple(placed.divisors.tolist()), placed.wild
+    del placed  # The labels can reuse its memory.
+    of_points = found.labels()
+    left_out = rows[of_points == OUTLIER]
+    labels = of_points.take(position, mode="clip")
+    del of_points
+    labels[position < 0] = DOMINATED
+    with np.errstate(over="ignore", under="ignore"):
+        costs = found.radii**variant.alpha
+        cost = costs.sum() if variant.summed else costs.max()
+        bound = found.bound and float((np.array([found.bound]) ** variant.alpha)[0])
     return Clustering(
         cost=float(cost),
-        radii=radii,
-        centers=_front.flip(middles, maximize),
-        representatives=rows[best],
-        outliers=rows[labels[:-2] == OUTLIER],
-        labels=labels.take(position),
+        radii=found.radii,
+        centers=flip(found.centers, maximize),
+        representatives=rows[found.best],
+        outliers=left_out,
+        labels=labels,
         p=variant.p,
         scale=divisors,
-        log=logs,
-        weighted=heft is not None,
-        wild=_front.wild_rows(rows, span) if scale.normalize == "robust" else (),
+        log=scale.logs(len(divisors)),
+        weighted=weights is not None,
+        wild=tuple(sorted(rows[wild].tolist())),
+        _bound=bound,
     )

@@ -6,11 +6,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front, _many
+from pf_archive import _checks
 from pf_archive._arrays import Floats
+from pf_archive._dispatch import solver
+from pf_archive._front.finished import finished
+from pf_archive._front.options import Log, Normalize, read_scale
+from pf_archive._front.senses import Maximize
+from pf_archive._front.weights import WeightFunction
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
-from pf_archive._solver.solve import optima
-from pf_archive._solver.weighted import weighted_optima
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,10 +75,10 @@ def cost_table(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    weights: ArrayLike | _front.WeightFunction | None = None,
-    normalize: _front.Normalize = True,
-    log: _front.Log = False,
-    maximize: _front.Maximize = False,
+    weights: ArrayLike | WeightFunction | None = None,
+    normalize: Normalize = True,
+    log: Log = False,
+    maximize: Maximize = False,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -93,22 +96,14 @@ def cost_table(
     ((6, 1), 3)
     """
     max_k = _checks.count("max_k", max_k, 1)
-    variant = _checks.variant(objective, centers, alpha, p)
-    _checks.choice("method", method, ("auto", "dp"))
-    resources = _checks.resources(memory_limit, workers, progress)
-    scale = _front.read_scale(normalize, log)
-    if weights is not None:
-        _checks.weighted_variant(variant, method)
-    front, heft = _front.finished(F, maximize, scale, weights)
-    allowed = _checks.outlier_count("max_outliers", max_outliers, len(front.rows))
-    if _many.takes(front.points):
-        shape = max_k, allowed + 1
-        return CostTable(*_many.cost_cells(front, heft, scale, variant, method, shape, resources))
-    x, y, _, _ = _front.placed_pair(front, heft, scale, variant.p)
-    del front  # The table can reuse its memory.
-    if heft is not None:
-        return CostTable(weighted_optima(x, y, variant, heft, max_k, allowed, resources))
-    return CostTable(optima(x, y, variant, max_k, allowed, resources, paper=method == "dp"))
+    variant = _checks.variant(objective, centers, alpha, p, method, weighted=weights is not None)
+    resources, scale = (
+        _checks.resources(memory_limit, workers, progress),
+        read_scale(normalize, log),
+    )
+    placed = finished(F, maximize, scale, variant.p, weights)[1]
+    allowed = _checks.outlier_count("max_outliers", max_outliers, len(placed.points))
+    return CostTable(*solver(placed).costs(variant, max_k, allowed, resources, method))
 
 
 def elbow(table: CostTable, *, outliers: int | None = None, k: int | None = None) -> int:

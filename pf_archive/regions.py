@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front
+from pf_archive import _checks
 from pf_archive._arrays import Floats
+from pf_archive._front.rows import numbers
 
 Bounds = Sequence[float | None] | Floats | None
 
@@ -22,7 +23,7 @@ class Region:
     weight: float
 
     def __call__(self, F: ArrayLike) -> Floats:
-        values = _front.numbers(F)
+        values = numbers(F)
         if values.ndim != 2 or values.shape[1] != len(self.low):
             raise ValueError(
                 f"this region bounds {len(self.low)} objectives, but F has shape {values.shape}"

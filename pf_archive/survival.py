@@ -5,17 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pf_archive import _checks, _front, _many
+from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._solver.crowding import crowding_distance
-from pf_archive.archiver import (
-    Archiver,
-    facing,
-    isolated_of,
-    representatives_of,
-    require_fit,
-    resolve,
-)
+from pf_archive._dispatch import kernels
+from pf_archive._front.order import Front, sort
+from pf_archive._front.rows import finite_rows, plausible, usable_rows
+from pf_archive._front.senses import Maximize
+from pf_archive._front.weights import BadWeight
+from pf_archive.archiver import Archiver, resolve
 
 
 class Survivors(NamedTuple):
@@ -28,7 +25,7 @@ class Survivors(NamedTuple):
 
 
 def select(
-    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: _front.Maximize = False
+    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: Maximize = False
 ) -> Indices:
     """The indices of the min(k, len(F)) rows to keep, best rank first.
 
@@ -40,7 +37,7 @@ def select(
     [0, 2, 4]
     """
     k = _checks.count("k", k)
-    return best_rows(_front.plausible(F, maximize, k), k, facing(resolve(archiver), maximize))
+    return best_rows(plausible(F, maximize, k), k, resolve(archiver)._facing(maximize))
 
 
 def best_rows(
@@ -49,7 +46,7 @@ def best_rows(
     """`select` on minimised rows, with violations as in `survive`."""
     try:
         return _fill(values, k, resolve(archiver), violation)[0]
-    except _front.BadWeight as error:
+    except BadWeight as error:
         raise error.among(values) from None
 
 
@@ -64,33 +61,31 @@ def survive(
     """
     try:
         rows, rank, ranked, best = _fill(values, k, archiver, violation)
-        apart = isolated_of(archiver, best.points)
-    except _front.BadWeight as error:
+        apart = archiver._checked_isolated(best.points)
+    except BadWeight as error:
         raise error.among(values) from None
     crowding = np.zeros(len(rows))
     lonely = np.zeros(len(values), dtype=np.bool_)
     lonely[best.rows[apart]] = True
     isolated = lonely[rows]
-    if _many.takes(values):
-        share = len(best.rows) / max(len(values), 1)
-        crowding[:ranked] = _many.crowding(values[rows[:ranked]], share)
-    else:
-        crowding_distance(values[rows[:ranked]], rank, crowding)
-        crowding[isolated] = np.inf
+    crowding[:ranked] = kernels(values.shape[1]).crowding(
+        values[rows[:ranked]], rank, isolated[:ranked], len(best.rows) / max(len(values), 1)
+    )
     return Survivors(rows, rank, crowding, isolated)
 
 
 def _fill(
     values: Floats, k: int, archiver: Archiver, violation: Floats | None
-) -> tuple[Indices, Indices, int, _front.Front]:
+) -> tuple[Indices, Indices, int, Front]:
     """The survivors, their ranks, how many of them are usable, and the first front."""
-    require_fit(archiver, values)
-    usable = _front.usable_rows(values, violation)
+    if len(values):
+        archiver._require_objectives(values.shape[1])
+    usable = usable_rows(values, violation)
     clean = values.take(usable, axis=0)
-    best = _front.sort(clean)
+    best = sort(clean)
     best = best._replace(rows=usable[best.rows])
     if len(best.rows) >= k:
-        rows = best.rows[representatives_of(archiver, best.points, k)]
+        rows = best.rows[archiver._checked_choice(best.points, k)]
         return rows, np.zeros(k, dtype=np.int64), k, best
 
     order, rank, repeat = _sorted_fronts(clean)
@@ -100,7 +95,7 @@ def _fill(
         last = np.flatnonzero((rank == rank[ranked - 1]) & (repeat == repeat[ranked - 1]))
         start = int(last[0])
         cut = order[last]
-        order[start:ranked] = cut[representatives_of(archiver, clean[cut], ranked - start)]
+        order[start:ranked] = cut[archiver._checked_choice(clean[cut], ranked - start)]
     rows, rank = usable[order[:ranked]], rank[:ranked]
     if ranked < min(k, len(values)):
         rest, rest_rank = _stragglers(values, usable, violation)
@@ -134,7 +129,7 @@ def _stragglers(
 ) -> tuple[Indices, Indices]:
     """The unusable rows in order, with ranks from 0: violators by violation, then failures."""
     rest = np.delete(np.arange(len(values)), usable)
-    failed = ~_front.finite_rows(values[rest])
+    failed = ~finite_rows(values[rest])
     amount = np.zeros(len(rest)) if violation is None else violation[rest]
     keys = np.column_stack([failed, np.nan_to_num(amount, nan=np.inf, posinf=np.inf)])
     rank = np.unique(keys, axis=0, return_inverse=True)[1].ravel()

@@ -6,7 +6,7 @@ import pytest
 import oracles
 from fronts import KINDS, make_front
 from pf_archive import KCenterArchiver
-from pf_archive._history.even_steps import EvenStepArchiver
+from pf_archive.archiver.even_steps import EvenStepArchiver
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -10,7 +10,6 @@ import pytest
 import oracles
 from fronts import KINDS, make_front, make_weights, roughen
 from pf_archive import Archive, Archiver, KCenterArchiver, SumRadiiArchiver, region, select
-from pf_archive.archiver import facing, measure
 from pf_archive.survival import survive
 
 LINE = np.column_stack([np.arange(1001.0), 1000 - np.arange(1001.0)])
@@ -60,7 +59,7 @@ def test_a_region_is_in_the_users_units_and_senses(maximize):
     assert 15 <= np.count_nonzero((rows >= 400) & (rows <= 600)) <= 18
     assert rows.tolist() == archiver.select(F, 33, maximize=maximize).representatives.tolist()
     assert rows.tolist() == archive.representatives.payloads == restored.representatives.payloads
-    assert rows.tolist() == select(LINE, 33, archiver=facing(archiver, maximize)).tolist()
+    assert rows.tolist() == select(LINE, 33, archiver=archiver._facing(maximize)).tolist()
     assert archive.archiver is archiver
     assert restored.archiver == archiver
     weights = MIDDLE(LINE) / 1000
@@ -69,26 +68,26 @@ def test_a_region_is_in_the_users_units_and_senses(maximize):
 
 def test_facing_changes_only_what_it_must():
     plain, weighted = KCenterArchiver(), KCenterArchiver(weights=np.copy)
-    assert facing(plain, True) is plain
-    assert facing(weighted, (False, False)) is weighted
-    faced = facing(weighted, True)
-    assert facing(faced, (True, True)) is facing(faced, False) is faced
+    assert plain._facing(True) is plain
+    assert weighted._facing((False, False)) is weighted
+    faced = weighted._facing(True)
+    assert faced._facing((True, True)) is faced._facing(False) is faced
     assert pickle.loads(pickle.dumps(faced)) == faced
-    turned = facing(faced, (False, True, False))
+    turned = faced._facing((False, True, False))
     assert turned.weights(np.ones((1, 3))).tolist() == [[1, -1, 1]]
     assert weighted.weights is np.copy
 
 
-def test_measure_gives_each_archivers_view():
+def test_each_archiver_places_a_front_on_its_own_scale():
     class Own(Archiver):
         def choose(self, front, k):
             return range(k)
 
-    x, y, weights = measure(Own(), LINE)
-    assert (x[-1], y[0], weights) == (1, 1, None)
-    x, y, weights = measure(KCenterArchiver(normalize=(10, 2), weights=MIDDLE), LINE)
-    assert np.array_equal(np.column_stack([x, y]), LINE / [10, 2])
-    assert np.array_equal(weights, MIDDLE(LINE))
+    placed = Own()._placed_front(LINE)
+    assert (placed.columns[0, -1], placed.columns[1, 0], placed.weights) == (1, 1, None)
+    placed = KCenterArchiver(normalize=(10, 2), weights=MIDDLE)._placed_front(LINE)
+    assert np.array_equal(placed.columns.T, LINE / [10, 2])
+    assert np.array_equal(placed.weights, MIDDLE(LINE))
 
 
 def test_isolated_points_follow_the_weights():
@@ -117,7 +116,7 @@ def test_a_bad_weight_names_the_users_row():
     for call in (
         lambda: select(F, 2, archiver=archiver, maximize=(False, True)),
         lambda: archiver.select(F, 2, maximize=(False, True)),
-        lambda: survive(F * [1, -1], 2, facing(archiver, (False, True))),
+        lambda: survive(F * [1, -1], 2, archiver._facing((False, True))),
     ):
         with pytest.raises(ValueError, match=r"row 3 of F: .* 0.0 for the point \(1.0, 5.0\)"):
             call()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pf_archive import Archiver
-from pf_archive._host import Floats, facing, require_objectives
+from pf_archive._host import Floats
 
 _BOTH = (
     "a ConstrainedFitness has both values and a constraint_violation. Cloning drops the violation "
@@ -59,8 +59,8 @@ def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:
         return archiver
     weights = _fitnesses(individuals[:1])[0].weights
     if len(weights) != 2:
-        require_objectives(archiver, len(weights), "the fitness")
-    return facing(archiver, [bool(weight > 0) for weight in weights])
+        archiver._require_objectives(len(weights), "the fitness")
+    return archiver._facing([bool(weight > 0) for weight in weights])
 
 
 def _fitnesses(individuals: Sequence[Any]) -> list[Any]:

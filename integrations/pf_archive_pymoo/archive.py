@@ -9,7 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import finite_rows, remember, require_objectives, stored
+from pf_archive._host import finite_rows, remember, stored
 from pf_archive_pymoo.individuals import clone, lasting_violations, listed, objectives, population
 
 
@@ -40,7 +40,7 @@ class KCenterArchive:
         if not individuals:
             return self
         values, violation = objectives(individuals), lasting_violations(individuals)
-        require_objectives(self.memory.archiver, values.shape[1], "each individual")
+        self.memory.archiver._require_objectives(values.shape[1], "each individual")
         remember(self.memory, individuals, values, violation, clone)
         violation[~finite_rows(values) | np.isnan(violation)] = np.inf
         best = self._least_infeasible

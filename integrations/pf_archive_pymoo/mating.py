@@ -14,7 +14,7 @@ from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
 
 from pf_archive import Archiver, Report
-from pf_archive._host import Intensifier, Members, Standing, require_objectives, resolve, stored
+from pf_archive._host import Intensifier, Members, Standing, resolve, stored
 from pf_archive_pymoo.breeding import Operator, PymooHost
 from pf_archive_pymoo.individuals import evaluated, listed, population
 from pf_archive_pymoo.repeats import Offspring
@@ -91,7 +91,7 @@ class IntensifiedMating(InfillCriterion):
             return self.inner.do(problem, pop, n_offsprings, **kwargs)
         algorithm, (_, share, operator, vectors) = kwargs.get("algorithm"), self.options
         archiver = self._archiver(algorithm)
-        require_objectives(archiver, problem.n_obj, "the problem")
+        archiver._require_objectives(problem.n_obj, "the problem")
         host = PymooHost(problem, pop, self.inner, operator, vectors, kwargs)
         if share and not (host.custom or host.box or host.crosses or host.mutates):
             warnings.warn(

@@ -12,7 +12,6 @@ from pf_archive._host import (
     candidates,
     checks,
     fitted,
-    require_objectives,
     resolve_for_history,
 )
 from pf_archive_pymoo import intensification
@@ -115,7 +114,7 @@ class KCenterNSGA2(NSGA2):
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
         archiver, memory = self.survival.archiver, self.whole_front.memory
-        require_objectives(archiver, self.problem.n_obj, "the problem")
+        archiver._require_objectives(self.problem.n_obj, "the problem")
         size = checks.count("pop_size", self.pop_size, 1)
         self.whole_front.memory = fitted(memory, size, archiver, memory.capacity)
         if self.archive is None:

@@ -6,7 +6,7 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
 from pf_archive import Archiver
-from pf_archive._host import checks, require_objectives, resolve, survive
+from pf_archive._host import checks, resolve, survive
 from pf_archive_pymoo.hosts import refuse
 from pf_archive_pymoo.individuals import population, read
 
@@ -63,7 +63,7 @@ class KCenterSurvival(Survival):
         individuals = pop.tolist()
         values, violation = read(problem, individuals)
         if values.shape[1] != 2:
-            require_objectives(self.archiver, values.shape[1], "the problem")
+            self.archiver._require_objectives(values.shape[1], "the problem")
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
         # Backwards, so that an individual listed twice keeps the values of its better place.
         marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)

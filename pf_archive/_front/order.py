@@ -3,11 +3,9 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._front.rows import finite_rows, plausible, usable_rows
-from pf_archive._front.senses import Maximize, flip
+from pf_archive._front.rows import usable_rows
 from pf_archive._solver import staircase
 
 DOMINATED = staircase.DOMINATED
@@ -78,22 +76,3 @@ def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, In
     usable = usable_rows(values, violation)
     points, rows, _ = sort(values[usable])
     return points, usable[rows]
-
-
-def strict(F: ArrayLike, maximize: Maximize) -> Front:
-    """The front of `F`, which must have a row and no failed evaluation."""
-    return sort(complete(F, maximize), overwrite=True)
-
-
-def complete(F: ArrayLike, maximize: Maximize) -> Floats:
-    """A private, minimised copy of `F`, which must have a row and no failed evaluation."""
-    values = plausible(F, maximize)
-    if not len(values):
-        raise ValueError("F has no rows; there is nothing to cluster")
-    if not np.isfinite(values).all():
-        row = int(np.argmin(finite_rows(values)))
-        raise ValueError(
-            f"row {row} of F is not finite: {tuple(flip(values, maximize)[row].tolist())}; "
-            "drop it, or use select, which ranks failed evaluations last"
-        )
-    return values

@@ -76,15 +76,6 @@ def on_front(weights: Floats, front: Front) -> Floats:
     return largest
 
 
-def require_finite_costs(weights: Floats, diameter: float) -> None:
-    # Twice, to leave room for ties.
-    if not math.isfinite(2 * diameter * float(weights.max())):
-        raise ValueError(
-            f"a weight of {weights.max()} times the distances across this front overflows a "
-            "float; divide all weights by a constant"
-        )
-
-
 def _read(weights: ArrayLike, size: int, owners: str) -> tuple[Floats, int | None]:
     """The weights as floats, and the first that is not positive and finite."""
     values = numbers(weights, "weights must be real numbers")

@@ -1,12 +1,12 @@
 """Which few points at the ends of a front are wild: so far out that they alone set its range.
 
-The first or last few points are wild if, in one objective, all three tests below hold. Only the
-ends are read, so the time does not depend on the size of the front.
+The first or last few points are wild if, in one objective, all three tests below hold. With two
+objectives only the ends are read, so the time does not depend on the size of the front.
 """
 
 import numpy as np
 
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Floats, Indices
 
 FEW = 5
 """At each end. More than a handful are an arm of the front."""
@@ -18,9 +18,28 @@ GAP = 1.0
 JUMP = 20.0
 """That gap is this many times the next step inward. A steep tail grows step by step instead: by 3
 for 1 / x on even steps, and by 10 for 1 / x**3."""
+_SMALL, _SMALL_REACH = 20, 100
+"""Among so few points one of many objectives has a wide gap by chance, so wild ones go further."""
+NONE = np.empty(0, dtype=np.int64)
 
 
-def tame_span(x: Floats, y: Floats) -> tuple[int, int]:
+def wild_points(columns: Floats) -> Indices:
+    """The points of a sorted front that are wild in some objective."""
+    n = columns.shape[1]
+    if len(columns) == 2:
+        first, last = _tame_span(columns[0], columns[1])
+        return NONE if last - first == n - 1 else np.r_[:first, last + 1 : n]
+    wild = np.zeros(n, dtype=np.bool_)
+    for column, rising in zip(columns, np.sort(columns, axis=1), strict=True):
+        first, last = _tame_span(rising, -rising)
+        whole = _extent(rising, 0, -1) / (_SMALL_REACH if n < _SMALL else 1)
+        # Beside a constant rest, such as violations of zero, any value would look wild.
+        if 0 < _extent(rising, first, last) < whole:
+            wild |= (column < rising[first]) | (column > rising[last])
+    return np.flatnonzero(wild) if 2 * np.count_nonzero(wild) < n else NONE
+
+
+def _tame_span(x: Floats, y: Floats) -> tuple[int, int]:
     """The first and the last point of a sorted front that are not wild."""
     end = len(x) - 1
     most = min(FEW, (end - 1) // 3)
@@ -39,17 +58,14 @@ def tame_span(x: Floats, y: Floats) -> tuple[int, int]:
     return (counts[0], end - counts[1]) if 2 * sum(counts) < len(x) else (0, end)
 
 
-def misleading(x: Floats, y: Floats, span: tuple[int, int]) -> bool:
-    """Whether the points outside `span` spoil the plain scale."""
-    return uneven([_extent(one, *span) / (_extent(one, 0, -1) or 1.0) for one in (x, y)])
-
-
-def uneven(shares: list[float]) -> bool:
-    """Whether wild points spoil the plain scale, given the share of each range left to the rest.
+def misleading(columns: Floats, wild: Indices) -> bool:
+    """Whether the wild points spoil the plain scale.
 
     Stretching all ranges alike changes no cluster, so that counts only once the rest is a speck.
     """
-    return max(shares) > 1.5 * min(shares) or max(shares) < 0.01
+    whole, tame = (np.ptp(some / 2, axis=1) for some in (columns, np.delete(columns, wild, axis=1)))
+    shares = tame[whole > 0] / whole[whole > 0]
+    return bool(shares.max() > 1.5 * shares.min() or shares.max() < 0.01)
 
 
 def _extent(column: Floats, first: int, last: int) -> float:

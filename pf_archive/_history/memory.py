@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from pf_archive import _many
 from pf_archive._arrays import Floats
-from pf_archive._front import usable_rows
-from pf_archive._history.even_steps import EvenStepArchiver
+from pf_archive._dispatch import kernels
+from pf_archive._front.rows import usable_rows
 from pf_archive._history.successors import successors
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, resolve
+from pf_archive.archiver.even_steps import EvenStepArchiver
 
 Individual = TypeVar("Individual")
 
@@ -55,8 +55,10 @@ def candidates(
     """
     remember(memory, individuals, values, violation, clone)
     rows = usable_rows(values, violation)[::-1]
-    held = memory._settled()
-    if _many.takes(held.points) and isinstance(memory.archiver, EvenStepArchiver):
+    held = memory._settled().held
+    if not kernels(values.shape[1]).takes_long_fronts and isinstance(
+        memory.archiver, EvenStepArchiver
+    ):
         return [*individuals, *map(clone, held.payloads(successors(held.points, values[rows])))]
     alive = dict(zip(map(tuple, values[rows].tolist()), rows.tolist(), strict=True))
     best = memory.representatives

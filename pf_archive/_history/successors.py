@@ -6,8 +6,8 @@ them costs over ten generations' time, for an IGD that is some 3% lower.
 
 import numpy as np
 
-from pf_archive import _front
 from pf_archive._arrays import Floats, Indices
+from pf_archive._front.order import sort
 from pf_archive._solver.jit import lean
 
 
@@ -38,7 +38,7 @@ def _covering(history: Floats, points: Floats, found: Indices) -> None:
 
 def successors(history: Floats, alive: Floats) -> Indices:
     """Rows that dominate those of the living front that the history has bettered."""
-    front = np.ascontiguousarray(_front.sort(alive).points)
+    front = np.ascontiguousarray(sort(alive).points)
     found = np.empty(len(front), dtype=np.int64)
     _covering(history, front, found)
     return np.unique(found[found >= 0])

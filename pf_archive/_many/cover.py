@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pf_archive._arrays import Indices
+from pf_archive._arrays import Floats, Indices
 from pf_archive._many.certificate import certified
 from pf_archive._many.farthest import grouped_bound, populous, shared_center_bound, traverse
 from pf_archive._many.local_search import improved
 from pf_archive._many.space import NO_POINTS, Cover, Space
+from pf_archive._solver.resources import Resources
 
 
 def solve(space: Space, k: int, outliers: int) -> tuple[Cover, float]:
@@ -33,3 +34,18 @@ def solve(space: Space, k: int, outliers: int) -> tuple[Cover, float]:
     return best._replace(
         centers=centers, owner=centers.searchsorted(best.centers)[best.owner]
     ), bound
+
+
+def cost_cells(space: Space, most: int, outliers: int, resources: Resources) -> Floats:
+    """The radii, and their bounds, of 1..most clusters (rows) and 0..outliers (columns)."""
+    resources.reserve(16 * most * (outliers + 1), "ask for a smaller table")
+    (costs, bounds), n = np.zeros((2, most, outliers + 1)), space.size
+    cells = [(k, m) for k in range(min(most, n)) for m in range(min(outliers + 1, n - k - 1))]
+    for k, m in resources.steps(cells):
+        cover, bounds[k, m] = solve(space, k + 1, m)
+        costs[k, m] = cover.radius
+    # More clusters or outliers never cost more, so a cell can borrow from its neighbours.
+    for axis in (0, 1):
+        costs = np.minimum.accumulate(costs, axis)
+        bounds = np.flip(np.maximum.accumulate(np.flip(bounds, axis), axis), axis)
+    return np.array([costs, bounds.clip(max=costs)])

@@ -7,14 +7,13 @@ takes over where a batch is long enough for that to be the quicker way.
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive import _front
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._solver.jit import helper, lean
 
 _BLOCK = 256
 
 
-def _is_long(batch: Floats) -> bool:
+def is_long(batch: Floats) -> bool:
     """Where the two ways took equally long, on 30,000 points of three to five objectives."""
     return bool(len(batch) > 4000 * (batch.shape[1] - 2) ** 2)
 
@@ -83,26 +82,18 @@ def _marked(front: Floats, others: Floats, *, mark_front: bool) -> Flags:
     return marks
 
 
-def uncovered(front: Floats, values: Floats) -> Indices:
-    """The finite rows of `values` that may enter: no point of `front` dominates or equals them."""
-    rows = _front.usable_rows(values, None)
-    if len(front) and _is_long(values):
-        best = _front.sort(np.concatenate([front, values[rows]])).rows
-        return rows[np.sort(best[best >= len(front)]) - len(front)]
-    return rows[~_marked(front, values[rows], mark_front=False)]
+def covered(front: Floats, values: Floats) -> Flags:
+    """Whether some point of `front` dominates or equals each of `values`."""
+    return _marked(front, values, mark_front=False)
 
 
-def merged(front: Floats, new: Floats) -> tuple[Floats, Indices]:
-    """The front of a front and of points that it does not cover, and each one's row in the two.
+def merged(front: Floats, new: Floats) -> Indices:
+    """The front of a front and of points that it does not cover, as rows of the two together.
 
     Both are in lexicographic order, and so is the result.
     """
-    both = np.concatenate([front, new])
-    if _is_long(new):
-        return _front.sort(both)[:2]
     stay = np.flatnonzero(~_marked(front, new, mark_front=True))
     # Records compare field by field.
     record = np.dtype([("", np.float64)] * front.shape[1])
     places = front.view(record).ravel().searchsorted(new.view(record).ravel())
-    rows = np.insert(stay, stay.searchsorted(places), len(front) + np.arange(len(new)))
-    return both.take(rows, axis=0), rows
+    return np.insert(stay, stay.searchsorted(places), len(front) + np.arange(len(new)))

@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front import PLAIN
-from pf_archive._front.isolation import MAX_CLUSTERS, WIDE_GAP, outlier_allowance
 from pf_archive._many.certificate import certified
 from pf_archive._many.farthest import populous, traverse
 from pf_archive._many.leads import margins
 from pf_archive._many.medoids import centered
 from pf_archive._many.pruning import pruned
-from pf_archive._many.scale import scaled
 from pf_archive._many.space import NO_POINTS, Space
+from pf_archive._solver.isolation import WIDE_GAP
 
 POOL = 15
 """Of a long front, this many points a representative are candidates. Time goes as its square."""
@@ -39,12 +37,10 @@ def extremes(points: Floats) -> Indices:
 
 
 def representatives(points: Floats, space: Space, k: int, slack: float, pin: bool) -> Indices:
-    """min(k, N) points that cover within 2 * (1 + slack) of the optimum.
+    """k < N points that cover within 2 * (1 + slack) of the optimum.
 
     With `pin` they include the extremes, if k has room for them all, and so does the optimum.
     """
-    if k >= space.size:
-        return np.arange(space.size, dtype=np.int64)
     pinned = extremes(points) if pin else NO_POINTS
     pinned = pinned if len(pinned) <= k else NO_POINTS
     n, size = space.size, max(POOL * k, _LEAST_POOL)
@@ -78,16 +74,12 @@ def thinned(points: Floats, space: Space, size: int, capacity: int) -> Indices:
     return np.sort(traverse(space, max(size, len(pinned)), pinned).picks)
 
 
-def isolated(space: Space, outliers: int | float | None) -> Indices:
+def isolated(space: Space, k: int, outliers: int) -> Indices:
     """The points that a coarse partial clustering sets apart, and that lie far from all the rest.
 
     As with two objectives, a point alone in its cluster counts as set apart.
     """
-    n = space.size
-    k = min(n // 4, MAX_CLUSTERS)
-    allowed = min(outlier_allowance(outliers, n), n - k)
-    if not (k and allowed):
-        return NO_POINTS
+    allowed = min(outliers, space.size - k)
     cover = space.cover(populous(traverse(space, k + allowed), k), allowed)
     apart = cover.costs > cover.radius
     apart[cover.centers[np.bincount(cover.owner[~apart]) == 1]] = True
@@ -98,18 +90,11 @@ def isolated(space: Space, outliers: int | float | None) -> Indices:
     return candidates[gaps > WIDE_GAP * space.spacing()]
 
 
-def crowding(points: Floats, share: float) -> Floats:
+def crowding(space: Space, share: float) -> Floats:
     """What a tournament prefers among survivors, if `share` of the candidates were non-dominated.
 
     While the front moves, only a point's lead counts: one that merely lies far out, because it is
     bad in some objective, survives for the cover's sake but seldom breeds. Later its distance
     counts too, and less so with more objectives, where dominance holds fewer such points back.
     """
-    if not len(points):
-        return np.empty(0)
-    order = np.argsort(points[:, 0], kind="stable")
-    placed, values = scaled(points[order], PLAIN, 2.0), np.empty(len(points))
-    spacing = _SPACING / (points.shape[1] - 2) ** 2 if share > SETTLED else 0.0
-    values[order] = placed.restored(margins(placed.space, spacing))
-    values[points.argmin(axis=0)] = math.inf
-    return values
+    return margins(space, _SPACING / (len(space.columns) - 2) ** 2 if share > SETTLED else 0.0)

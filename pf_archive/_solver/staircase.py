@@ -1,9 +1,9 @@
-"""Linear passes that turn sorted rows into a front (Proposition 1)."""
+"""Linear passes that turn sorted rows into a front, and add to one (Proposition 1)."""
 
 import math
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import kernel, lean
 
 DOMINATED = -2
 
@@ -46,28 +46,6 @@ def compact(points: Floats, rows: Indices, position: Indices) -> int:
 
 
 @lean
-def split(points: Floats, normalize: bool, x: Floats, y: Floats) -> bool:
-    """Copy the columns, onto the unit square if asked. False if `points` is no sorted front."""
-    for column, out in enumerate((x, y)):
-        sign = 1.0 - 2.0 * column
-        ends = points[0, column], points[-1, column]
-        valid = math.isfinite(ends[0]) and math.isfinite(ends[1])
-        low, span, factor = 0.0, 1.0, 1.0
-        if normalize:
-            # The range of two finite values can overflow; that of their halves cannot.
-            factor = 1.0 if math.isfinite(ends[1] - ends[0]) else 0.5
-            low = factor * ends[column]
-            span = factor * ends[1 - column] - low if len(points) > 1 else 1.0
-        for i in range(len(points)):
-            out[i] = (factor * points[i, column] - low) / span
-        for i in range(1, len(points)):
-            valid &= sign * points[i, column] > sign * points[i - 1, column]
-        if not valid:
-            return False
-    return True
-
-
-@lean
 def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
     """List the finite rows that no point of `front` dominates or equals; return their number."""
     count = 0
@@ -84,3 +62,28 @@ def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
             rows[count] = row
             count += 1
     return count
+
+
+@kernel
+def merge(
+    old: Floats, old_tags: Indices, new: Floats, first_tag: int, points: Floats, tags: Indices
+) -> int:
+    """Fill `points` and their `tags`, and return their number. Of equal points the old one stays.
+
+    The new points are tagged first_tag, first_tag + 1, and so on.
+    """
+    size = i = 0
+    lowest = math.inf
+    for j in range(len(new) + 1):
+        x, y = (new[j, 0], new[j, 1]) if j < len(new) else (math.inf, math.inf)
+        while i < len(old) and (old[i, 0] < x or (old[i, 0] == x and old[i, 1] <= y)):
+            if old[i, 1] < lowest:
+                lowest = old[i, 1]
+                points[size, 0], points[size, 1], tags[size] = old[i, 0], lowest, old_tags[i]
+                size += 1
+            i += 1
+        if y < lowest:
+            lowest = y
+            points[size, 0], points[size, 1], tags[size] = x, y, first_tag + j
+            size += 1
+    return size

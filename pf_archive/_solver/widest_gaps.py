@@ -13,10 +13,16 @@ def _measure(x: Floats, y: Floats, p: float, out: Floats) -> None:
         out[i] = between(x, y, i, i + 1, p)
 
 
-def gaps(x: Floats, y: Floats, p: float) -> Floats:
-    """The distance from each point to the next."""
+def gaps(x: Floats, y: Floats, p: float, weights: Floats | None = None) -> Floats:
+    """The distance from each point to the next, times the geometric mean of their weights.
+
+    The larger weight would make every step across the edge of a region look like a hole.
+    """
     out = np.empty(len(x) - 1)
     _measure(x, y, p, out)
+    if weights is not None:
+        roots = np.sqrt(weights)
+        out *= roots[:-1] * roots[1:]
     return out
 
 

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive import _front, _stored
+from pf_archive import _stored
 from pf_archive._arrays import Floats, Indices
+from pf_archive._front.weights import point_weights
 from pf_archive.archiver import Archiver, KCenterArchiver
 from pf_archive.intensification import credit, moves, pools, stepping_stones
 from pf_archive.intensification.credit import MATING, Baseline
@@ -162,5 +163,5 @@ def _weighted(leads: Floats, children: Members, archiver: Archiver) -> Floats:
     """A lead counts by the weight that the archiver gives to its place."""
     ahead = np.flatnonzero((leads > 0) & (children.violation == 0))
     if isinstance(archiver, KCenterArchiver) and archiver.weights is not None and len(ahead):
-        leads[ahead] *= _front.point_weights(archiver.weights, children.values[ahead])
+        leads[ahead] *= point_weights(archiver.weights, children.values[ahead])
     return leads

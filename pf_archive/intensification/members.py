@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive import _front
-from pf_archive._arrays import Floats, Indices
-from pf_archive._held import Objects, boxed
+from pf_archive._arrays import Floats, Indices, Objects, boxed
+from pf_archive._front.order import lenient
+from pf_archive._front.rows import finite_rows
 
 
 class Members(NamedTuple):
@@ -19,7 +19,7 @@ class Members(NamedTuple):
     @classmethod
     def of(cls, individuals: Sequence[Any], values: Floats, violation: Floats | None) -> "Members":
         amounts = np.zeros(len(values)) if violation is None else np.maximum(violation, 0)
-        amounts[np.isnan(amounts) | ((amounts == 0) & ~_front.finite_rows(values))] = np.inf
+        amounts[np.isnan(amounts) | ((amounts == 0) & ~finite_rows(values))] = np.inf
         return cls(boxed(individuals), values, amounts)
 
     def take(self, rows: Indices) -> "Members":
@@ -40,13 +40,13 @@ class Members(NamedTuple):
 
     def front(self) -> Indices:
         """The rows of the feasible front."""
-        return _front.lenient(self.values, self.violation)[1]
+        return lenient(self.values, self.violation)[1]
 
 
 def ranges(front: Floats, values: Floats) -> Floats:
     """The extent of a front in each objective; where it has none, that of all `values`, or 1."""
     span = np.ones(values.shape[1])
-    for rows in (values[_front.finite_rows(values)], front):
+    for rows in (values[finite_rows(values)], front):
         if len(rows):
             with np.errstate(over="ignore"):
                 extent = rows.max(axis=0) - rows.min(axis=0)

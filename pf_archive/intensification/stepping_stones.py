@@ -6,8 +6,8 @@ while the population crowds around its first feasible point.
 
 import numpy as np
 
-from pf_archive import _front
 from pf_archive._arrays import Indices
+from pf_archive._front.rows import finite_rows
 from pf_archive.intensification.group import Spread
 from pf_archive.intensification.members import Members
 from pf_archive.survival import best_rows
@@ -17,7 +17,7 @@ SIZE = 30
 
 def kept(members: Members) -> Indices:
     """The rows to hold on to, best rank first."""
-    known = np.flatnonzero(_front.finite_rows(members.values))
+    known = np.flatnonzero(finite_rows(members.values))
     return known[best_rows(members.values[known], SIZE)]
 
 

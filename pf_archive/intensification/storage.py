@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pf_archive._held import boxed
+from pf_archive._arrays import boxed
 from pf_archive.intensification.credit import Baseline
 from pf_archive.intensification.engine import Brood, Intensifier
 from pf_archive.intensification.members import Members

@@ -9,7 +9,6 @@ import many_oracles as many
 import oracles
 from many_oracles import SHAPES, wide_front
 from pf_archive import Archive, Archiver, KCenterArchiver, SumRadiiArchiver, region, select
-from pf_archive.archiver import require_objectives
 from pf_archive.survival import survive
 
 DEFAULT = KCenterArchiver()
@@ -166,9 +165,9 @@ def test_an_archiver_that_opts_in_gets_a_clean_front_in_order(rng):
 )
 def test_an_archiver_that_cannot_work_is_refused_before_it_is_needed(archiver, message, rng):
     F = wide_front("flat", 5, 3, rng)
-    require_objectives(archiver, 2)
+    archiver._require_objectives(2)
     for call in (
-        lambda: require_objectives(archiver, 3),
+        lambda: archiver._require_objectives(3),
         lambda: select(F, 5, archiver=archiver),
         lambda: survive(F, 5, archiver),
         lambda: archiver.select(F, 5),
@@ -181,7 +180,7 @@ def test_an_archiver_that_cannot_work_is_refused_before_it_is_needed(archiver, m
 @pytest.mark.parametrize("objectives", [1, 16])
 def test_numbers_of_objectives_that_are_refused(objectives):
     with pytest.raises(ValueError, match=f"the problem has {objectives} obj.*2 to 15"):
-        require_objectives(DEFAULT, objectives, "the problem")
+        DEFAULT._require_objectives(objectives, "the problem")
 
 
 def test_guards_catch_slips_but_end_no_run(rng):

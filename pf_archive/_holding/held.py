@@ -2,26 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pf_archive import _front
-from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.merge import merge
-from pf_archive._solver.staircase import uncovered
+from pf_archive._arrays import Floats, Indices, Objects, boxed
+from pf_archive._dispatch import kernels
+from pf_archive._front.order import sort
 
-Objects = NDArray[np.object_]
-
-_MIN_BACKLOG = 256
 _LOOSE = 16
 """Payloads are put back in order once one in this many is recent, or belongs to no point."""
-
-
-def boxed(payloads: Sequence[Any]) -> Objects:
-    return np.fromiter(payloads, dtype=object, count=len(payloads))
-
 
 _NONE = boxed([])
 
@@ -57,23 +46,14 @@ class Held:
         return self.of(self.points.take(indices, axis=0), self.payloads(indices))
 
     def admitted(self, values: Floats) -> Indices:
-        """The finite rows that no point here dominates or equals."""
-        rows = np.empty(len(values), dtype=np.int64)
-        return rows[: uncovered(self.points, values, rows)]
-
-    def offered(self, other: "Held") -> "Held":
-        """Another archive's points, as a batch that can join these."""
-        return other
-
-    def patience(self) -> int:
-        """How many points may wait to join. As many as are here keeps merging linear."""
-        return max(_MIN_BACKLOG, len(self.points))
+        """The finite rows that no point here dominates or equals. Only such rows may join."""
+        return kernels(values.shape[1]).uncovered(self.points, values)
 
     def joined(self, batches: Sequence["Held"]) -> "Held":
         """The front of these points and the batches'. Of equal points the earliest stays."""
         new, payloads = batches[0].points, np.concatenate([one.payloads() for one in batches])
         if len(batches) > 1:
-            new, rows, _ = _front.sort(np.concatenate([one.points for one in batches]), "stable")
+            new, rows, _ = sort(np.concatenate([one.points for one in batches]), "stable")
             payloads = payloads[rows]
         if not len(self.points):
             return self.of(new.copy(), payloads)
@@ -81,14 +61,9 @@ class Held:
             len(self.earlier) + len(self.recent),
             np.concatenate([self.recent, payloads]),
         )
-        held = type(self)(*self._merged(new, stored), self.earlier, recent)
+        merged = kernels(new.shape[1]).merged(self.points, self.slots, new, stored)
+        held = Held(*merged, self.earlier, recent)
         size = len(held.points)
         if _LOOSE * max(len(recent), stored + len(new) - size) > size:
             return self.of(held.points.copy(), held.payloads())
         return held
-
-    def _merged(self, new: Floats, first_slot: int) -> tuple[Floats, Indices]:
-        room = len(self.points) + len(new)
-        points, slots = np.empty((room, 2)), np.empty(room, dtype=np.int64)
-        size = merge(self.points, self.slots, new, first_slot, points, slots)
-        return points[:size], slots[:size]

@@ -2,29 +2,26 @@
 
 import numpy as np
 
-from pf_archive import _checks
-from pf_archive._arrays import Indices
-from pf_archive._front.measured import Measured
+from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.partition import OUTLIER, label
 from pf_archive._solver.resources import Resources
 from pf_archive._solver.solve import solve
 from pf_archive._solver.weighted import weighted_cover
+from pf_archive._solver.widest_gaps import gaps
 
-MAX_CLUSTERS = 50
-MAX_OUTLIERS = 10
 WIDE_GAP = 2.0
 """A gap is wide when it is this many times the mean one."""
 
 
-def outlier_allowance(outliers: int | float | None, n: int) -> int:
-    if outliers is None:
-        return min(n // 4, MAX_OUTLIERS)
-    return _checks.outlier_count("outliers", outliers, n)
-
-
 def isolated_points(
-    front: Measured, variant: Variant, outliers: int | float | None, resources: Resources
+    x: Floats,
+    y: Floats,
+    weights: Floats | None,
+    variant: Variant,
+    k: int,
+    outliers: int,
+    resources: Resources,
 ) -> Indices:
     """The points that a coarse partial clustering sets apart and that lie beside a wide gap.
 
@@ -32,22 +29,16 @@ def isolated_points(
     point alone in its cluster counts as set apart: it could swap roles with an outlier. Both the
     clustering and the gaps follow the weights.
     """
-    x, y, weights = front
-    n = len(x)
-    allowed = outlier_allowance(outliers, n)
-    if n < 4 or not allowed:
-        return np.empty(0, dtype=np.int64)
-    lengths = front.gaps(variant.p)
-    wide = lengths > WIDE_GAP * (lengths / (n - 1)).sum()
+    lengths = gaps(x, y, variant.p, weights)
+    wide = lengths > WIDE_GAP * (lengths / len(lengths)).sum()
     if not wide.any():
         return np.empty(0, dtype=np.int64)
-    k = min(n // 4, MAX_CLUSTERS)
     if weights is None:
-        clusters = solve(x, y, variant, k, allowed, resources)
-        apart = label(n, clusters) == OUTLIER
+        clusters = solve(x, y, variant, k, outliers, resources)
+        apart = label(len(x), clusters) == OUTLIER
         apart[clusters[clusters[:, 1] - clusters[:, 0] == 1, 0]] = True
     else:
-        centers, _, labels = weighted_cover(x, y, variant.p, weights, k, allowed, resources)
+        centers, _, labels = weighted_cover(x, y, variant.p, weights, k, outliers, resources)
         apart = labels == OUTLIER
         apart[centers[np.bincount(labels[~apart]) == 1]] = True
     apart[:-1] &= wide | np.concatenate([wide[:1], wide[:-1]])

@@ -9,14 +9,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from pf_archive import _front
 from pf_archive._arrays import Flags, Floats
+from pf_archive._front.order import DOMINATED
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
 
 
 def clustering(
     values: Floats,
+    tame: Flags,
     columns: Iterable[object] | None,
     result: Clustering,
     ax: Axes | None,
@@ -37,22 +38,14 @@ def clustering(
     signs = np.where(result.log, np.sign(result.centers[0]), 0)
     with np.errstate(all="ignore"):
         places = np.where(result.log, signs * np.log10(np.abs(values)), values)
-    low, high = _frame(values, places, result)
+    low, high = places.min(axis=0), places.max(axis=0)
+    if result.wild:
+        low, high = places[tame].min(axis=0), places[tame].max(axis=0)
+        low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
     beyond = np.asarray(((places < low) | (places > high)).any(axis=1))
     draw = _in_space if ax.name == "3d" else _in_parallel
     draw(ax, places.clip(low, high), beyond, names, signs, result, colors)
     return ax
-
-
-def _frame(values: Floats, places: Floats, result: Clustering) -> tuple[Floats, Floats]:
-    """The box of all rows; if some are wild, that of the rest of the front, with a margin."""
-    if not result.wild:
-        return places.min(axis=0), places.max(axis=0)
-    tame = result.labels != _front.DOMINATED
-    for row in result.wild:
-        tame &= (values != values[row]).any(axis=1)
-    low, high = places[tame].min(axis=0), places[tame].max(axis=0)
-    return low - 0.1 * (high - low), high + 0.1 * (high - low)
 
 
 def _shown(place: float, sign: float) -> str:
@@ -72,7 +65,7 @@ def _in_space(
         color = colors[number % len(colors)]
         ax.plot(*places[result.labels == number].T, ".", color=color, markersize=4)
     marks = (
-        ("dominated", result.labels == _front.DOMINATED, {"marker": ".", "color": "0.75", "ms": 3}),
+        ("dominated", result.labels == DOMINATED, {"marker": ".", "color": "0.75", "ms": 3}),
         ("representatives", result.representatives, {"marker": "*", "color": "black", "ms": 11}),
         ("outliers", result.labels == OUTLIER, {"marker": "x", "color": "C3", "ms": 8}),
         ("beyond the axes", beyond, {"marker": "D", "color": "C3", "fillstyle": "none"}),
@@ -109,7 +102,7 @@ def _in_parallel(
     faint = float(np.clip(60 / len(places), 0.04, 0.5))
     outline = [withStroke(linewidth=4, foreground="black")]
     layers: tuple[tuple[str | None, Any, dict[str, Any]], ...] = (
-        ("dominated", result.labels == _front.DOMINATED, {"colors": "0.75", "alpha": faint}),
+        ("dominated", result.labels == DOMINATED, {"colors": "0.75", "alpha": faint}),
         (None, result.labels >= 0, {"alpha": faint}),
         ("outliers", result.labels == OUTLIER, {"colors": "C3", "linestyles": "--"}),
         ("beyond the axes", beyond, {"colors": "C3", "linestyles": ":"}),

@@ -1,0 +1,113 @@
+"""A front on the scale on which its distances are measured."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive._arrays import Floats, Indices
+from pf_archive._front.logarithms import logarithm
+from pf_archive._front.options import PLAIN, Scale
+from pf_archive._front.wild import NONE, wild_points
+from pf_archive._solver.jit import lean
+
+FAR = 1e150
+"""A wild point counts as at most this many ranges away, so that its distances stay finite."""
+
+
+class Placed(NamedTuple):
+    """What a solver takes. Every distance on it is finite, also times a weight."""
+
+    points: Floats
+    """As given: minimised, and in lexicographic order."""
+    columns: Floats
+    """The same on the scale, one row an objective. A range, robust or not, runs from 0 to 1."""
+    p: float
+    weights: Floats | None
+    scale: Scale
+    divisors: Floats
+    wild: Indices
+    """The points that a robust scale ignored."""
+
+
+def place(
+    points: Floats, scale: Scale = PLAIN, p: float = 2.0, weights: Floats | None = None
+) -> Placed:
+    points = np.ascontiguousarray(points, dtype=np.float64)
+    columns, normalize = unscaled(points, scale), scale.normalize
+    wild = wild_points(columns) if normalize == "robust" else NONE
+    if normalize in (True, "robust"):
+        divisors, tame = np.empty(len(columns)), columns
+        if len(wild):
+            tame = np.ascontiguousarray(np.delete(columns, wild, axis=1))
+        _to_unit(columns, tame, divisors)
+    else:
+        divisors = np.array(normalize or [1.0] * len(columns))
+        with np.errstate(over="ignore", under="ignore"):
+            columns /= divisors[:, None]
+    # On the unit cube, only a weight or a small p can overflow.
+    if len(wild) or weights is not None or p < 1 or normalize not in (True, "robust"):
+        _require_finite(columns, p, weights, normalize in (True, "robust"))
+    return Placed(points, columns, p, weights, scale, divisors, wild)
+
+
+def unscaled(points: Floats, scale: Scale) -> Floats:
+    """The columns of a front after their logarithms, and before any division."""
+    columns = np.empty(points.shape[::-1])
+    if not (points.ndim == 2 and len(points) and len(columns) > 1 and _split(points, columns)):
+        raise ValueError(
+            "expected the distinct, finite, non-dominated points of a front, sorted by the first "
+            "objective; for raw rows use select"
+        )
+    for number, log in enumerate(scale.logs(len(columns))):
+        if log:
+            columns[number] = logarithm(columns[number])
+    return columns
+
+
+@lean
+def _split(points: Floats, columns: Floats) -> bool:
+    """Copy the columns. False if one pass can tell that `points` is no sorted front."""
+    valid = True
+    for c in range(len(columns)):
+        for i in range(len(points)):
+            columns[c, i] = points[i, c]
+            valid &= abs(points[i, c]) < math.inf
+    x, y, wide = columns[0], columns[1], len(columns) > 2
+    for i in range(1, len(x)):
+        valid &= (x[i] >= x[i - 1]) & (wide | (x[i] > x[i - 1]) & (y[i] < y[i - 1]))
+    return valid
+
+
+@lean
+def _to_unit(columns: Floats, tame: Floats, divisors: Floats) -> None:
+    """Move the ranges of the `tame` points to 0..1, in place."""
+    for c in range(len(columns)):
+        # Two objectives both run one way, so their ranges lie between the ends.
+        low = high = tame[c, 0]
+        for i in range(0 if len(columns) > 2 else tame.shape[1] - 1, tame.shape[1]):
+            low, high = min(low, tame[c, i]), max(high, tame[c, i])
+        divisors[c] = high - low if high > low else 1.0
+        # The range of two finite values can overflow; that of their halves cannot.
+        factor = 1.0 if divisors[c] < math.inf else 0.5
+        span = factor * high - factor * low if high > low else 1.0
+        for i in range(columns.shape[1]):
+            columns[c, i] = min(max((factor * columns[c, i] - factor * low) / span, -FAR), FAR)
+
+
+def _require_finite(columns: Floats, p: float, weights: Floats | None, normalized: bool) -> None:
+    with np.errstate(all="ignore"):
+        extents = columns.max(axis=1) - columns.min(axis=1)
+        longest = extents.max()
+        diameter = float(longest and longest * ((extents / longest) ** p).sum() ** (1 / p))
+    if not math.isfinite(diameter):
+        raise ValueError(
+            f"distances across this front overflow a float at p={p}; "
+            f"use {'a larger p' if normalized else 'normalize=True'}"
+        )
+    # Twice, to leave room for ties.
+    if weights is not None and not math.isfinite(2 * diameter * float(weights.max())):
+        raise ValueError(
+            f"a weight of {weights.max()} times the distances across this front overflows a "
+            "float; divide all weights by a constant"
+        )

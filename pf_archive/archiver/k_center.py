@@ -1,0 +1,119 @@
+"""The default archiver: K-center first, and hypervolume within its slack."""
+
+import copy
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats, Indices
+from pf_archive._dispatch import solver
+from pf_archive._front.options import Log, Normalize
+from pf_archive._front.senses import Maximize
+from pf_archive._front.weights import Faced, WeightFunction, point_weights
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
+from pf_archive.archiver.interface import Archiver
+from pf_archive.archiver.scaled import ScaledArchiver
+from pf_archive.regions import Region
+
+
+@dataclass(frozen=True, kw_only=True)
+class KCenterArchiver(ScaledArchiver):
+    """Keeps the k points of largest hypervolume among those that cover the front almost optimally.
+
+    With r the least covering radius of any k points (that include both extremes, if they are
+    kept), the result covers within ``(1 + slack) * r`` and no such set has a larger hypervolume.
+    The reference point lies a tenth of the front's range beyond its worst values; it matters only
+    when the extremes are not kept. One point cannot be both extremes, so k=1 ignores
+    `keep_extremes`. With weights, a covering radius is the largest weight of a point times its
+    distance to the nearest kept one.
+
+    With 3 to 15 objectives r is out of reach, and the result covers within
+    ``2 * (1 + slack) * r``. Inside that limit, points that are crowded or lag behind their
+    neighbours go first. `keep_extremes` is ignored if k has no room for all the extremes.
+
+    Args:
+        slack: 0 is discrete K-center; ``math.inf`` is hypervolume subset selection.
+        keep_extremes: Always keep the best point of each objective.
+        outliers: The count or share of outliers with which isolated points are sought; by default
+            a quarter of the front, 10 at most. 0 seeks none. It never changes who is kept.
+        p: The order of the Minkowski distance.
+        weights: A function from rows of objectives, in your own units and senses, to one positive
+            weight a row, such as a `region`. Isolated points follow the weights too.
+        normalize: Divide each objective by the front's range. "robust" takes the range without a
+            few wild end points, which still are covered but add no hypervolume beyond the
+            reference point. False divides by nothing; or give one divisor per objective.
+        log: Measure distance and hypervolume on the logarithm: one bool, or one per objective. A
+            zero, or a value whose sign differs from most of the front's, is measured as the
+            nearest value on the front that has a logarithm.
+        memory_limit: Bytes of tables above which a call raises MemoryError.
+    """
+
+    many_objectives: ClassVar[bool] = True
+    _even_steps: ClassVar[bool] = False
+
+    slack: float = 0.1
+    keep_extremes: bool = True
+    outliers: int | float | None = None
+    p: float = 2.0
+    weights: WeightFunction | None = None
+    normalize: Normalize = True
+    log: Log = False
+    memory_limit: float = DEFAULT_MEMORY_LIMIT
+
+    def __post_init__(self) -> None:
+        if not _checks.number("slack", self.slack) >= 0:
+            raise ValueError(f"slack must be 0 or more, not {self.slack}")
+        _checks.variant("max", "discrete", 1.0, self.p)
+        if not (self.weights is None or callable(self.weights)):
+            raise TypeError(
+                "an archiver's weights must be a function from rows of objectives to weights, such "
+                f"as region(low, high), not {type(self.weights).__name__}; for one weight a row "
+                "use cluster"
+            )
+        super().__post_init__()
+
+    def choose(self, front: Floats, k: int) -> Indices:
+        k, placed = _checks.count("k", k, 1), self._placed_front(front)
+        if k >= len(placed.points):
+            return np.arange(len(placed.points), dtype=np.int64)
+        pinned, resources = bool(self.keep_extremes), Resources(self.memory_limit)
+        return solver(placed).representatives(
+            k, float(self.slack), pinned, self._even_steps, resources
+        )
+
+    def _variant(self) -> Variant:
+        return Variant(float(self.p), discrete=True, summed=False)
+
+    def _require_objectives(self, objectives: int, owner: str = "F") -> None:
+        super()._require_objectives(objectives, owner)
+        box = self.weights.function if isinstance(self.weights, Faced) else self.weights
+        if isinstance(box, Region) and len(box.low) != objectives:
+            raise ValueError(
+                f"{owner} has {objectives} objectives, but the archiver's region bounds "
+                f"{len(box.low)} objectives"
+            )
+
+    def _front_weights(self, front: Floats) -> Floats | None:
+        return None if self.weights is None else point_weights(self.weights, front)
+
+    def _facing(self, maximize: Maximize) -> Archiver:
+        """Itself if nothing is maximised, so an archiver that an adapter has faced stays faced."""
+        function = self.weights
+        if function is None:
+            return self
+        senses = _checks.flags("maximize", maximize)
+        if isinstance(senses, tuple) and len(set(senses)) == 1:
+            senses = senses[0]
+        if isinstance(function, Faced):
+            if function.maximize == senses:
+                return self
+            function = function.function
+        if not senses:
+            return self
+        # A copy, since a subclass may have a constructor of its own.
+        faced = copy.copy(self)
+        object.__setattr__(faced, "weights", Faced(function, senses))
+        return faced

@@ -1,0 +1,68 @@
+"""The archiver of min-sum-radii clustering."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats, Indices
+from pf_archive._front.options import Log, Normalize
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.partition import describe
+from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
+from pf_archive._solver.solve import solve
+from pf_archive.archiver.scaled import ScaledArchiver
+
+
+@dataclass(frozen=True, kw_only=True)
+class SumRadiiArchiver(ScaledArchiver):
+    """Keeps the best point of each cluster of an optimal min-sum-radii clustering.
+
+    With ``alpha=1`` it is good for naming the natural pieces of a front. It is poorer than
+    `KCenterArchiver` as a survival rule: it bounds no single gap, and exerts no pull toward the
+    true front. docs/benchmarks.md has measured runs. It exists only for two objectives.
+
+    Args:
+        alpha: The power of the radii. The solve is quadratic unless the centres are continuous
+            and ``alpha >= p``.
+        centers: "continuous" or "discrete", as in `cluster`.
+        keep_extremes: Keep both extremes and cluster the points between them into k - 2; ignored
+            for k=1.
+        outliers, p, normalize, log, memory_limit: As in `KCenterArchiver`, which alone takes
+            weights.
+    """
+
+    alpha: float = 2.0
+    centers: Literal["discrete", "continuous"] = "continuous"
+    keep_extremes: bool = True
+    outliers: int | float | None = None
+    p: float = 2.0
+    normalize: Normalize = True
+    log: Log = False
+    memory_limit: float = DEFAULT_MEMORY_LIMIT
+
+    def _variant(self) -> Variant:
+        return _checks.variant("sum", self.centers, self.alpha, self.p)
+
+    def _require_objectives(self, objectives: int, owner: str = "F") -> None:
+        if 2 < objectives <= _checks.MAX_OBJECTIVES and not self._claims_many():
+            raise ValueError(
+                f"{owner} has {objectives} objectives, but {type(self).__name__} exists only for "
+                "two objectives; use KCenterArchiver"
+            )
+        super()._require_objectives(objectives, owner)
+
+    def choose(self, front: Floats, k: int) -> Indices:
+        k, variant = _checks.count("k", k, 1), self._variant()
+        x, y = self._placed_front(front).columns
+        n = len(x)
+
+        def best_points(x: Floats, y: Floats, k: int) -> Indices:
+            clusters = solve(x, y, variant, k, 0, Resources(self.memory_limit))
+            return describe(x, y, variant, clusters)[0]
+
+        if not (self.keep_extremes and 1 < k < n):
+            return best_points(x, y, k)
+        inner = best_points(x[1:-1], y[1:-1], k - 2) + 1 if k > 2 else np.empty(0)
+        return np.array([0, *inner, n - 1], dtype=np.int64)

@@ -1,0 +1,130 @@
+"""Pictures of clusterings, cost curves and runs. Each function takes and returns an Axes."""
+
+from pf_archive._checks import require
+
+require("matplotlib", extra="plot", user=__name__)
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from pf_archive._arrays import Floats
+from pf_archive._front.finished import complete
+from pf_archive._front.order import DOMINATED, lenient, sort
+from pf_archive._front.rows import objectives
+from pf_archive._front.senses import Maximize
+from pf_archive.clustering import Clustering
+from pf_archive.model_choice import CostTable
+from pf_archive.plot import _plane, _wide
+
+__all__ = ["clustering", "cost_curve", "gaps"]
+
+# matplotlib's cycle without its red and grey, which mark outliers and dominated rows.
+_COLORS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9")
+
+
+def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> Axes:
+    """Draw the rows of `F` with the balls, representatives and outliers that `cluster` found.
+
+    Everything is in the units of `F`, so normalisation stretches a ball along each axis, and an
+    objective with `log` gets a logarithmic axis. With weights, a ball reaches its furthest member.
+    If a robust scale ignored wild rows, so do the axes: rows beyond them are marked on the edge.
+
+    Three objectives are drawn in 3D and more in parallel coordinates, both without balls. So are
+    three, if `ax` is a flat Axes. A frame's column names label the objectives.
+    """
+    if not isinstance(result, Clustering):
+        raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
+    values, labels = objectives(F), result.labels
+    if len(values) != len(labels):
+        raise ValueError(f"F has {len(values)} rows, but the clustering is of {len(labels)}")
+    if values.shape[1] != len(result.scale):
+        raise ValueError(
+            f"F has {values.shape[1]} columns, but the clustering is of {len(result.scale)}"
+        )
+    tame = labels != DOMINATED
+    for row in result.wild:
+        tame &= (values != values[row]).any(axis=1)
+    if values.shape[1] == 2:
+        return _plane.clustering(values, tame, result, _axes(ax), _COLORS)
+    return _wide.clustering(values, tame, getattr(F, "columns", None), result, ax, _COLORS)
+
+
+def cost_curve(
+    table: CostTable, *, outliers: int | None = None, k: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the cost by number of clusters, and its elbow; with `k` given, by number of outliers."""
+    if not isinstance(table, CostTable):
+        raise TypeError(f"table must be what cost_table returned, not {type(table).__name__}")
+    costs, elbow = table.curve(outliers=outliers, k=k), table.elbow(outliers=outliers, k=k)
+    first = 1 if k is None else 0
+    ax = _axes(ax)
+    ax.plot(first + np.arange(len(costs)), costs, ".-")
+    exact = table.lower_bounds is table.costs
+    if not exact:
+        bounds = CostTable(table.lower_bounds).curve(outliers=outliers, k=k)
+        ax.plot(first + np.arange(len(bounds)), bounds, ":", color="C0", label="lower bound")
+    mark = f"elbow at {elbow}"
+    ax.plot(elbow, costs[elbow - first], "o", color="C3", fillstyle="none", ms=12, label=mark)
+    ax.set(
+        xlabel="clusters" if k is None else "outliers", ylabel="optimal cost" if exact else "cost"
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend()
+    return ax
+
+
+def gaps(
+    generations: Iterable[ArrayLike],
+    *,
+    reference: ArrayLike | None = None,
+    maximize: Maximize = False,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the largest gap of each generation, given the objectives of each.
+
+    With a `reference` front, the gap is the furthest that one of its points lies from the
+    generation's front, on its unit square. Without, it is the widest step between neighbours, on
+    the unit square of the last front. A generation with too few finite points is left blank.
+    """
+    fronts = [lenient(objectives(F, maximize))[0] for F in generations]
+    if not any(map(len, fronts)):
+        raise ValueError("generations holds no finite point; give one F for each generation")
+    target = None if reference is None else sort(complete(reference, maximize)).points
+    if any(points is not None and points.shape[1] > 2 for points in (*fronts, target)):
+        raise ValueError("plot.gaps exists only for two objectives, and these fronts have more")
+    scale = np.ptp(next(filter(len, reversed(fronts))) if target is None else target, axis=0)
+    scale[scale == 0] = 1
+    widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]
+    ax = _axes(ax)
+    ax.plot(np.arange(1, len(widest) + 1), widest, label=label)
+    ax.set(xlabel="generation", ylabel="largest gap")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if any(gap > 0 for gap in widest):
+        ax.set_yscale("log")
+    if label is not None:
+        ax.legend()
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots()[1]
+
+
+def _gap(points: Floats, target: Floats | None) -> float:
+    if len(points) < (2 if target is None else 1):
+        return np.nan
+    if target is None:
+        return float(np.hypot(*np.diff(points, axis=0).T).max())
+    nearest = np.full(len(target), np.inf)
+    for point in points:
+        np.minimum(nearest, np.hypot(*(target - point).T), out=nearest)
+    return float(nearest.max())

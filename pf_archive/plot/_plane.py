@@ -1,0 +1,98 @@
+"""The picture of a clustering with two objectives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from pf_archive._arrays import Flags, Floats
+from pf_archive._front.order import DOMINATED
+from pf_archive._solver.partition import OUTLIER
+from pf_archive.clustering import Clustering
+
+_MARGIN = 0.15
+
+
+def clustering(
+    values: Floats, tame: Flags, result: Clustering, ax: Axes, colors: Sequence[str]
+) -> Axes:
+    labels, outline = result.labels, _unit_ball(result.p) * result.scale
+    radii = _plain_radii(values, result) if result.weighted else result.radii
+    balls = [
+        _shifted(center, radius * outline, result.log)
+        for center, radius in zip(result.centers, radii, strict=True)
+    ]
+    _set_scales(ax, np.vstack([values, *balls]), result.log)
+    for number, ball in enumerate(balls):
+        color = colors[number % len(colors)]
+        ax.add_patch(Polygon(ball, color=color, alpha=0.15))
+        ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
+    for name, rows, marker, color, size in (
+        ("dominated", labels == DOMINATED, ".", "0.75", 4),
+        ("representatives", result.representatives, "*", "black", 10),
+        ("outliers", labels == OUTLIER, "x", "C3", 8),
+    ):
+        if len(values[rows]):
+            ax.plot(*values[rows].T, marker, color=color, markersize=size, label=name)
+    if result.wild:
+        _frame_the_rest(ax, values, tame, result)
+    ax.set(xlabel="first objective", ylabel="second objective")
+    ax.legend()
+    return ax
+
+
+def _offsets(values: Floats, origin: Floats, log: Sequence[bool]) -> Floats:
+    """How far rows lie from `origin`: in logarithms of their sizes, where `log` says so."""
+    with np.errstate(all="ignore"):
+        return np.where(log, np.log(np.abs(values)) - np.log(np.abs(origin)), values - origin)
+
+
+def _shifted(origin: Floats, offsets: Floats, log: Sequence[bool]) -> Floats:
+    """The inverse of `_offsets`."""
+    with np.errstate(all="ignore"):
+        return np.where(log, origin * np.exp(offsets), origin + offsets)
+
+
+def _plain_radii(values: Floats, result: Clustering) -> Floats:
+    members = result.labels >= 0
+    labels, radii = result.labels[members], np.zeros(len(result.radii))
+    offsets = np.abs(_offsets(values[members], result.centers[labels], result.log)) / result.scale
+    # In units of the longer side, so that a large p cannot overflow.
+    longer = offsets.max(axis=1)
+    offsets /= np.where(longer > 0, longer, 1)[:, None]
+    np.maximum.at(radii, labels, longer * np.linalg.norm(offsets, ord=result.p, axis=1))
+    return radii
+
+
+def _set_scales(ax: Axes, drawn: Floats, log: Sequence[bool]) -> None:
+    for column, set_scale, logged in zip(drawn.T, (ax.set_xscale, ax.set_yscale), log, strict=True):
+        if logged and column[0] > 0:
+            set_scale("log")
+        elif logged:
+            # Negative values: all that is drawn lies in the logarithmic part of this scale.
+            set_scale("symlog", linthresh=-column[column < 0].max() / 2)
+
+
+def _frame_the_rest(ax: Axes, values: Floats, tame: Flags, result: Clustering) -> None:
+    """Fit the axes to the rows near the tame front, and mark the others where they leave."""
+    origin = values[tame][0]
+    offsets = _offsets(values, origin, result.log)
+    low, high = offsets[tame].min(axis=0), offsets[tame].max(axis=0)
+    ranges = np.asarray(result.scale)
+    near = offsets[((offsets >= low - ranges) & (offsets <= high + ranges)).all(axis=1)]
+    box = np.array([near.min(axis=0) - _MARGIN * ranges, near.max(axis=0) + _MARGIN * ranges])
+    low, high = np.sort(_shifted(origin, box, result.log), axis=0)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    beyond = values[((values < low) | (values > high)).any(axis=1)].clip(low, high)
+    ax.plot(*beyond.T, "D", color="C3", fillstyle="none", clip_on=False, label="beyond the axes")
+
+
+def _unit_ball(p: float) -> Floats:
+    # Whole degrees include the corners of the diamond and of the square.
+    angles = np.radians(np.arange(360))
+    outline: Floats = np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
+    # On the square first, so that a large p cannot underflow.
+    outline /= np.abs(outline).max(axis=1, keepdims=True)
+    outline /= np.linalg.norm(outline, ord=p, axis=1, keepdims=True)
+    return outline
