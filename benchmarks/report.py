@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from benchmarks.problems import Array
+from benchmarks.problems.catalogue import Array
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

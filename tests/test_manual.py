@@ -58,8 +58,8 @@ def test_links_and_commands_name_what_exists(page):
     text, makefile = page.read_text(encoding="utf-8"), (ROOT / "Makefile").read_text()
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists()
-    for module in re.findall(r"-m benchmarks\.(\w+)", text):
-        assert (ROOT / "benchmarks" / f"{module}.py").exists()
+    for name in re.findall(r"-m benchmarks (\w+\.\w+)", text):
+        assert (ROOT / "benchmarks" / f"{name.replace('.', '/')}.py").exists()
     for command in "".join(blocks(page, "sh")).splitlines():
         for goal in re.findall(r"^make (\S+)", command):
             assert f"\n{goal}:" in makefile

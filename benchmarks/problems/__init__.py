@@ -1,0 +1,1 @@
+"""The test problems, and their reference fronts."""

@@ -1,0 +1,1 @@
+"""How good the fronts are, beside the peers' on the same seeds."""

@@ -1,0 +1,1 @@
+"""One seeded run of each contender, in each framework."""

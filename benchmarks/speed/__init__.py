@@ -1,0 +1,1 @@
+"""How long calls take, beside their rivals in the same run."""
