@@ -10,7 +10,7 @@ FOLDER = Path(__file__).parent
 
 
 def commands() -> dict[str, str]:
-    """Each name, and the first line of its docstring. Nothing is imported, so no extra is needed."""
+    """Each name, and the first line of its docstring. Reading them needs no extra."""
     texts = {path: path.read_text(encoding="utf-8") for path in sorted(FOLDER.glob("*/*.py"))}
     return {
         f"{path.parent.name}.{path.stem}": ast.get_docstring(ast.parse(text)).splitlines()[0]

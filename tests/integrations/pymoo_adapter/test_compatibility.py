@@ -13,7 +13,7 @@ from pymoo_problems import Holed, Mixed, run
 
 
 def documented():
-    page = (Path(__file__).parents[2] / "docs" / "pymoo.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "pymoo.md").read_text(encoding="utf-8")
     lines = page.partition("## Which algorithms take what")[2].splitlines()
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line[:1] == "|"]
     return {name: cells for names, *cells in rows[2:] for name in names.split(", ")}
