@@ -7,36 +7,39 @@ kernel's own file, and ignores whether bounds are checked. Here both are part of
 import contextlib
 import hashlib
 import re
+from collections.abc import Iterator
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import caching, config
 
-_PACKAGE = Path(__file__).parent.parent
+
+def _sources(folder: Any, prefix: str = "") -> Iterator[tuple[str, bytes]]:
+    """The name and text of each module, on disk or in a zip file."""
+    for entry in folder.iterdir():
+        if entry.name.endswith(".py") and entry.is_file():
+            yield prefix + entry.name.removesuffix(".py"), entry.read_bytes()
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from _sources(entry, f"{prefix}{entry.name}.")
 
 
 def _fingerprint() -> str:
     """A digest of every file that defines kernels, and of the modules that those import from."""
-    sources = {
-        ".".join(path.relative_to(_PACKAGE).with_suffix("").parts): path
-        for path in _PACKAGE.rglob("*.py")
-    }
-    texts = {name: path.read_bytes() for name, path in sources.items() if path.is_file()}
+    texts = dict(_sources(resources.files("pf_archive")))
     kernels = {name for name, text in texts.items() if b"jit import" in text}
+    if not kernels:
+        raise ImportError("without its sources, a cached kernel could be of any version")
     imported = re.findall(rb"from pf_archive\.([\w.]+)", b"".join(texts[name] for name in kernels))
     digest = hashlib.sha256(numba.__version__.encode())
     for name in sorted(kernels.union(map(bytes.decode, imported)) & texts.keys()):
         digest.update(texts[name])
-    # An archive or a frozen program has no files to read.
-    return digest.hexdigest()[:16] if kernels else ""
+    return digest.hexdigest()[:16]
 
 
-try:
-    # Read on import: by the first call, an upgrade may have replaced the code that is running.
-    _SOURCES = _fingerprint()
-except OSError:
-    _SOURCES = ""
+# Read on import: by the first call, an upgrade may have replaced the code that is running.
+_SOURCES = _fingerprint()
 
 
 class _Naming(caching.CompileResultCacheImpl):

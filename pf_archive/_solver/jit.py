@@ -6,7 +6,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from pf_archive._solver.cache import KernelCache
+# The cache builds on numba's private classes and on our sources. Kernels work without it.
+try:
+    from pf_archive._solver.cache import KernelCache
+except Exception:
+    KernelCache = None  # type: ignore[assignment,misc]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,8 +20,9 @@ def kernel(function: Function, **options: Any) -> Function:
     # Nothing calls a kernel through a C pointer, so that wrapper would only lengthen the compile.
     shared = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
     compiled = numba.njit(**shared | options)(function)
-    with contextlib.suppress(RuntimeError, OSError):
-        compiled._cache = KernelCache(function)
+    if KernelCache is not None:
+        with contextlib.suppress(Exception):
+            compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 

@@ -101,3 +101,27 @@ def test_works_where_no_cache_can_be_written(install):
     home.touch()
     assert install.run(HOME=str(home), XDG_CACHE_HOME=str(home)) == "13 compiled"
     assert not list(install.folder.rglob("*.nbi"))
+
+
+def test_a_zip_file_is_cached_and_never_stale(install, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("zipped")
+
+    def run_zipped():
+        archive = shutil.make_archive(folder / "site", "zip", install.folder, "pf_archive")
+        prelude = f"import sys; sys.path[0] = {archive!r}"
+        return [install.run(prelude, XDG_CACHE_HOME=str(folder)).split()[0] for _ in range(2)]
+
+    assert run_zipped() == ["13", "13"]
+    names = {path.name for path in folder.rglob("outer*.nbi")}
+    install.edit("_extra/inner/step.py", "+ 1", "+ 2")
+    assert run_zipped() == ["14", "14"]
+    # An older numba caches nothing from a zip file.
+    assert not names & {path.name for path in folder.rglob("outer*.nbi")}
+
+
+@pytest.mark.parametrize(
+    "change", ["del caching.CompileResultCacheImpl", "caching.FunctionCache.__init__ = lambda: 0"]
+)
+def test_it_goes_on_uncached_if_numba_moves_its_private_classes(change, install):
+    prelude = f"import numba; from numba.core import caching; {change}"
+    assert [install.run(prelude), install.run(prelude)] == ["13 compiled"] * 2
