@@ -57,9 +57,20 @@ def _warn_of_wild(front: Front, scale: Scale) -> None:
     if len(wild) and misleading(columns, wild):
         listed = ", ".join(map(str, np.sort(front.rows[wild])))
         subject = f"row {listed} of F lies" if len(wild) == 1 else f"rows {listed} of F lie"
-        warnings.warn(
+        message = _AnyRows(
             f"{subject} far beyond the rest of the front, which is squeezed into a sliver of the "
             'range, whether or not outliers are left out; pass normalize="robust" to scale by the '
-            "rest, or give one divisor per objective",
-            stacklevel=4,
+            "rest, or give one divisor per objective"
         )
+        warnings.warn(message, stacklevel=4)
+
+
+class _AnyRows(str):
+    """Python shows a text once for each calling line. These count as one text, since a wild point
+    has another row in each generation of a run."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _AnyRows)
+
+    def __hash__(self) -> int:
+        return 0

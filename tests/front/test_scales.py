@@ -1,6 +1,7 @@
 """Robust ranges, divisors and logarithms."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -86,6 +87,15 @@ def test_a_wild_row_that_sets_the_scale_is_a_warning(call):
         call(np.vstack([hyperbola(), (0.009, 1e300)]), 5, log=True)
     for quiet in ({"normalize": "robust"}, {"normalize": False}, {"normalize": (1, 1)}):
         call(DIVERGED, 5, **quiet)
+
+
+def test_a_loop_is_warned_once_wherever_the_wild_row_lies(rng):
+    cluster(hyperbola(), 5)  # Compiling resets Python's record of what it has shown.
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default")
+        for _ in range(9):
+            cluster(rng.permutation(DIVERGED), 5)
+    assert len(caught) == 1
 
 
 def test_far_rows_that_change_no_cluster_are_no_warning():
