@@ -4,8 +4,9 @@ from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Floats
 from pf_archive._front.rows import finite_rows
-from pf_archive._history.memory import candidates, fitted, remember, resolve_for_history
+from pf_archive._history.memory import candidates, fitted, remember
 from pf_archive.archiver import resolve
+from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive.intensification.box import Box, vector_table
 from pf_archive.intensification.engine import Intensifier
 from pf_archive.intensification.host import SHARE, Host, check_options

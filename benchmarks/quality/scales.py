@@ -7,8 +7,7 @@ from benchmarks.quality.scores import geometric_mean
 from benchmarks.quality.study import Study, options
 from benchmarks.report import table
 from benchmarks.runs import deap_runs, pymoo_runs
-from pf_archive._history import memory
-from pf_archive.archiver.even_steps import EvenStepArchiver
+from pf_archive.archiver import even_steps
 
 # Their fronts, or their runs' early fronts, have long tails.
 PROBLEMS = ("RE22", "RE25", "welded_beam", "UF7", "bbob20", "zdt6")
@@ -17,7 +16,9 @@ SCALES = {"plain": True, "robust": "robust"}
 
 def run(name: str, *job: object) -> Array:
     algorithm, scale = name.split(", ")
-    with mock.patch.object(memory, "_DEFAULT", EvenStepArchiver(normalize=SCALES[scale])):
+    with mock.patch.object(
+        even_steps, "_DEFAULT", even_steps.EvenStepArchiver(normalize=SCALES[scale])
+    ):
         return (deap_runs if algorithm == "eaKCenter" else pymoo_runs).run(algorithm, *job)
 
 

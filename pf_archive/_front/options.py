@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,15 @@ from pf_archive._arrays import Floats
 
 Normalize = bool | Literal["robust"] | Sequence[float] | Floats
 Log = bool | Sequence[bool]
+
+
+class _Unnamed:
+    def __repr__(self) -> str:
+        return "True"
+
+
+UNNAMED: Any = _Unnamed()
+"""A default for ``normalize=`` that means True, and can be told from a True that was asked for."""
 
 
 class Scale(NamedTuple):
@@ -42,7 +51,7 @@ def read_scale(normalize: object, log: object) -> Scale:
 
 
 def _normalize(value: object) -> bool | Literal["robust"] | tuple[float, ...]:
-    if isinstance(value, bool | np.bool_):
+    if value is UNNAMED or isinstance(value, bool | np.bool_):
         return bool(value)
     expected = "True or False, 'robust', or one divisor per objective"
     if isinstance(value, str) and value == "robust":

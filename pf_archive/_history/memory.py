@@ -8,17 +8,10 @@ from pf_archive._dispatch import kernels
 from pf_archive._front.rows import usable_rows
 from pf_archive._history.successors import successors
 from pf_archive.archive import Archive
-from pf_archive.archiver import Archiver, resolve
+from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
 
 Individual = TypeVar("Individual")
-
-# The same as the plain scale, unless a wild point would have set that.
-_DEFAULT = EvenStepArchiver(normalize="robust")
-
-
-def resolve_for_history(archiver: Archiver | None) -> Archiver:
-    return _DEFAULT if archiver is None else resolve(archiver)
 
 
 def fitted(memory: Archive, k: int, archiver: Archiver, capacity: int | None) -> Archive:

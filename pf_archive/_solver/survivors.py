@@ -42,6 +42,8 @@ def chains(
     """
     if slack == math.inf:
         return None, covering_windows(x, y, p, math.inf, pinned=pinned)
+    if weights is not None and weights.min() == weights.max():
+        weights = None
     if weights is None:
         least = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
     else:

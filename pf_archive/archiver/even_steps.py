@@ -1,8 +1,10 @@
 """The archiver with which `KCenterNSGA2` and `eaKCenter` choose from their whole history."""
 
+from dataclasses import fields
 from typing import Any
 
 from pf_archive import _stored
+from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.k_center import KCenterArchiver
 
 
@@ -17,4 +19,28 @@ class EvenStepArchiver(KCenterArchiver):
     _even_steps = True
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _stored.reduced("history archiver", dict(vars(self)))
+        return _stored.reduced("history archiver", _options(self))
+
+
+def _options(archiver: KCenterArchiver) -> dict[str, Any]:
+    return {field.name: getattr(archiver, field.name) for field in fields(archiver)}
+
+
+# The same as the plain scale, unless a wild point would have set that.
+_DEFAULT = EvenStepArchiver(normalize="robust")
+
+
+def resolve_for_history(archiver: Archiver | None) -> Archiver:
+    """A run's default, with the options that a `KCenterArchiver` names.
+
+    One that changes no option asks for itself, as any other archiver does.
+    """
+    if archiver is None:
+        return _DEFAULT
+    if type(archiver) is not KCenterArchiver:
+        return resolve(archiver)
+    if not archiver._scale_unnamed:
+        return EvenStepArchiver(**_options(archiver))
+    if archiver == KCenterArchiver():
+        return archiver
+    return EvenStepArchiver(**_options(archiver) | {"normalize": _DEFAULT.normalize})

@@ -9,7 +9,7 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
-from pf_archive._front.options import Log, Normalize
+from pf_archive._front.options import UNNAMED, Log, Normalize
 from pf_archive._front.senses import Maximize
 from pf_archive._front.weights import Faced, WeightFunction, point_weights
 from pf_archive._solver.costs import Variant
@@ -53,13 +53,14 @@ class KCenterArchiver(ScaledArchiver):
 
     many_objectives: ClassVar[bool] = True
     _even_steps: ClassVar[bool] = False
+    _scale_unnamed: ClassVar[bool] = False
 
     slack: float = 0.1
     keep_extremes: bool = True
     outliers: int | float | None = None
     p: float = 2.0
     weights: WeightFunction | None = None
-    normalize: Normalize = True
+    normalize: Normalize = UNNAMED
     log: Log = False
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
@@ -73,6 +74,7 @@ class KCenterArchiver(ScaledArchiver):
                 f"as region(low, high), not {type(self.weights).__name__}; for one weight a row "
                 "use cluster"
             )
+        object.__setattr__(self, "_scale_unnamed", self.normalize is UNNAMED)
         super().__post_init__()
 
     def choose(self, front: Floats, k: int) -> Indices:
