@@ -8,12 +8,10 @@ from pf_archive._dispatch.certified import Certified
 from pf_archive._dispatch.exact import Exact
 from pf_archive._front.placed import Placed
 
-Solver = Exact | Certified
-
 
 def kernels(objectives: int) -> type[Exact] | type[Certified]:
     return Exact if objectives == 2 else Certified
 
 
-def solver(front: Placed) -> Solver:
+def solver(front: Placed) -> Exact | Certified:
     return kernels(len(front.columns))(front)

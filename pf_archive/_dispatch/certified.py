@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._dispatch.solution import Solution
 from pf_archive._front.order import sort
 from pf_archive._front.placed import Placed, place
 from pf_archive._front.rows import usable_rows
@@ -14,6 +13,7 @@ from pf_archive._many.cover import cost_cells, solve
 from pf_archive._many.space import Space
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.partition import OUTLIER
+from pf_archive._solver.problem import Solution
 from pf_archive._solver.resources import Resources
 
 _EXTENT = 330
@@ -57,7 +57,7 @@ class Certified:
                 )
 
     def cover(
-        self, variant: Variant, k: int, outliers: int, resources: Resources, method: str = "auto"
+        self, variant: Variant, k: int, outliers: int, resources: Resources, method: str
     ) -> Solution:
         self.require(variant, method, self.points.shape[1])
         (centers, owner, costs, _, radius), bound = solve(self.space, k, outliers)

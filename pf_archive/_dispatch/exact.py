@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._dispatch.solution import Solution
 from pf_archive._front.logarithms import midpoints
 from pf_archive._front.placed import Placed, place
 from pf_archive._solver import staircase
@@ -14,11 +13,12 @@ from pf_archive._solver.crowding import crowding_distance
 from pf_archive._solver.hypervolume import REFERENCE, best_chain
 from pf_archive._solver.isolation import isolated_points
 from pf_archive._solver.partition import describe, label
+from pf_archive._solver.problem import Problem, Solution
 from pf_archive._solver.resources import Resources
 from pf_archive._solver.solve import optima, solve
 from pf_archive._solver.survivors import chains
 from pf_archive._solver.thinning import straightened, thin
-from pf_archive._solver.weighted import weighted_cover, weighted_optima
+from pf_archive._solver.weighted import weighted_cover
 from pf_archive._solver.widest_gaps import gaps
 
 
@@ -27,21 +27,21 @@ class Exact:
     """Whether a run can afford to choose from its whole history each generation."""
 
     def __init__(self, front: Placed) -> None:
-        self.front, self.p, self.weights = front, front.p, front.weights
-        self.x, self.y = front.columns[0], front.columns[1]
+        self.front, self.weights, (self.x, self.y) = front, front.weights, front.columns
 
     @staticmethod
     def require(variant: Variant, method: str, objectives: int) -> None:
         """Every variant exists here."""
 
     def cover(
-        self, variant: Variant, k: int, outliers: int, resources: Resources, method: str = "auto"
+        self, variant: Variant, k: int, outliers: int, resources: Resources, method: str
     ) -> Solution:
         x, y, points = self.x, self.y, self.front.points
+        problem = Problem(x, y, variant, k, outliers, resources, self.weights)
         if self.weights is not None:
-            best, radii, labels = weighted_cover(x, y, self.p, self.weights, k, outliers, resources)
+            best, radii, labels = weighted_cover(problem)
             return Solution(best, points[best], radii, lambda: labels)
-        clusters = solve(x, y, variant, k, outliers, resources, paper=method == "dp")
+        clusters = solve(problem, paper=method == "dp")
         best, radii = describe(x, y, variant, clusters)
         centers = points[best]
         if not variant.discrete:
@@ -53,17 +53,16 @@ class Exact:
         self, variant: Variant, k: int, outliers: int, resources: Resources, method: str
     ) -> tuple[Floats, None]:
         """The cost of 1..k clusters (rows) with 0..outliers left out (columns), and its bounds."""
-        x, y = self.x, self.y
-        if self.weights is not None:
-            return weighted_optima(x, y, variant, self.weights, k, outliers, resources), None
-        return optima(x, y, variant, k, outliers, resources, paper=method == "dp"), None
+        problem = Problem(self.x, self.y, variant, k, outliers, resources, self.weights)
+        return optima(problem, paper=method == "dp"), None
 
     def representatives(
         self, k: int, slack: float, pinned: bool, even: bool, resources: Resources
     ) -> Indices:
         """Of the k points that cover within the slack, those of largest hypervolume."""
-        front, problem = self.front, (self.x, self.y, self.p, self.weights, k, slack, resources)
-        rows, windows = chains(*problem, pinned=pinned and k > 1, even=even)
+        front, variant = self.front, Variant(self.front.p, discrete=True, summed=False)
+        problem = Problem(self.x, self.y, variant, k, 0, resources, self.weights)
+        rows, windows = chains(problem, slack, pinned=pinned and k > 1, even=even)
         if front.scale.normalize not in (True, "robust"):
             front = place(front.points, front.scale._replace(normalize=True))
         columns = front.columns if rows is None else front.columns.take(rows, axis=1)
@@ -74,7 +73,9 @@ class Exact:
         return chain if rows is None else rows[chain]
 
     def isolated(self, variant: Variant, k: int, outliers: int, resources: Resources) -> Indices:
-        return isolated_points(self.x, self.y, self.weights, variant, k, outliers, resources)
+        return isolated_points(
+            Problem(self.x, self.y, variant, k, outliers, resources, self.weights)
+        )
 
     def radius(self, chosen: Indices) -> float:
         """The largest weighted Euclidean distance from a point to the nearest of `chosen`."""

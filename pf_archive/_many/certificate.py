@@ -16,9 +16,7 @@ from pf_archive._solver.jit import lean
 
 @lean
 def _net(
-    columns: Floats,
-    weights: Floats,
-    p: float,
+    space: Space,
     limit: float,
     pinned: int,
     order: Indices,
@@ -26,6 +24,7 @@ def _net(
     served: Flags,
     row: Floats,
 ) -> int:
+    columns, weights, p = space
     count = 0
     for turn, point in enumerate(order):
         if turn >= pinned and served[point]:
@@ -47,7 +46,7 @@ def heaviest_first(space: Space, k: int, limit: float, pinned: Indices) -> Indic
     """
     order = np.concatenate([pinned, np.argsort(-space.weights, kind="stable")])
     centers, served = np.empty(k, dtype=np.int64), np.zeros(space.size, dtype=np.bool_)
-    count = _net(*space, limit, len(pinned), order, centers, served, np.empty(space.size))
+    count = _net(space, limit, len(pinned), order, centers, served, np.empty(space.size))
     return None if count < 0 else centers[:count]
 
 

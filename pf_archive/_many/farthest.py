@@ -28,9 +28,7 @@ class Traversal(NamedTuple):
 
 @lean
 def _traverse(
-    columns: Floats,
-    weights: Floats,
-    p: float,
+    space: Space,
     lightest: float,
     given: int,
     result: Traversal,
@@ -39,6 +37,7 @@ def _traverse(
     scratch: Floats,
 ) -> None:
     """`gaps` holds each point's separation from the picks, and `widest` each block's largest."""
+    columns, weights, p = space
     picks, separations, owners = result
     heaviest = largest(weights)
     for turn in range(len(picks)):
@@ -90,7 +89,7 @@ def traverse(space: Space, count: int, first: Indices | None = None) -> Traversa
     result = Traversal(np.empty(count, np.int64), np.empty(count), np.zeros(n, np.int64))
     result.picks[: len(first)] = first
     gaps, widest = np.full(n, math.inf), np.full(-(-n // BLOCK), math.inf)
-    _traverse(*space, space.weights.min(), len(first), result, gaps, widest, np.empty(BLOCK))
+    _traverse(space, space.weights.min(), len(first), result, gaps, widest, np.empty(BLOCK))
     return result
 
 

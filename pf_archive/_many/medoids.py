@@ -20,11 +20,8 @@ _ROUNDS = 6
 
 @lean
 def _best_members(
-    columns: Floats,
-    weights: Floats,
-    p: float,
+    space: Space,
     limit: float,
-    pull: float,
     edges: Indices,
     voters: Flags,
     eligible: Flags,
@@ -33,6 +30,7 @@ def _best_members(
     scratch: Floats,
 ) -> None:
     """Each cluster is the points between two `edges`. `best` keeps its entry if none will do."""
+    columns, weights, p = space
     for cluster in range(len(best)):
         if not movable[cluster]:
             continue
@@ -46,7 +44,7 @@ def _best_members(
             total, covers = 0.0, True
             for i in range(size):
                 covers &= weights[start + i] * row[i] <= limit
-                cost = weights[start + i] * (row[i] + pull * lag[i]) * voters[start + i]
+                cost = weights[start + i] * (row[i] + PULL * lag[i]) * voters[start + i]
                 total += cost * cost
             if covers and total < least:
                 best[cluster], least = member, total
@@ -66,10 +64,8 @@ def centered(
         order = np.argsort(owner.astype(np.min_scalar_type(len(centers))), kind="stable")
         edges = np.concatenate([[0], np.bincount(owner).cumsum()])
         best = np.full(len(centers), -1, dtype=np.int64)
-        grouped = space.columns.take(order, axis=1), space.weights[order], space.p
-        _best_members(
-            *grouped, limit, PULL, edges, voters[order], eligible[order], movable, best, scratch
-        )
+        grouped = space.take(order)
+        _best_members(grouped, limit, edges, voters[order], eligible[order], movable, best, scratch)
         previous, centers = centers, np.where(best < 0, centers, order[best])
         if (centers == previous).all():
             break

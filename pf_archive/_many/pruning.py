@@ -15,17 +15,9 @@ a front, where trade-offs are steep; with much more it converges slowly."""
 
 
 @lean
-def _prune(
-    columns: Floats,
-    weights: Floats,
-    p: float,
-    limit: float,
-    spacing: float,
-    k: int,
-    kept: Flags,
-    scratch: Floats,
-) -> bool:
+def _prune(space: Space, limit: float, k: int, kept: Flags, scratch: Floats) -> bool:
     """`worth` starts at 0, or infinite for a point that has to stay."""
+    columns, weights, p = space
     worth, covers, lead, row = scratch[0], scratch[1], scratch[2], scratch[3]
     n = left = len(weights)
     turn = 0
@@ -48,7 +40,7 @@ def _prune(
                 second = max(min(row[i], second), nearest)
                 nearest, least = min(row[i], nearest), min(lead[i], least)
         room = weights[point] * (second if left > 2 else nearest)
-        value = weights[point] * (least + spacing * nearest) * math.sqrt(room)
+        value = weights[point] * (least + SPACING * nearest) * math.sqrt(room)
         if turn < n:
             for i in range(n):
                 covers[i] += weights[i] * row[i] <= limit
@@ -74,4 +66,4 @@ def pruned(space: Space, k: int, limit: float, pinned: Indices) -> Indices | Non
     """
     kept, scratch = np.ones(space.size, dtype=np.bool_), np.zeros((4, space.size))
     scratch[0, pinned] = math.inf
-    return np.flatnonzero(kept) if _prune(*space, limit, SPACING, k, kept, scratch) else None
+    return np.flatnonzero(kept) if _prune(space, limit, k, kept, scratch) else None

@@ -11,7 +11,8 @@ from pf_archive._many.leads import margins
 from pf_archive._many.medoids import centered
 from pf_archive._many.pruning import pruned
 from pf_archive._many.space import NO_POINTS, Space
-from pf_archive._solver.isolation import WIDE_GAP
+from pf_archive._solver.isolation import WIDE_GAP, set_apart
+from pf_archive._solver.partition import OUTLIER
 
 POOL = 15
 """Of a long front, this many points a representative are candidates. Time goes as its square."""
@@ -75,14 +76,10 @@ def thinned(points: Floats, space: Space, size: int, capacity: int) -> Indices:
 
 
 def isolated(space: Space, k: int, outliers: int) -> Indices:
-    """The points that a coarse partial clustering sets apart, and that lie far from all the rest.
-
-    As with two objectives, a point alone in its cluster counts as set apart.
-    """
+    """The points that a coarse partial clustering sets apart, and that lie far from the rest."""
     allowed = min(outliers, space.size - k)
     cover = space.cover(populous(traverse(space, k + allowed), k), allowed)
-    apart = cover.costs > cover.radius
-    apart[cover.centers[np.bincount(cover.owner[~apart]) == 1]] = True
+    apart = set_apart(np.where(cover.costs > cover.radius, OUTLIER, cover.owner))
     rest, candidates = np.flatnonzero(~apart), np.flatnonzero(apart)
     if not (len(rest) and len(candidates)):
         return NO_POINTS

@@ -45,8 +45,9 @@ class Space(NamedTuple):
     def size(self) -> int:
         return len(self.weights)
 
-    def take(self, rising: Indices) -> "Space":
-        return Space(self.columns.take(rising, axis=1), self.weights[rising], self.p)
+    def take(self, points: Indices) -> "Space":
+        """Give rising `points`, unless the order is of no account."""
+        return Space(self.columns.take(points, axis=1), self.weights[points], self.p)
 
     def distances(self, point: int, start: int = 0, stop: int | None = None) -> Floats:
         out = np.empty((self.size if stop is None else stop) - start)

@@ -56,13 +56,7 @@ def _list_pairs(
 
 
 @kernel
-def _search(
-    pairs: Pairs,
-    limit: float,
-    outliers: int,
-    centers: Indices,
-    dice: Floats,
-) -> bool:
+def _search(pairs: Pairs, limit: float, outliers: int, centers: Indices, dice: Floats) -> bool:
     """Change `centers` until all but `outliers` points cost below `limit`, a die a step."""
     starts, listed, costs = pairs
     n, k = len(starts) - 1, len(centers)

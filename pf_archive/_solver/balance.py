@@ -1,5 +1,7 @@
 """One well-balanced solution among the many optima of the max objective (section 8.2)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
@@ -9,33 +11,32 @@ from pf_archive._solver.jit import kernel
 _SWEEPS = 16
 
 
+class _Ball(NamedTuple):
+    """A front, and how wide a cluster on it may be."""
+
+    x: Floats
+    y: Floats
+    p: float
+    discrete: bool
+    limit: float
+
+
 @kernel
-def _widest(
-    x: Floats, y: Floats, p: float, discrete: bool, limit: float, origin: int, end: int
-) -> int:
+def _widest(ball: _Ball, origin: int, end: int) -> int:
     """The far end of the widest cluster that starts at `origin` and grows toward `end`."""
-    for _ in range(2 if discrete else 1):
-        origin = gallop(x, y, p, origin, origin, end, limit)[0]
+    for _ in range(2 if ball.discrete else 1):
+        origin = gallop(ball.x, ball.y, ball.p, origin, origin, end, ball.limit)[0]
     return origin
 
 
 @kernel
-def _share_out(
-    x: Floats,
-    y: Floats,
-    p: float,
-    discrete: bool,
-    limit: float,
-    runs: Indices,
-    k: int,
-    counts: Indices,
-) -> None:
+def _share_out(ball: _Ball, runs: Indices, k: int, counts: Indices) -> None:
     """Give each run between outliers the clusters that it needs, and a share of the spare ones."""
     spare, room = k, 0
     for run in range(len(runs)):
         first, stop = runs[run, 0], runs[run, 1]
         while stop > first:
-            stop = _widest(x, y, p, discrete, limit, stop - 1, first)
+            stop = _widest(ball, stop - 1, first)
             counts[run] += 1
         spare -= counts[run]
         room += runs[run, 1] - first - counts[run]
@@ -48,34 +49,30 @@ def _share_out(
 
 
 @kernel
-def _even_counts(
-    x: Floats, y: Floats, p: float, discrete: bool, limit: float, clusters: Indices
-) -> None:
+def _even_counts(ball: _Ball, clusters: Indices) -> None:
     """Cut one run into equal counts, each cut held inside the bounds of Lemmas 16 and 17."""
     k, first, stop = len(clusters), clusters[0, 0], clusters[-1, 1]
     earliest = stop
     for t in range(k - 1, 0, -1):
         if earliest > first:
-            earliest = _widest(x, y, p, discrete, limit, earliest - 1, first)
+            earliest = _widest(ball, earliest - 1, first)
         clusters[t, 0] = earliest
     for t in range(1, k):
         start = clusters[t - 1, 0]
-        latest = _widest(x, y, p, discrete, limit, start, stop - 1) + 1
+        latest = _widest(ball, start, stop - 1) + 1
         even = start + (stop - start) // (k - t + 1)
         clusters[t - 1, 1] = clusters[t, 0] = max(min(even, latest), clusters[t, 0])
 
 
 @kernel
-def _even_widths(
-    x: Floats, y: Floats, p: float, discrete: bool, limit: float, clusters: Indices
-) -> bool:
+def _even_widths(ball: _Ball, clusters: Indices) -> bool:
     """Move each cut to where the wider of its two clusters is narrowest; True if one moved."""
-    moved = False
+    x, y, p, moved = ball.x, ball.y, ball.p, False
     for t in range(1, len(clusters)):
         first, cut, last = clusters[t - 1, 0], clusters[t, 0], clusters[t, 1] - 1
         best = max(between(x, y, first, cut - 1, p), between(x, y, cut, last, p))
-        low = max(_widest(x, y, p, discrete, limit, last, first), first + 1)
-        high = min(_widest(x, y, p, discrete, limit, first, last) + 1, last)
+        low = max(_widest(ball, last, first), first + 1)
+        high = min(_widest(ball, first, last) + 1, last)
         while low <= high:
             middle = (low + high) >> 1
             left, right = between(x, y, first, middle - 1, p), between(x, y, middle, last, p)
@@ -90,24 +87,15 @@ def _even_widths(
 
 
 @kernel
-def _cut_runs(
-    x: Floats,
-    y: Floats,
-    p: float,
-    discrete: bool,
-    limit: float,
-    runs: Indices,
-    counts: Indices,
-    clusters: Indices,
-) -> None:
+def _cut_runs(ball: _Ball, runs: Indices, counts: Indices, clusters: Indices) -> None:
     done = 0
     for run in range(len(runs)):
         if counts[run]:
             own = clusters[done : done + counts[run]]
             own[0, 0], own[-1, 1] = runs[run, 0], runs[run, 1]
-            _even_counts(x, y, p, discrete, limit, own)
+            _even_counts(ball, own)
             for _ in range(_SWEEPS):
-                if not _even_widths(x, y, p, discrete, limit, own):
+                if not _even_widths(ball, own):
                     break
             done += counts[run]
 
@@ -120,11 +108,11 @@ def balanced(
     O(K log N).
     """
     # One tie was allowed in choosing the outliers; the second absorbs the rounding of pow.
-    ball = (x, y, p, discrete, limit * TIE * TIE)
+    ball = _Ball(x, y, p, discrete, limit * TIE * TIE)
     runs = np.empty((len(outliers) + 1, 2), dtype=np.int64)
     runs[0, 0], runs[1:, 0], runs[:-1, 1], runs[-1, 1] = 0, outliers + 1, outliers, len(x)
     counts = np.zeros(len(runs), dtype=np.int64)
-    _share_out(*ball, runs, k, counts)
+    _share_out(ball, runs, k, counts)
     clusters = np.empty((counts.sum(), 2), dtype=np.int64)
-    _cut_runs(*ball, runs, counts, clusters)
+    _cut_runs(ball, runs, counts, clusters)
     return clusters

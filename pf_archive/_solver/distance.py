@@ -46,19 +46,27 @@ def between(x: Floats, y: Floats, i: int, j: int, p: float) -> float:
 
 @helper
 def gallop(
-    x: Floats, y: Floats, p: float, origin: int, inside: int, end: int, limit: float
+    x: Floats,
+    y: Floats,
+    p: float,
+    origin: int,
+    inside: int,
+    end: int,
+    limit: float,
+    weight: float = 1.0,
 ) -> tuple[int, float, float]:
     """The furthest point within `limit` of `origin`, from `inside` (which is) to `end`.
 
     Also returns the largest distance accepted and the smallest refused: any limit between the two
-    gives the same answer. O(log of the steps moved).
+    gives the same answer. O(log of the steps moved). Distances count `weight` times; dividing the
+    limit instead would round, and a search could miss the optimum.
     """
     sign = 1 if end >= inside else -1
     low, high, stride = 0, sign * (end - inside) + 1, 1
     accepted, refused = 0.0, math.inf
     while high - low > 1:
         probe = low + min(stride, (high - low) >> 1)
-        distance = between(x, y, origin, inside + sign * probe, p)
+        distance = weight * between(x, y, origin, inside + sign * probe, p)
         if distance <= limit:
             low, stride, accepted = probe, 2 * stride, max(accepted, distance)
         else:

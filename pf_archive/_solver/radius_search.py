@@ -4,36 +4,37 @@ The searched `limit` is a radius for discrete centres and a diameter for continu
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE, between, gallop
 from pf_archive._solver.jit import lean
-from pf_archive._solver.resources import Resources
+from pf_archive._solver.problem import Problem
 
 _CELLS_PER_CALL = 500_000
 
 
-@lean
-def _probe(
-    x: Floats,
-    y: Floats,
-    p: float,
-    discrete: bool,
-    pinned: bool,
-    limit: float,
-    reach: Indices,
-    known: Indices,
-) -> tuple[float, float]:
-    """Fill reach[k, m]: how many leading points k balls and m outliers account for.
+class _Search(NamedTuple):
+    x: Floats
+    y: Floats
+    p: float
+    discrete: bool
+    pinned: bool
+    """Centre the first and last balls on the ends of the front."""
+    reach: Indices
+    """reach[k, m] is how many leading points k balls and m outliers account for."""
+    known: Indices
+    """With more cells than points, starts recur: where the ball from each one stops."""
 
-    `pinned` centres the first and last balls on the ends of the front. Returns the largest
-    distance accepted and the smallest refused.
-    """
+
+@lean
+def _probe(search: _Search, limit: float) -> tuple[float, float]:
+    """Fill `reach`, and return the largest distance accepted and the smallest refused."""
+    x, y, p, discrete, pinned, reach, known = search
     n, clusters = len(x), len(reach) - 1
     accepted, refused = 0.0, math.inf
-    # With more cells than points, starts recur: remember where the ball from each one stops.
     for start in range(len(known)):
         known[start] = 0
     for m in range(reach.shape[1]):
@@ -64,27 +65,16 @@ def _probe(
 
 
 @lean
-def _narrow(
-    x: Floats,
-    y: Floats,
-    p: float,
-    discrete: bool,
-    pinned: bool,
-    low: float,
-    high: float,
-    steps: int,
-    reach: Indices,
-    known: Indices,
-) -> tuple[float, float]:
+def _narrow(search: _Search, low: float, high: float, steps: int) -> tuple[float, float]:
     """Bisect [low, high], snapping each bound to a distance met. No limit below `low` is enough."""
     for _ in range(steps):
         # The geometric mean halves the exponent's range first, as bisecting the bits would.
         # From nothing, start at what a straight, even front would need.
-        limit = math.sqrt(low) * math.sqrt(high) if low > 0 else high / (2 * len(reach))
+        limit = math.sqrt(low) * math.sqrt(high) if low > 0 else high / (2 * len(search.reach))
         if not low <= limit < high:
             limit = low
-        accepted, refused = _probe(x, y, p, discrete, pinned, limit, reach, known)
-        if reach[-1, -1] == len(x):
+        accepted, refused = _probe(search, limit)
+        if search.reach[-1, -1] == len(search.x):
             high = accepted
         else:
             low = refused
@@ -109,52 +99,27 @@ def _left_out(reach: Indices, n: int, found: Indices) -> int:
     return needed
 
 
-def _memo(n: int, reach: Indices, pinned: bool) -> Indices:
-    """Room for `_probe` to remember starts, where it has more cells than points."""
-    return np.empty(n if reach.size > n and not pinned else 0, dtype=np.int64)
+def _new_search(problem: Problem, pinned: bool) -> _Search:
+    x, y, variant, k, outliers, resources, _ = problem
+    resources.reserve(8 * (k + 1) * (outliers + 1), "allow fewer outliers or clusters")
+    reach = np.empty((k + 1, outliers + 1), dtype=np.int64)
+    known = np.empty(len(x) if reach.size > len(x) and not pinned else 0, dtype=np.int64)
+    return _Search(x, y, variant.p, variant.discrete, pinned, reach, known)
 
 
-def smallest_limit(
-    x: Floats,
-    y: Floats,
-    p: float,
-    k: int,
-    outliers: int,
-    resources: Resources,
-    *,
-    discrete: bool,
-    pinned: bool = False,
-    enough: float | None = None,
-) -> float:
-    """The least limit at which k balls cover all but `outliers` points; at most `enough`."""
-    reach = _reach_table(k, outliers, resources)
+def smallest_limit(problem: Problem, *, pinned: bool = False, enough: float | None = None) -> float:
+    """The least limit at which k balls cover all but the outliers; at most `enough`."""
+    x, y, p, *_ = search = _new_search(problem, pinned)
     low, high = 0.0, between(x, y, 0, len(x) - 1, p) if enough is None else enough
-    steps, known = max(1, _CELLS_PER_CALL // reach.size), _memo(len(x), reach, pinned)
     while low < high:
-        low, high = _narrow(x, y, p, discrete, pinned, low, high, steps, reach, known)
+        low, high = _narrow(search, low, high, max(1, _CELLS_PER_CALL // search.reach.size))
     return high
 
 
-def fewest_outliers(
-    x: Floats,
-    y: Floats,
-    p: float,
-    k: int,
-    outliers: int,
-    resources: Resources,
-    *,
-    discrete: bool,
-    limit: float,
-) -> Indices:
+def fewest_outliers(problem: Problem, limit: float) -> Indices:
     """A smallest set of points without which k balls of a sufficient `limit` cover the front."""
-    found = np.empty(outliers, dtype=np.int64)
-    if not outliers:
+    found = np.empty(problem.outliers, dtype=np.int64)
+    if not problem.outliers:
         return found
-    reach = _reach_table(k, outliers, resources)
-    _probe(x, y, p, discrete, False, limit * TIE, reach, _memo(len(x), reach, False))
-    return found[: _left_out(reach, len(x), found)]
-
-
-def _reach_table(k: int, outliers: int, resources: Resources) -> Indices:
-    resources.reserve(8 * (k + 1) * (outliers + 1), "allow fewer outliers or clusters")
-    return np.empty((k + 1, outliers + 1), dtype=np.int64)
+    _probe(search := _new_search(problem, False), limit * TIE)
+    return found[: _left_out(search.reach, len(search.x), found)]

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import TIE, between
+from pf_archive._solver.distance import TIE, between, gallop
 from pf_archive._solver.jit import kernel
-from pf_archive._solver.resources import Resources
-from pf_archive._solver.weight_tree import heaviest, last_server
+from pf_archive._solver.problem import Problem
+from pf_archive._solver.weight_tree import heaviest
 
 
 @kernel
@@ -67,7 +67,7 @@ def _next_center(
                 low, refused = entry, min(refused, cost)
         if low < first:
             continue
-        end, near, far = last_server(x, y, p, start, weight, end, n - 1, limit)
+        end, near, far = gallop(x, y, p, start, end, n - 1, limit, weight)
         accepted, refused = max(accepted, near), min(refused, far)
         if end > min(blocks[0][0], unseen):
             heapq.heappush(blocks, (end, size, start))
@@ -100,23 +100,14 @@ def _probe(
 
 
 def smallest_radius(
-    x: Floats,
-    y: Floats,
-    p: float,
-    tree: Floats,
-    k: int,
-    outliers: int,
-    resources: Resources,
-    *,
-    pinned: bool = False,
-    enough: float | None = None,
+    problem: Problem, tree: Floats, *, pinned: bool = False, enough: float | None = None
 ) -> float:
     """The least weighted radius at which k centres serve all but `outliers`; at most `enough`.
 
     `pinned` puts the first and last centres on the ends of the front.
     """
-    n = len(x)
-    reach, parents = _tables(k if pinned else k + 2, outliers, resources)
+    x, y, p, k, n = problem.x, problem.y, problem.variant.p, problem.k, len(problem.x)
+    reach, parents = _tables(problem, k if pinned else k + 2)
     reach[0], goal = (0, n - 1) if pinned else (-1, n)
     low, high = 0.0, float(tree[1]) * between(x, y, 0, n - 1, p) if enough is None else enough
     while low < high:
@@ -132,18 +123,10 @@ def smallest_radius(
     return high
 
 
-def stab(
-    x: Floats,
-    y: Floats,
-    p: float,
-    tree: Floats,
-    radius: float,
-    k: int,
-    outliers: int,
-    resources: Resources,
-) -> Indices:
+def stab(problem: Problem, tree: Floats, radius: float) -> Indices:
     """At most k centres that leave out the fewest points at a sufficient `radius`."""
-    reach, parents = _tables(k + 2, outliers, resources)
+    x, y, p, k = problem.x, problem.y, problem.variant.p, problem.k
+    reach, parents = _tables(problem, k + 2)
     reach[0] = -1
     _probe(x, y, p, tree, radius * TIE, reach, parents)
     m = int(np.argmax(reach[-1] == len(x)))
@@ -154,6 +137,7 @@ def stab(
     return centers[centers < len(x)]
 
 
-def _tables(rows: int, outliers: int, resources: Resources) -> Indices:
-    resources.reserve(16 * rows * (outliers + 1), "allow fewer outliers or clusters")
-    return np.empty((2, rows, outliers + 1), dtype=np.int64)
+def _tables(problem: Problem, rows: int) -> Indices:
+    columns = problem.outliers + 1
+    problem.resources.reserve(16 * rows * columns, "allow fewer outliers or clusters")
+    return np.empty((2, rows, columns), dtype=np.int64)

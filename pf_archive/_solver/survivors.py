@@ -7,12 +7,10 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE
 from pf_archive._solver.hypervolume import Windows, covering_windows
-from pf_archive._solver.radius_search import smallest_limit
-from pf_archive._solver.resources import Resources
+from pf_archive._solver.problem import Problem
 from pf_archive._solver.short_steps import shorten
+from pf_archive._solver.solve import radius_search
 from pf_archive._solver.sparse_windows import candidates, windows_among
-from pf_archive._solver.stabbing import smallest_radius
-from pf_archive._solver.weight_tree import new_tree
 from pf_archive._solver.weighted_windows import weighted_windows
 from pf_archive._solver.widest_gaps import gaps
 
@@ -24,30 +22,19 @@ CANDIDATES = 24
 
 
 def chains(
-    x: Floats,
-    y: Floats,
-    p: float,
-    weights: Floats | None,
-    k: int,
-    slack: float,
-    resources: Resources,
-    *,
-    pinned: bool,
-    even: bool,
+    problem: Problem, slack: float, *, pinned: bool, even: bool
 ) -> tuple[Indices | None, Windows]:
     """The points that compete, or None for all, and the windows among those.
 
     `even` keeps only the chains whose longest step is within STEP_SLACK of the shortest possible.
     Of a long front they still cover every point, but consist of a fixed number of candidates.
     """
+    x, y, p, k, weights = problem.x, problem.y, problem.variant.p, problem.k, problem.weights
     if slack == math.inf:
         return None, covering_windows(x, y, p, math.inf, pinned=pinned)
     if weights is not None and weights.min() == weights.max():
         weights = None
-    if weights is None:
-        least = smallest_limit(x, y, p, k, 0, resources, discrete=True, pinned=pinned)
-    else:
-        least = smallest_radius(x, y, p, new_tree(weights), k, 0, resources, pinned=pinned)
+    least = radius_search(weights)(problem, pinned=pinned)
     radius, even = least * ((1 + slack) * TIE), even and pinned and least > 0
     if even and weights is None and len(x) > 2 * CANDIDATES * k:
         rows = candidates(x, y, p, least * TIE, k, CANDIDATES)

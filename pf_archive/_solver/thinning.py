@@ -4,7 +4,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.costs import Variant
-from pf_archive._solver.resources import Resources
+from pf_archive._solver.problem import Problem
 from pf_archive._solver.solve import solve
 
 
@@ -15,7 +15,7 @@ def thin(x: Floats, y: Floats, size: int) -> Indices:
     would let the neighbours drift further away at each thinning.
     """
     variant = Variant(2.0, discrete=False, summed=False)
-    clusters = solve(x, y, variant, size // 2, 0, Resources())
+    clusters = solve(Problem(x, y, variant, size // 2))
     kept = np.zeros(len(x), dtype=np.bool_)
     kept[clusters[:, 0]] = kept[clusters[:, 1] - 1] = True
     # A cluster of one point uses one place of its two.

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.costs import Variant, cluster_cost, cost_row
-from pf_archive._solver.resources import Resources
+from pf_archive._arrays import Indices
+from pf_archive._solver.costs import cluster_cost, cost_row
+from pf_archive._solver.problem import Problem
 from pf_archive._solver.table import fewest_ties, next_first_layer
 
 
-def best_pair(
-    x: Floats, y: Floats, variant: Variant, outliers: int, resources: Resources
-) -> Indices:
+def best_pair(problem: Problem) -> Indices:
     """Try every start of the second cluster, for every number of outliers before and after it."""
+    x, y, variant, _, outliers, resources, _ = problem
     n = len(x)
     costs = np.full(outliers + 1, np.inf)
     choices = [(0, 0)] * (outliers + 1)

@@ -5,7 +5,6 @@ of the block's far end. A binary tree of those weights lets a search pass over w
 """
 
 import heapq
-import math
 
 import numpy as np
 
@@ -31,28 +30,6 @@ def heaviest(tree: Floats, start: int, size: int) -> float:
     """The largest weight of a block, whose size is a power of two that divides its start."""
     weight: float = tree[(len(tree) // 2 + start) // size]
     return weight
-
-
-@helper
-def last_server(
-    x: Floats, y: Floats, p: float, point: int, weight: float, inside: int, end: int, limit: float
-) -> tuple[int, float, float]:
-    """`distance.gallop` in weighted distance: the furthest centre that can serve `point`.
-
-    Dividing the limit by the weight instead would round, and the search could miss the optimum.
-    """
-    step = 1 if end >= inside else -1
-    room, stride = abs(end - inside), 1
-    accepted, refused = 0.0, math.inf
-    while room:
-        jump = min(stride, (room + 1) >> 1)
-        cost = weight * between(x, y, point, inside + step * jump, p)
-        if cost <= limit:
-            inside, room, stride = inside + step * jump, room - jump, 2 * stride
-            accepted = max(accepted, cost)
-        else:
-            room, refused = jump - 1, min(refused, cost)
-    return inside, accepted, refused
 
 
 @kernel

@@ -3,10 +3,9 @@
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import between
+from pf_archive._solver.distance import between, gallop
 from pf_archive._solver.hypervolume import Windows
 from pf_archive._solver.jit import kernel
-from pf_archive._solver.weight_tree import last_server
 
 
 @kernel
@@ -24,11 +23,11 @@ def _earliest_ends(
         weight, end = weights[i], max(end, i)
         if weight * between(x, y, i, end, p) > radius:
             end = i
-        end = last_server(x, y, p, i, weight, end, n - 1, radius)[0]
+        end = gallop(x, y, p, i, end, n - 1, radius, weight)[0]
         inside = min(start + 2, i)
         if weight * between(x, y, inside, i, p) > radius:
             inside = i
-        start = last_server(x, y, p, i, weight, inside, 0, radius)[0]
+        start = gallop(x, y, p, i, inside, 0, radius, weight)[0]
         ends[start], latest = min(ends[start], end), max(latest, start)
     for j in range(n - 1, -1, -1):
         ends[j] = min(ends[j], ends[j + 1])

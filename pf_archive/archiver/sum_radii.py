@@ -10,6 +10,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._front.options import Log, Normalize
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.partition import describe
+from pf_archive._solver.problem import Problem
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive._solver.solve import solve
 from pf_archive.archiver.scaled import ScaledArchiver
@@ -59,7 +60,7 @@ class SumRadiiArchiver(ScaledArchiver):
         n = len(x)
 
         def best_points(x: Floats, y: Floats, k: int) -> Indices:
-            clusters = solve(x, y, variant, k, 0, Resources(self.memory_limit))
+            clusters = solve(Problem(x, y, variant, k, 0, Resources(self.memory_limit)))
             return describe(x, y, variant, clusters)[0]
 
         if not (self.keep_extremes and 1 < k < n):

@@ -1,9 +1,24 @@
-"""What either family of kernels finds for `cluster`."""
+"""What the solver is asked, and what it answers."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from pf_archive._arrays import Floats, Indices
+from pf_archive._solver.costs import Variant
+from pf_archive._solver.resources import Resources
+
+
+class Problem(NamedTuple):
+    """Cover a front with k clusters, leaving out at most so many points."""
+
+    x: Floats
+    y: Floats
+    variant: Variant
+    k: int
+    outliers: int = 0
+    resources: Resources = Resources()
+    weights: Floats | None = None
+    """Only with the max objective and discrete centres."""
 
 
 class Solution(NamedTuple):
