@@ -1,8 +1,8 @@
 """Every pickle format and migration, and the class paths that released pickles name.
 
-Format 1 stored private objects under their class paths. Format 2 stores each as a call of `restore`
-with a kind and plain state, so that its class can move; it also holds wide archives, and what the
-moves of intensification have earned.
+Format 1 stored private objects under their class paths. Since format 2 each is a call of `restore`
+with a kind and plain state, so that its class can move. Format 3 holds all of a run as one "run",
+where the others have an "intensifier" and the front beside it.
 """
 
 import importlib
@@ -13,10 +13,12 @@ from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
-FORMAT = 2
+FORMAT = 3
 
 _KINDS = {
-    "intensifier": ("intensification.storage", "restored"),
+    "run": ("_run.run", "Run.restored"),
+    "intensifier": ("_run.run", "Run.restored"),
+    "history": ("_run.history", "History"),
     "history archiver": ("archiver.even_steps", "EvenStepArchiver"),
     "faced weights": ("_front.weights", "Faced"),
 }
@@ -24,10 +26,10 @@ _KINDS = {
 
 
 def check_format(name: str, state: dict[str, Any]) -> None:
-    """Refuse a pickle that a later version wrote."""
-    if state.get("format") not in range(1, FORMAT + 1):
+    """Refuse a pickle that a later version wrote. Format 1 did not number them all."""
+    if state.get("format", 1) not in range(1, FORMAT + 1):
         raise ValueError(
-            f"this {name} was stored in format {state.get('format')!r}, and this pf_archive reads "
+            f"this {name} was stored in format {state['format']!r}, and this pf_archive reads "
             f"formats up to {FORMAT}; upgrade pf_archive"
         )
 
@@ -51,8 +53,8 @@ class _Intensifier1:
     """Takes the attributes of format 1's `Intensifier`."""
 
 
-def current_intensifier(stored: Any) -> Any:
-    """An intensifier of any format as today's.
+def as_run(stored: Any) -> Any:
+    """An intensifier of format 1 or 2 as a run.
 
     Format 1's reports and pending children carry over. Its record of failed children steered rules
     that no longer exist; accounts and pools start afresh.
@@ -64,7 +66,7 @@ def current_intensifier(stored: Any) -> Any:
     if brood is not None:
         brood = brood.children, [order.operator for order in brood.orders], brood.isolated, None
     reports = [tuple(vars(report).values()) for report in old["reports"]]
-    return _builder("intensifier")(generation=old["_generation"], reports=reports, brood=brood)
+    return _builder("run")(generation=old["_generation"], reports=reports, brood=brood)
 
 
 _FORMER: dict[str, dict[str, Callable[[], Any]]] = {

@@ -12,9 +12,9 @@ from pf_archive import _checks, _stored
 from pf_archive._arrays import Floats, Indices, boxed
 from pf_archive._dispatch import solver
 from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
+from pf_archive._front.options import Maximize, flip, senses
 from pf_archive._front.order import sort
 from pf_archive._front.rows import numbers, objectives
-from pf_archive._front.senses import Maximize, flip, senses
 from pf_archive._holding.held import Held
 from pf_archive._holding.store import Store
 from pf_archive.archiver import Archiver, resolve
@@ -176,7 +176,8 @@ class Archive:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         _stored.check_format("Archive", state)
-        Archive.__init__(self, **{key: state[key] for key in _SETTINGS})
+        settings = {name: state[name] for name in ("k", "archiver", "capacity", "maximize")}
+        Archive.__init__(self, **settings)
         points = np.array(state["points"], np.float64, order="C")
         self._store.held = Held.of(points, boxed(state["payloads"]))
 
@@ -214,9 +215,6 @@ class Archive:
         held = self._store.held
         F = flip(held.points.take(indices, axis=0), self._maximize)
         return Points(F, held.payloads(indices).tolist())
-
-
-_SETTINGS = ("k", "archiver", "capacity", "maximize")
 
 
 def _agree(ours: bool | tuple[bool, ...], theirs: bool | tuple[bool, ...]) -> bool:

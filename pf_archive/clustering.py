@@ -10,9 +10,8 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
 from pf_archive._front.finished import finished
-from pf_archive._front.options import Log, Normalize, read_scale
+from pf_archive._front.options import Log, Maximize, Normalize, flip, read_scale
 from pf_archive._front.order import DOMINATED
-from pf_archive._front.senses import Maximize, flip
 from pf_archive._front.weights import WeightFunction
 from pf_archive._solver.partition import OUTLIER
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT

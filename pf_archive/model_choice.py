@@ -10,8 +10,7 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive._dispatch import solver
 from pf_archive._front.finished import finished
-from pf_archive._front.options import Log, Normalize, read_scale
-from pf_archive._front.senses import Maximize
+from pf_archive._front.options import Log, Maximize, Normalize, read_scale
 from pf_archive._front.weights import WeightFunction
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 

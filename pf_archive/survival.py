@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._dispatch import kernels
-from pf_archive._front.order import Front, sort
+from pf_archive._front.options import Maximize
+from pf_archive._front.order import Front, distinct, sort
 from pf_archive._front.rows import finite_rows, plausible, usable_rows
-from pf_archive._front.senses import Maximize
 from pf_archive._front.weights import BadWeight
 from pf_archive.archiver import Archiver, resolve
 
@@ -40,12 +40,10 @@ def select(
     return best_rows(plausible(F, maximize, k), k, resolve(archiver)._facing(maximize))
 
 
-def best_rows(
-    values: Floats, k: int, archiver: Archiver | None = None, violation: Floats | None = None
-) -> Indices:
-    """`select` on minimised rows, with violations as in `survive`."""
+def best_rows(values: Floats, k: int, archiver: Archiver | None = None) -> Indices:
+    """`select` on minimised rows."""
     try:
-        return _fill(values, k, resolve(archiver), violation)[0]
+        return _fill(values, k, resolve(archiver), None)[0]
     except BadWeight as error:
         raise error.among(values) from None
 
@@ -111,15 +109,10 @@ def _sorted_fronts(clean: Floats) -> tuple[Indices, Indices, Indices]:
     # Imported here, since `cluster` and a full first front never need it.
     import moocore
 
-    order = np.lexsort([clean[:, column] for column in reversed(range(clean.shape[1]))])
-    points = clean.take(order, axis=0)
-    new = np.ones(len(order), dtype=np.bool_)
-    new[1:] = (points[1:, 0] != points[:-1, 0]) | (points[1:, 1] != points[:-1, 1])
-    for column in range(2, points.shape[1]):
-        new[1:] |= points[1:, column] != points[:-1, column]
+    order, new = distinct(clean)
     point = new.cumsum() - 1
     repeat = np.arange(len(order)) - np.flatnonzero(new)[point]
-    rank = moocore.pareto_rank(points[new]).astype(np.int64)[point]
+    rank = moocore.pareto_rank(clean[order[new]]).astype(np.int64)[point]
     by_rank = np.lexsort((repeat, rank))
     return order[by_rank], rank[by_rank], repeat[by_rank]
 

@@ -16,7 +16,7 @@ from pf_archive_deap import eaKCenter
 from pf_archive_pymoo import intensification_reports, intensify
 from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, wide_and_weighted
 
-every_format = pytest.mark.parametrize("version", [1, 2])
+every_format = pytest.mark.parametrize("version", [1, 2, 3])
 
 
 def load(name, version):
@@ -66,8 +66,9 @@ def test_pymoo_checkpoints(version):
 
 
 @needs_new_hosts
-def test_wide_and_weighted_samples():
-    wide, hall, algorithm = load("wide_and_weighted", 2)
+@pytest.mark.parametrize("version", [2, 3])
+def test_wide_and_weighted_samples(version):
+    wide, hall, algorithm = load("wide_and_weighted", version)
     assert (wide.front.payloads, wide.maximize) == (["a", "c", "b"], (False, False, True))
     assert (hall.front, hall.memory.archiver.weights([[0, -5], [2, -5]] * np.ones(2)).tolist()) == (
         [[0], [1], [2]],
@@ -87,3 +88,15 @@ def test_new_pickles_name_no_private_class(build):
 
 def test_a_function_pickled_by_its_former_path_resolves():
     assert pickle.loads(b"cpf_archive_pymoo.mating\nintensify\n.") is intensify
+
+
+@needs_new_hosts
+def test_a_format_2_run_keeps_what_it_has_learnt():
+    _, _, algorithm = load("wide_and_weighted", 2)
+    run = algorithm.mating.run
+    assert run is algorithm._run
+    assert run.history.archive is algorithm.archive.memory
+    assert len(run.reserve.pooled.values) >= 16
+    assert run.reserve.stones.violation.any()
+    assert "mating" in run.accounts
+    assert len(run.brood.offspring) == 10

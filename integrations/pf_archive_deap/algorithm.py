@@ -6,24 +6,14 @@ from typing import Any
 from deap import tools
 
 from pf_archive import Archive, Archiver, Report
-from pf_archive._host import (
-    SHARE,
-    Standing,
-    candidates,
-    checks,
-    fitted,
-    remember,
-    resolve_for_history,
-    survive,
-)
-from pf_archive_deap.bounds import Vectors
+from pf_archive._host import SHARE, History, checks, resolve_for_history
+from pf_archive_deap import dominance
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import evaluated, read, suited, violation
-from pf_archive_deap.repeats import Seen
-from pf_archive_deap.selection import mark
+from pf_archive_deap.individuals import evaluated, members, suited, violation
+from pf_archive_deap.operators import Vectors
+from pf_archive_deap.selection import survivors
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.tournament import by_tournament
-from pf_archive_deap.variation import new_children, tracking
+from pf_archive_deap.variation import vary
 
 
 def eaKCenter(
@@ -59,6 +49,7 @@ def eaKCenter(
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
             ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
+            A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes; `share`, `operator` and `vectors` are
             as in `varIntensify`.
         capacity: The most individuals to remember; by default no limit.
@@ -66,16 +57,18 @@ def eaKCenter(
             run goes on for `ngen` more generations.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
-    lambda_ = checks.count("lambda_", lambda_)
-    variation = Variation(toolbox, cxpb, mutpb, share, operator, vectors).checked()
-    variation = variation._replace(share=share if checks.flag("intensify", intensify) else 0)
+    variation = Variation(toolbox, lambda_, cxpb, mutpb, share, operator, vectors)
+    variation.share *= checks.flag("intensify", intensify)
     archiver = suited(resolve_for_history(archiver), population)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)
-    memory = Archive(mu, archiver=archiver, capacity=capacity)
-    if state.memory is not None:
-        memory = fitted(copy.copy(state.memory), mu, archiver, memory.capacity)
+    # Each step works on a copy of the run, so that one that fails leaves the state as it was.
+    run, empty = copy.copy(state._run), Archive(mu, archiver=archiver, capacity=capacity)
+    run.history = run.history or History(empty)
+    run.history.fit(mu, archiver, empty.capacity)
+    if own_fronts := dominance.has_own(population):
+        run.warn(dominance.ignored_by("the memory of eaKCenter"))
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
     logbook.header += stats.fields if stats else []
@@ -84,7 +77,7 @@ def eaKCenter(
         logbook.record(
             gen=state.generation,
             nevals=nevals,
-            archive=len(memory),
+            archive=len(state.memory or ()),
             isolated=report.isolated if report else 0,
             children=sum(report.children.values()) if report else 0,
             survived=report.survived if report else 0,
@@ -94,31 +87,25 @@ def eaKCenter(
             print(logbook.stream)
 
     nevals = _evaluate(population, toolbox, halloffame)
-    remember(memory, population, *read(population), toolbox.clone)
-    if state.memory is None:
+    living, resumed = members(population), state.memory is not None
+    run.history.record(living, toolbox.clone)
+    state._run = run
+    if not resumed:
         record(nevals, None)
-    state.memory = memory
-    standing = state._standing(DeapHost((), variation).members(population), archiver)
     for _ in range(ngen):
-        host, seen = DeapHost(population, variation), Seen(population)
-        # A loop around `varIntensify` leaves its last offspring to the next call.
-        intensifier = state._intensifier.reviewed(standing.members, host, archiver)
-        intensifier, children = new_children(intensifier, standing, host, seen, lambda_, variation)
-        ordinary = by_tournament(standing, host, variation, seen, lambda_, len(children))
-        intensifier = tracking(intensifier, children, ordinary)
-        nevals = _evaluate(children + ordinary, toolbox, halloffame)
-
-        alive = population + children + ordinary
-        entrants = candidates(memory, alive, *read(alive), toolbox.clone)
-        values, violations = read(entrants)
-        rows, _, crowding, isolated = survive(values, mu, archiver, violations)
-        survivors = [entrants[row] for row in rows.tolist()]
-        standing = Standing(host.members(survivors), crowding, isolated)
-        mark(survivors, crowding, isolated)
-        state._intensifier = intensifier.reviewed(standing.members, host, archiver)
-        population[:], state._marks = survivors, (standing.members.values, crowding, isolated)
-        state.generation += 1
-        record(nevals, state._intensifier.reports[-1])
+        run = copy.copy(run)
+        assert run.history is not None
+        offspring = vary(run, run.standing(members(population), archiver), variation, archiver)
+        nevals = _evaluate(offspring, toolbox, halloffame)
+        alive = population + offspring
+        entrants = run.history.entrants(members(alive), toolbox.clone)
+        # The history knows only objective values, so it cannot stand in for a user's own fronts.
+        chosen, crowding, isolated = survivors(alive if own_fronts else entrants, mu, archiver)
+        living = members(chosen)
+        run.marks = living.values, crowding, isolated
+        run.review(living, DeapHost(chosen, variation, run.warn), archiver)
+        population[:], state._run, state.generation = chosen, run, state.generation + 1
+        record(nevals, run.reports(1)[0])
     return population, logbook
 
 
@@ -126,9 +113,15 @@ def _evaluate(individuals: list[Any], toolbox: Any, halloffame: Any) -> int:
     """Evaluate those that need it, offer all to the hall of fame, and return how many needed it."""
     fresh = [individual for individual in individuals if not evaluated(individual)]
     for individual, values in zip(fresh, toolbox.map(toolbox.evaluate, fresh), strict=True):
-        # By DEAP's convention a violator has no values, which its fitness refuses to be given.
-        if not (violation(individual) and (values is None or not len(values))):
+        if values is not None and len(values):
             individual.fitness.values = values
+        # By DEAP's convention a violator has no values, which its fitness refuses to be given.
+        elif not violation(individual):
+            raise ValueError(
+                f"toolbox.evaluate returned {values!r} for an individual without a "
+                "constraint_violation. If it sets one, toolbox.map lost it: a pool's workers get "
+                "copies. Set it in a map of your own from what they return, or use a penalty"
+            )
     if halloffame is not None:
         halloffame.update(individuals)
     return len(fresh)

@@ -2,29 +2,39 @@
 
 import random
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._host import Floats, Host, Members, check_options, checks, vector_table
-from pf_archive_deap.bounds import Vectors, box_of, check_vectors, roam
-from pf_archive_deap.individuals import evaluated, read
+from pf_archive._host import Flags, Gate, Host, Standing, check_options, checks
+from pf_archive_deap import operators
+from pf_archive_deap.individuals import evaluated, members
+from pf_archive_deap.operators import Vectors, check_vectors
+from pf_archive_deap.repair import individual_in, repaired
+from pf_archive_deap.repeats import Seen
+
+_RETRIES = 5
 
 Operator = Callable[[Any, Any], Any]
 
 
-class Variation(NamedTuple):
+@dataclass
+class Variation:
     """The arguments that `varIntensify` and `eaKCenter` share."""
 
     toolbox: Any
+    lambda_: int
     cxpb: float
     mutpb: float
     share: float
     operator: Operator | None
     vectors: Vectors
 
-    def checked(self) -> "Variation":
+    def __post_init__(self) -> None:
+        self.lambda_ = checks.count("lambda_", self.lambda_)
         chances = checks.number("cxpb", self.cxpb), checks.number("mutpb", self.mutpb)
         if not (min(chances) >= 0 and sum(chances) <= 1):
             raise ValueError(
@@ -33,73 +43,52 @@ class Variation(NamedTuple):
             )
         check_options(self.share, self.operator)
         check_vectors(self.vectors)
-        return self
-
-    def chances_after(self, children: int, n: int) -> tuple[float, float]:
-        """`cxpb` and `mutpb` for the rest of n offspring, so that as many as ever are copies.
-
-        Unchanged copies cost no evaluation, so children must not take their places.
-        """
-        varied = self.cxpb + self.mutpb
-        if not 0 < children < n or varied >= 1:
-            return self.cxpb, self.mutpb
-        scale = max(0.0, n * varied - children) / ((n - children) * varied)
-        return self.cxpb * scale, self.mutpb * scale
 
 
 class DeapHost(Host):
     """Reads the toolbox anew each generation, since its operators may be registered again."""
 
-    def __init__(self, population: Sequence[Any], variation: Variation) -> None:
-        self.toolbox, cxpb, mutpb, share, self.operator, vectors = variation
-        self.crosses, self.mutates = cxpb > 0, mutpb > 0
-        self.custom = self.operator is not None
-        if self.custom or not (share and len(population)):
-            return
-        names = ["mate"] * self.crosses + ["mutate"] * self.mutates
-        operators = [getattr(self.toolbox, name, None) for name in names]
-        self._standard = roam(operators)
-        forced = vectors is not None and not (isinstance(vectors, bool | np.bool_) and not vectors)
-        if forced or (vectors is None and self._standard):
-            self._X = vector_table(population)
-            if self._X is None and forced:
-                raise ValueError("vectors= needs individuals of equally many finite numbers")
-            if self._X is not None and (forced or self._X.dtype.kind == "f"):
-                self.box = box_of(operators, vectors, self._X.shape[1])
+    members = staticmethod(members)
+    evaluated = staticmethod(evaluated)
 
-    def members(self, individuals: Sequence[Any]) -> Members:
-        return Members.of(individuals, *self.read(individuals))
+    def __init__(
+        self, population: Sequence[Any], variation: Variation, warn: Callable[[str], None]
+    ) -> None:
+        self.population, self.variation, self.warn = population, variation, warn
+        self.toolbox, self.operator = variation.toolbox, variation.operator
+        self.crosses, self.mutates = variation.cxpb > 0, variation.mutpb > 0
+        self.custom, vectors = self.operator is not None, variation.vectors
+        # An operator of probability zero need not exist.
+        self._mate = getattr(self.toolbox, "mate", None) if self.crosses else None
+        self._mutate = getattr(self.toolbox, "mutate", None) if self.mutates else None
+        self._used = [self._mate] * self.crosses + [self._mutate] * self.mutates
+        self.roams, self.blends = operators.roam(self._used), operators.blends(self._mate)
+        if vectors is not None:
+            self.vectors = bool(vectors) if isinstance(vectors, bool | np.bool_) else True
 
-    def off_bounds(self, offspring: Sequence[Any]) -> None:
-        """Take the toolbox's own children off any bound that our closing in led them onto."""
-        if self.box is not None and self._X is not None and self.box.approached(self._X):
-            fresh = [child for child in offspring if not evaluated(child)]
-            if self._standard and fresh:
-                for row, x in self.box.off_bounds(self.vectors(fresh), self._X):
-                    _write(fresh[row], x.tolist())
-
-    def read(self, individuals: Sequence[Any]) -> tuple[Floats, Floats | None]:
-        return read(individuals, np.nan)
-
-    def evaluated(self, individual: Any) -> bool:
-        return evaluated(individual)
+    @cached_property
+    def rng(self) -> np.random.Generator:  # type: ignore[override]
+        return np.random.default_rng(random.getrandbits(64))
 
     def clone(self, individual: Any) -> Any:
         return self.toolbox.clone(individual)
 
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(random.getrandbits(64))
+    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
+        return individuals
 
-    def vectors(self, individuals: Sequence[Any]) -> NDArray[Any]:
-        return np.array(individuals)
+    def variables(self, count: int) -> tuple[Any, Any, Any]:
+        low, high = operators.bounds(self._used, self.variation.vectors, count)
+        return low, high, self.vectors or operators.mutated(self._mutate, count)
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
-        pairs = zip(parents, X.tolist(), strict=True)
-        children = [_write(self.clone(parent), genes) for parent, genes in pairs]
-        if self._standard or not self.crosses:
-            return children
+        children = [self.clone(parent) for parent in parents]
+        for child, genes in zip(children, X.tolist(), strict=True):
+            for place, gene in enumerate(genes):
+                # A gene that stays keeps its type, which the table of all genes has lost.
+                if child[place] != gene:
+                    child[place] = gene
         # Crossing one with itself changes nothing, but applies the decorators of `mate`.
-        return self.cross(children, children)
+        return children if self.roams or not self.crosses else self.cross(children, children)
 
     def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
         pairs = zip(parents, mates, strict=True)
@@ -111,22 +100,39 @@ class DeapHost(Host):
     def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
         assert self.operator is not None
         pairs = zip(parents, mates, strict=True)
-        return [_one(self.operator(self.clone(a), self.clone(b)), "operator") for a, b in pairs]
+        results = [self.operator(self.clone(a), self.clone(b)) for a, b in pairs]
+        for result in results:
+            if individual_in(result) is None:
+                raise TypeError(f"operator must return an individual, not {type(result).__name__}")
+        return list(map(individual_in, results))
 
-    def repaired(self, child: Any) -> Any:
-        result = self.toolbox.repair(child) if hasattr(self.toolbox, "repair") else None
-        return child if result is None else _one(result, "toolbox.repair")
+    def fill(self, standing: Standing, gate: Gate) -> None:
+        """The ordinary offspring: of tournament winners, and mutated again while they are repeats.
 
+        `varOr` draws its parents blindly and spends evaluations on repeats, which leaves it far
+        behind NSGA-II on problems that are slow to converge.
+        """
+        n, cxpb, mutpb = gate.missing, self.variation.cxpb, self.variation.mutpb
+        winners, children = standing.members.individuals[standing.winners(2 * n, self.rng)], []
+        for parent, mate in zip(winners[:n], winners[n:], strict=True):
+            crossed = random.random() * (cxpb + mutpb) < cxpb
+            (child,) = self.cross([parent], [mate]) if crossed else self.mutate([parent])
+            again = crossed and random.random() < mutpb
+            children.append(self.toolbox.mutate(child)[0] if again else child)
+        for _ in range(_RETRIES if mutpb else 0):
+            children = [self.toolbox.mutate(repeat)[0] for repeat in gate.admit(children)]
+        gate.admit(children, repeats=True)
 
-def _write(individual: Any, genes: list[Any]) -> Any:
-    for place, gene in enumerate(genes):
-        individual[place] = gene
-    return individual
+    def repaired(self, children: list[Any]) -> list[Any]:
+        if hasattr(self.toolbox, "repair"):
+            children = [repaired(child, self.toolbox.repair, self.warn) for child in children]
+        for child in children:
+            del child.fitness.values
+        return children
 
+    def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
+        return np.array([self._seen.admit(child) for child in children], dtype=np.bool_)
 
-def _one(result: Any, source: str) -> Any:
-    if not hasattr(result, "fitness") and isinstance(result, tuple | list) and result:
-        result = result[0]
-    if not hasattr(result, "fitness"):
-        raise TypeError(f"{source} must return an individual, not {type(result).__name__}")
-    return result
+    @cached_property
+    def _seen(self) -> Seen:
+        return Seen(self.population)

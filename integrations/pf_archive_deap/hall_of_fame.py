@@ -1,6 +1,7 @@
 """The archive for DEAP's ``halloffame=`` argument."""
 
 import copy
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 from deap import tools
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import fitted, remember
-from pf_archive_deap.individuals import read, suited
+from pf_archive._host import History
+from pf_archive_deap import dominance
+from pf_archive_deap.individuals import members, suited
 
 
 class KCenterHallOfFame(tools.HallOfFame):
@@ -44,7 +46,7 @@ class KCenterHallOfFame(tools.HallOfFame):
 
     @maxsize.setter
     def maxsize(self, k: int) -> None:
-        self.memory = fitted(self.memory, k, self.memory.archiver, self.memory.capacity)
+        self.memory = self._history(k, self.memory.archiver).archive
 
     @property
     def items(self) -> list[Any]:
@@ -66,10 +68,16 @@ class KCenterHallOfFame(tools.HallOfFame):
 
     def update(self, population: Iterable[Any]) -> None:
         individuals = list(population)
-        old = self.memory
-        memory = fitted(old, old.k, suited(old.archiver, individuals), old.capacity)
-        remember(memory, individuals, *read(individuals), copy.deepcopy)
-        self.memory = memory
+        history = self._history(self.memory.k, suited(self.memory.archiver, individuals))
+        if dominance.has_own(individuals) and not len(self.memory):
+            warnings.warn(dominance.ignored_by("KCenterHallOfFame"), stacklevel=2)
+        history.record(members(individuals), copy.deepcopy)
+        self.memory = history.archive
+
+    def _history(self, k: int, archiver: Archiver) -> History:
+        history = History(self.memory)
+        history.fit(k, archiver, self.memory.capacity)
+        return history
 
     def insert(self, item: Any) -> None:
         """Offer one individual. As in `update`, it enters only if nothing held is as good."""
@@ -80,7 +88,7 @@ class KCenterHallOfFame(tools.HallOfFame):
         point, held = self.memory.representatives.F[index], self.memory.front
         rows = np.flatnonzero((point != held.F).any(axis=1))
         self.clear()
-        self.memory.add(held.F[rows], [held.payloads[row] for row in rows.tolist()])
+        self.memory._offer(held.F[rows], [held.payloads[row] for row in rows], lambda one: one)
 
     def clear(self) -> None:
         old = self.memory

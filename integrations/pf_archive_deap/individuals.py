@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pf_archive import Archiver
-from pf_archive._host import Floats
+from pf_archive._host import Floats, Members
 
 _BOTH = (
     "a ConstrainedFitness has both values and a constraint_violation. Cloning drops the violation "
@@ -51,6 +51,11 @@ def read(individuals: Sequence[Any], unknown: float = 0.0) -> tuple[Floats, Floa
         raise ValueError(f"individual {position} is not evaluated: its fitness has no values")
     values = np.fromiter(chain.from_iterable(rows), np.float64, width * len(rows))
     return values.reshape(-1, width) / -sizes, violations
+
+
+def members(individuals: Sequence[Any]) -> Members:
+    """As a run remembers them."""
+    return Members.of(individuals, *read(individuals, np.nan))
 
 
 def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:

@@ -1,17 +1,22 @@
-"""Finding individuals that repeat one another, whatever holds their genes."""
+"""Finding individuals that repeat one another, whatever holds their genes. In doubt, one is new."""
 
 import array
+import contextlib
+import hashlib
+import io
+import pickle
+import sys
 from collections import deque
 from collections.abc import Hashable, Iterable
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from deap import gp
 
-_ATOMS = frozenset({int, float, bool, complex, str, bytes, type(None)})
-_CONTAINERS = (list, tuple, deque, set, frozenset, dict, bytearray, array.array, np.ndarray)
-_BY_CONTENT: tuple[Any, ...] = (object.__eq__, *(kind.__eq__ for kind in _CONTAINERS))
+_ATOMS = frozenset({int, float, bool, complex, str, bytes, type(None), np.float64, np.int64})
+_CONTAINERS: Any = (object, list, deque, set, dict, array.array, np.ndarray)
+_BY_CONTENT = [kind.__eq__ for kind in _CONTAINERS]
 
 
 class Seen:
@@ -28,53 +33,53 @@ class Seen:
         if content in self._contents:
             return False
         if type(individual).__eq__ not in _BY_CONTENT:
-            if any(_equal(individual, other) for other in self._comparable):
-                return False
+            # An `==` on arrays has no single answer, and one on a cycle no end.
+            with contextlib.suppress(Exception):
+                if any(individual == other for other in self._comparable):
+                    return False
             self._comparable.append(individual)
         self._contents.add(content)
         return True
 
 
-def _equal(one: Any, other: Any) -> bool:
+def _content(individual: Any) -> Hashable:
+    """Equal for individuals that hold the same, in their attributes too, the fitness aside."""
+    genes, fitness = _plain_genes(individual), getattr(individual, "fitness", None)
+    if genes is None or not hasattr(individual, "__dict__"):
+        return _pickled(individual, fitness)
+    attributes = vars(individual)
+    return genes, _pickled(attributes, fitness) if attributes.keys() - {"fitness"} else None
+
+
+def _plain_genes(individual: Any) -> Hashable:
+    if isinstance(individual, gp.PrimitiveTree):
+        return tuple(node.name if node.arity else node.format() for node in individual)
+    if isinstance(individual, list | set) and _ATOMS.issuperset(map(type, individual)):
+        return frozenset(individual) if isinstance(individual, set) else tuple(individual)
+    if isinstance(individual, np.ndarray) and not individual.dtype.hasobject:
+        return individual.shape, individual.tobytes()
+    return individual.tobytes() if isinstance(individual, array.array) else None
+
+
+class _Pickler(pickle.Pickler):
+    """It walks cycles, frames and attributes in linear time."""
+
+    fitness: Any
+
+    def persistent_id(self, part: Any) -> Any:
+        if part is self.fitness or isinstance(part, type | FunctionType):
+            return 0 if part is self.fitness else id(part)
+        # Whether two equal values are one object can change at a checkpoint, and must not count.
+        if type(part) is tuple and _ATOMS.issuperset(map(type, part)):
+            return list(part)
+        return sys.intern(str(part)) if type(part) is str or isinstance(part, np.dtype) else None
+
+
+def _pickled(value: Any, fitness: Any) -> Hashable:
+    pickler = _Pickler(file := io.BytesIO())
+    pickler.fitness = fitness
     try:
-        return bool(one == other)
-    except ValueError:
-        # Its `==` compares arrays, and has no single answer.
-        return False
-
-
-def _content(value: Any, within: tuple[int, ...] = ()) -> Hashable:
-    """Equal for values that hold the same, a fitness aside. It never calls `repr` or `str`."""
-    if type(value) in _ATOMS or isinstance(value, np.generic | type | FunctionType | ModuleType):
-        return value  # type: ignore[no-any-return]
-    if id(value) in within:
-        return "cycle", within.index(id(value))
-    within = (*within, id(value))
-    if isinstance(value, gp.Primitive):
-        return value.name  # type: ignore[no-any-return]
-    if isinstance(value, gp.Terminal):
-        return "terminal", _content(value.value, within)
-    if isinstance(value, np.ndarray):
-        items = _content(value.tolist(), within) if value.dtype.hasobject else value.tobytes()
-        return value.shape, items
-    if isinstance(value, array.array):
-        return value.tobytes()
-    if isinstance(value, _CONTAINERS) and len(value):
-        if isinstance(value, set | frozenset):
-            return frozenset(_content(item, within) for item in value)
-        if isinstance(value, dict):
-            return frozenset((key, _content(item, within)) for key, item in value.items())
-        if _ATOMS.issuperset(map(type, value)):
-            return tuple(value)
-        return tuple(_content(item, within) for item in value)
-    fields = dict(getattr(value, "__dict__", {}))
-    for kind in type(value).__mro__:
-        slots = vars(kind).get("__slots__", ())
-        for name in [slots] if isinstance(slots, str) else slots:
-            fields[name] = None if name.startswith("__") else getattr(value, name, None)
-    fields.pop("fitness", None)
-    if fields:
-        return _content(fields, within)
-    if isinstance(value, _CONTAINERS):
-        return ()
-    return value if isinstance(value, Hashable) else object()
+        pickler.dump(value)
+    except Exception:
+        return object()
+    return hashlib.blake2b(file.getvalue()).digest()

@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
 from pf_archive import Archiver
-from pf_archive._host import checks, resolve, survive
+from pf_archive._host import Flags, Floats, checks, resolve, survive
+from pf_archive_deap import dominance
 from pf_archive_deap.individuals import read, suited
 
 Individual = TypeVar("Individual")
@@ -22,7 +25,8 @@ def selKCenter(
     Returns references to min(k, len(individuals)) of them, best rank first. Each gets
     `fitness.crowding_dist` and `fitness.isolated`; isolated ones have infinite crowding, so they
     win diversity ties in `selTournamentDCD`. Violators of a `ConstrainedFitness` follow the
-    feasible, least violation first, and failed evaluations go last. It draws no random number.
+    feasible, least violation first, and failed evaluations go last. A fitness with a `dominates`
+    of its own decides the fronts. It draws no random number.
 
     Args:
         individuals: Evaluated individuals of 2 to 15 objectives.
@@ -33,17 +37,29 @@ def selKCenter(
     k, archiver = checks.count("k", k), resolve(archiver)
     checks.choice("nd", nd, ("standard", "log"))
     pool: list[Any] = list(individuals)
-    archiver = suited(archiver, pool)
-    values, violation = read(pool)
-    rows, _, crowding, isolated = survive(values, k, archiver, violation)
-    chosen = [pool[row] for row in rows.tolist()]
-    mark(chosen, crowding, isolated)
+    chosen: list[Individual] = survivors(pool, k, suited(archiver, pool))[0]
     return chosen
 
 
-def mark(chosen: Sequence[Any], crowding: Any, isolated: Any) -> None:
+def survivors(pool: Sequence[Any], k: int, archiver: Archiver) -> tuple[list[Any], Floats, Flags]:
+    """The k best, marked, with their crowding and whether they are isolated."""
+    values, violation = read(pool)
+    if not dominance.has_own(pool):
+        rows, _, crowding, isolated = survive(values, k, archiver, violation)
+    else:
+        finite = np.isfinite(values).all(axis=1)
+        parts: list[tuple[Any, ...]] = []
+        for front in (*dominance.fronts(pool, np.flatnonzero(finite)), np.flatnonzero(~finite)):
+            amounts = None if violation is None else violation[front]
+            kept = survive(values[front], k, archiver, amounts)
+            parts.append((front[kept.rows], kept.crowding, kept.isolated & (not parts)))
+            if not (k := k - len(kept.rows)):
+                break
+        rows, crowding, isolated = map(np.concatenate, zip(*parts, strict=True))
+    chosen = [pool[row] for row in rows.tolist()]
     # Backwards, so that an individual listed twice keeps the values of its better place.
     marks = zip(reversed(chosen), crowding[::-1].tolist(), isolated[::-1].tolist(), strict=True)
     for individual, distance, alone in marks:
         fitness = individual.fitness
         fitness.crowding_dist, fitness.isolated = distance, alone
+    return chosen, crowding, isolated

@@ -1,11 +1,10 @@
 """What a DEAP run carries from one generation to the next."""
 
+import copy
 from typing import Any
 
-import numpy as np
-
-from pf_archive import Archive, Archiver, Report
-from pf_archive._host import Intensifier, Members, Standing, stored
+from pf_archive import Archive, Report
+from pf_archive._host import History, Run, stored
 
 
 class KCenterState:
@@ -16,36 +15,37 @@ class KCenterState:
 
     Attributes:
         generation: How many generations `eaKCenter` has finished.
-        memory: The `pf_archive.Archive` of `eaKCenter`: every non-dominated individual seen, under
-            minimised objectives. None before the run.
     """
-
-    _marks: tuple[Any, Any, Any] | None = None
-    """The last survivors' objectives, and the crowding and isolation that survival gave them."""
 
     def __init__(self) -> None:
         self.generation = 0
-        self.memory: Archive | None = None
-        self._intensifier = Intensifier()
+        self._run = Run()
+
+    @property
+    def memory(self) -> Archive | None:
+        """Every non-dominated individual that `eaKCenter` saw, minimised. None before the run."""
+        return None if self._run.history is None else self._run.history.archive
+
+    @memory.setter
+    def memory(self, memory: Archive | None) -> None:
+        self._run = copy.copy(self._run)
+        self._run.history = None if memory is None else History(memory)
 
     @property
     def reports(self) -> list[Report]:
         """One for each generation of intensification whose survivors are known."""
-        return list(self._intensifier.reports)
-
-    def _standing(self, members: Members, archiver: Archiver) -> Standing:
-        """As the last survival left it, unless the population has been changed since."""
-        if self._marks and np.array_equal(self._marks[0], members.values, equal_nan=True):
-            return Standing(members, self._marks[1], self._marks[2])
-        return Standing.of(members, archiver)
+        return self._run.reports()
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored.check_format("KCenterState", state)
-        vars(self).update({name: value for name, value in state.items() if name != "format"})
-        self._intensifier = stored.current_intensifier(self._intensifier)
+        if state.pop("format") < 3:
+            self._run = stored.as_run(state.pop("_intensifier"))
+            self._run.marks = state.pop("_marks", None)
+            self.memory = state.pop("memory")
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         return f"KCenterState(generation={self.generation}, memory={self.memory})"

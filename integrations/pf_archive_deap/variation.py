@@ -1,16 +1,17 @@
 """Intensification: `varOr`, with some of the offspring bred around isolated points and extremes."""
 
-import math
+import copy
+from functools import partial
 from typing import Any
 
 from deap import algorithms
 
 from pf_archive import Archiver
-from pf_archive._host import SHARE, Intensifier, Standing, checks, resolve
-from pf_archive_deap.bounds import Vectors
+from pf_archive._host import MATING, SHARE, Brood, Run, Standing, resolve
+from pf_archive_deap import dominance
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import evaluated, suited
-from pf_archive_deap.repeats import Seen
+from pf_archive_deap.individuals import evaluated, members, suited
+from pf_archive_deap.operators import Vectors
 from pf_archive_deap.state import KCenterState, resolve_state
 
 
@@ -27,15 +28,17 @@ def varIntensify(
     vectors: Vectors = None,
     state: KCenterState | None = None,
 ) -> list[Any]:
-    """`lambda_` offspring of an evaluated population: intensification's children, then `varOr`'s.
+    """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
-    Each such child is a new individual, differs from every parent, and has `fitness.intensified`
-    set to its move's name. The decorators of `toolbox.mate` and `toolbox.mutate` apply, and so does
+    Each of the former is a new individual, differs from every parent, and has `fitness.intensified`
+    set to its move's name. The latter are made as in `eaKCenter`, and as many are unchanged copies
+    as with `varOr`. The decorators of `toolbox.mate` and `toolbox.mutate` apply, and so does
     `toolbox.repair`, if one is registered.
 
     Args:
         archiver: Finds the isolated points; by default `KCenterArchiver()`.
         share: The most that may be replaced of the offspring that `varOr` would cross or mutate.
+            With 0, this is `varOr`.
         operator: ``operator(parent, neighbor)`` gets two clones and returns a child, or a tuple
             that starts with one, as DEAP's crossovers do. It replaces the built-in moves.
         vectors: Whether individuals are real vectors that may lie anywhere within bounds: False,
@@ -43,48 +46,39 @@ def varIntensify(
             bounded real operators; otherwise only its operators make children.
         state: The run's `KCenterState`. With it, the effort follows what succeeds, and is reported.
     """
-    lambda_ = checks.count("lambda_", lambda_)
-    variation = Variation(toolbox, cxpb, mutpb, share, operator, vectors).checked()
+    variation = Variation(toolbox, lambda_, cxpb, mutpb, share, operator, vectors)
     archiver, state = suited(resolve(archiver), population), resolve_state(state)
-    host = DeapHost(population, variation)
-    members = host.members(population)
-    intensifier = state._intensifier.reviewed(members, host, archiver)
-    standing, seen = Standing.of(members, archiver), Seen(population)
-    intensifier, children = new_children(intensifier, standing, host, seen, lambda_, variation)
-    # varOr's crossover needs two parents.
-    parents = population * 2 if len(population) == 1 else population
-    chances = variation.chances_after(len(children), lambda_)
-    ordinary: list[Any] = algorithms.varOr(parents, toolbox, lambda_ - len(children), *chances)
-    host.off_bounds(ordinary)
-    state._intensifier = tracking(intensifier, children, ordinary)
-    return children + ordinary
+    # A copy, so that a call that fails leaves the state as it was.
+    run, standing = copy.copy(state._run), Standing.of(members(population), archiver)
+    if share and dominance.has_own(population):
+        run.warn(dominance.ignored_by("intensification"))
+    offspring = vary(run, standing, variation, archiver, stock=not share)
+    state._run = run
+    return offspring
 
 
-def new_children(
-    intensifier: Intensifier,
-    standing: Standing,
-    host: DeapHost,
-    seen: Seen,
-    n: int,
-    variation: Variation,
-) -> tuple[Intensifier, list[Any]]:
-    """Intensification's children among n offspring: repaired, marked, and without repeats."""
-    varied = n * (variation.cxpb + variation.mutpb)
-    places = math.ceil(varied)
-    share = variation.share * (varied / places) if places else 0
-    intensifier, bred = intensifier.bred(standing, host, places, share)
-    children = []
-    for child, name in bred:
-        child = host.repaired(child)
-        if seen.admit(child):
-            del child.fitness.values
+def vary(
+    run: Run, standing: Standing, variation: Variation, archiver: Archiver, *, stock: bool = False
+) -> list[Any]:
+    """A generation's offspring, for `varIntensify` and `eaKCenter` alike."""
+    parents, lambda_ = standing.members.individuals.tolist(), variation.lambda_
+    cxpb, mutpb, share = variation.cxpb, variation.mutpb, variation.share
+    if lambda_ and not parents:
+        raise ValueError("the population is empty")
+    host = DeapHost(parents, variation, run.warn)
+    run.review(standing.members, host, archiver)
+    if stock:
+        # Its crossover needs two parents.
+        couples = parents * 2 if len(parents) == 1 else parents
+        offspring: list[Any] = algorithms.varOr(couples, host.toolbox, lambda_, cxpb, mutpb)
+        fresh = [child for child in offspring if not evaluated(child)]
+        run.expect(Brood(fresh, [MATING] * len(fresh), standing.lonely))
+        return offspring
+    # As in varOr, the others are unchanged copies, which cost no evaluation.
+    varied = int(host.rng.binomial(lambda_, cxpb + mutpb))
+    brood = run.offspring(standing, host, varied, share, partial(host.fill, standing))
+    for child, name in zip(brood.offspring, brood.names, strict=True):
+        if name != MATING:
             child.fitness.intensified = name
-            children.append(child)
-    return intensifier, children
-
-
-def tracking(intensifier: Intensifier, children: list[Any], ordinary: list[Any]) -> Intensifier:
-    """Note the offspring before they are evaluated. Unchanged copies say nothing of the mating."""
-    ordinary = [child for child in ordinary if not evaluated(child)]
-    names = [child.fitness.intensified for child in children] + [None] * len(ordinary)
-    return intensifier.tracking(children + ordinary, names)
+    copies = standing.winners(lambda_ - varied, host.rng)
+    return [*brood.offspring, *(parents[row] for row in copies.tolist())]

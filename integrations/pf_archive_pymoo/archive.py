@@ -9,8 +9,8 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import finite_rows, remember, stored
-from pf_archive_pymoo.individuals import clone, lasting_violations, listed, objectives, population
+from pf_archive._host import History, stored
+from pf_archive_pymoo.individuals import clone, listed, members, population
 
 
 class KCenterArchive:
@@ -20,10 +20,6 @@ class KCenterArchive:
     seen it offers the least infeasible one. It stores and hands out copies, so it never changes the
     run. `set`, `apply` and assignment write to copies too, which are shown until the next `add`.
     The arguments are those of `pf_archive.Archive`.
-
-    Attributes:
-        memory: The `pf_archive.Archive` underneath, whose payloads are individuals. Copies of the
-            algorithm share those individuals, so leave them unchanged.
     """
 
     _written: Population | None = None
@@ -31,22 +27,24 @@ class KCenterArchive:
     def __init__(
         self, k: int, *, archiver: Archiver | None = None, capacity: int | None = None
     ) -> None:
-        self.memory = Archive(k, archiver=archiver, capacity=capacity)
-        self._least_infeasible: Individual | None = None
+        self._history = History(Archive(k, archiver=archiver, capacity=capacity))
+
+    @property
+    def memory(self) -> Archive:
+        """The `pf_archive.Archive` underneath. Copies share its individuals: leave them as is."""
+        return self._history.archive
+
+    @memory.setter
+    def memory(self, memory: Archive) -> None:
+        self._history.archive, self._history.known = memory, frozenset()
 
     def add(self, sols: Population | Individual) -> "KCenterArchive":
         """Offer evaluated solutions, and return this archive."""
-        individuals = listed(sols)
-        if not individuals:
-            return self
-        values, violation = objectives(individuals), lasting_violations(individuals)
-        self.memory.archiver._require_objectives(values.shape[1], "each individual")
-        remember(self.memory, individuals, values, violation, clone)
-        violation[~finite_rows(values) | np.isnan(violation)] = np.inf
-        best = self._least_infeasible
-        if 0 < violation.min() < (np.inf if best is None else lasting_violations([best])[0]):
-            self._least_infeasible = clone(individuals[violation.argmin()])
-        self._written = None
+        if individuals := listed(sols):
+            offered = members(individuals)
+            self.memory.archiver._require_objectives(offered.values.shape[1], "each individual")
+            self._history.record(offered, clone)
+            self._written = None
         return self
 
     @property
@@ -98,27 +96,22 @@ class KCenterArchive:
 
     def __copy__(self) -> "KCenterArchive":
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), memory=copy.copy(self.memory), _written=None)
-        return twin
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "KCenterArchive":
-        # save_history deep-copies the algorithm each generation. The stored individuals never
-        # change, so the copies can share them.
-        twin = self.__copy__()
-        twin._written = copy.deepcopy(self._written, memo)
+        vars(twin).update(vars(self), _history=copy.deepcopy(self._history), _written=None)
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         return object.__new__, (type(self),), {"format": stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Format 1 has no number.
-        stored.check_format("KCenterArchive", {"format": 1} | state)
-        vars(self).update({name: value for name, value in state.items() if name != "format"})
+        stored.check_format("KCenterArchive", state)
+        if state.pop("format", 1) < 3:
+            least = state.pop("_least_infeasible")
+            fallback = least and (float(members([least]).violation[0]), least)
+            state["_history"] = History(state.pop("memory"), fallback)
+        vars(self).update(state)
 
     def _offered(self) -> list[Individual]:
-        stand_in = [] if self._least_infeasible is None else [self._least_infeasible]
-        return self.memory.representatives.payloads or stand_in
+        return self.memory.representatives.payloads or list(self._history.fallback or ())[1:]
 
     def _writable(self) -> Population:
         if self._written is None:

@@ -2,103 +2,71 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from pymoo.core.duplicate import DefaultDuplicateElimination, NoDuplicateElimination, default_attr
 from pymoo.core.individual import Individual
+from pymoo.core.infill import InfillCriterion
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
+from pymoo.core.repair import NoRepair
 from pymoo.operators.crossover.nox import NoCrossover
-from pymoo.operators.mutation.gauss import GM, GaussianMutation
-from pymoo.operators.mutation.nom import NoMutation
-from pymoo.operators.mutation.pm import PM, PolynomialMutation
+from pymoo.util.misc import cdist
 
-from pf_archive._host import Box, Floats, Host, vector_table
-from pf_archive_pymoo.individuals import clone, evaluated, independent, population, read
+from pf_archive import Archiver
+from pf_archive._host import Flags, Gate, Host, Members
+from pf_archive_pymoo import operators
+from pf_archive_pymoo.individuals import clone, evaluated, members, population
 
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
 
-_ROAMING = (PM, PolynomialMutation, GM, GaussianMutation)
 
+class Options(NamedTuple):
+    """The arguments of `intensify`."""
 
-def _is_plain(operator: Any) -> bool:
-    """Whether it is one of pymoo's own, and guards nothing by a repair or a type."""
-    return (
-        type(operator).__module__.startswith("pymoo.")
-        and getattr(operator, "vtype", None) in (None, float)
-        and getattr(operator, "repair", None) is None
-    )
-
-
-def _roams(mating: Any) -> bool:
-    """Whether this mating can put a child anywhere between the bounds."""
-    mutation = getattr(mating, "mutation", None)
-    if type(mating).__name__ == "VariantDE" and type(mating).__module__.startswith("pymoo."):
-        return type(mutation) in (NoMutation, *_ROAMING) and _is_plain(mutation)
-    return (
-        type(mating) is Mating
-        and type(mutation) in _ROAMING
-        and _is_plain(mutation)
-        and _is_plain(mating.crossover)
-    )
+    archiver: Archiver | None
+    share: float
+    operator: Operator | None
+    vectors: bool | None = None
 
 
 class PymooHost(Host):
     """Reads the mating's operators anew each generation, since a callback may replace them."""
 
+    evaluated = staticmethod(evaluated)
+    clone = staticmethod(clone)
+
     def __init__(
-        self,
-        problem: Any,
-        pop: Population,
-        mating: Any,
-        operator: Operator | None,
-        vectors: bool | None,
-        kwargs: dict[str, Any],
+        self, problem: Any, pop: Population, mating: Any, options: Options, kwargs: dict[str, Any]
     ) -> None:
-        self.problem, self.pop, self.mating = problem, pop, mating
-        self.operator, self.kwargs, self.custom = operator, kwargs, operator is not None
-        self._mixed = isinstance(mating, MixedVariableMating)
-        # A subclass's own `_do` may be what makes children valid, so they all go through it.
-        self._whole = self._mixed or type(mating)._do is not Mating._do
-        if isinstance(mating, Mating | MixedVariableMating):
-            steerable = not self._whole or "parents" in inspect.signature(mating._do).parameters
-            self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
-            self.mutates = steerable and not isinstance(mating.mutation, NoMutation)
-        if not self.custom and (vectors or (vectors is None and _roams(mating))):
-            self._X = vector_table([individual.X for individual in pop.tolist()])
-            if self._X is None and vectors:
-                raise ValueError("vectors=True needs each X to be one row of finite numbers")
-            if vectors or (self._X is not None and self._X.dtype.kind == "f"):
-                self.box = self._box()
+        self.problem, self.pop, self.mating, self.kwargs = problem, pop, mating, dict(kwargs)
+        self.tries = self.kwargs.pop("n_max_iterations", None) or mating.n_max_iterations
+        self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
+        self.operator, self.custom = options.operator, options.operator is not None
+        self.vectors = options.vectors
+        self.roams, self.blends = operators.roams(mating), operators.blends(mating)
+        self.mixed = isinstance(mating, MixedVariableMating)
+        self.own_loop = type(mating).do is not InfillCriterion.do
+        steerable = type(mating) is Mating or self._takes_parents()
+        self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
+        self.mutates = steerable and operators.mutates(mating)
 
-    def _box(self) -> Box:
-        assert self._X is not None
-        sides = ((self.problem.xl, -np.inf), (self.problem.xu, np.inf))
-        width = np.zeros(self._X.shape[1])
-        return Box(*(width + (open_ if bound is None else bound) for bound, open_ in sides))
+    def _takes_parents(self) -> bool:
+        known = not self.own_loop if self.mixed else isinstance(self.mating, Mating)
+        return known and "parents" in inspect.signature(self.mating._do).parameters
 
-    def off_bounds(self, offspring: Population) -> None:
-        """Take the mating's own children off any bound that our closing in led them onto."""
-        if self.box is not None and self._X is not None and self.box.approached(self._X):
-            for row, x in self.box.off_bounds(self.vectors(offspring.tolist()), self._X):
-                offspring[row].X = x
+    def members(self, individuals: Sequence[Any]) -> Members:
+        return members(individuals, self.problem.has_constraints())
 
-    def read(self, individuals: Sequence[Any]) -> tuple[Floats, Floats | None]:
-        return read(self.problem, individuals)
+    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
+        return [individual.X for individual in individuals]
 
-    def evaluated(self, individual: Any) -> bool:
-        return evaluated(individual)
-
-    def clone(self, individual: Any) -> Any:
-        return clone(individual)
-
-    def generator(self) -> np.random.Generator:
-        return np.random.default_rng(self.kwargs["random_state"])
-
-    def vectors(self, individuals: Sequence[Any]) -> NDArray[Any]:
-        return np.array([individual.X for individual in individuals])
+    def variables(self, count: int) -> tuple[Any, Any, bool]:
+        low, high, mutated = self.problem.xl, self.problem.xu, operators.mutates(self.mating)
+        return -np.inf if low is None else low, np.inf if high is None else high, mutated
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
         config = Individual.default_config()
@@ -110,34 +78,70 @@ class PymooHost(Host):
         return children
 
     def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        mating, n = self.mating, len(parents)
-        if self._mixed:
-            couples = list(zip(parents, mates, strict=True))
-            return list(mating._do(self.problem, couples, n, parents=True, **self.kwargs))
-        size = mating.crossover.n_parents
-        pairs = zip(parents, mates, strict=True)
-        table = population([pair[i % 2] for pair in pairs for i in range(size)]).reshape(-1, size)
-        if self._whole:
-            return list(mating._do(self.problem, self.pop, n, parents=table, **self.kwargs)[:n])
-        crossed = mating.crossover(self.problem, table, **self.kwargs)[:n]
-        if _is_plain(mating.mutation):
-            return list(crossed)
-        return list(mating.mutation(self.problem, crossed, **self.kwargs))
+        """Through the whole mating, since any step of it may be what makes a child valid."""
+        n, crossover = len(parents), self.mating.crossover
+        size, litter = (2, 2) if self.mixed else (crossover.n_parents, crossover.n_offsprings)
+        couples = list(zip(parents, mates, strict=True))[: -(-n // litter)]
+        # Copies, since an operator may hand on a parent, or its genes, to be changed in place.
+        table = population([clone(pair[i % 2]) for pair in couples for i in range(size)])
+        table = table.reshape(-1, size)
+        pop, chosen = (table, True) if self.mixed else (self.pop, table)
+        made = self._mated(pop, n, parents=chosen)
+        return [Individual(X=one.X) if evaluated(one) else one for one in made[:n]]
 
     def mutate(self, parents: Sequence[Any]) -> list[Any]:
-        if self._whole:
-            # Crossing a parent with itself leaves only the mutation.
-            return self.cross(parents, parents)
-        copies = population([Individual(X=independent(parent.X)) for parent in parents])
-        return list(self.mating.mutation(self.problem, copies, **self.kwargs))
+        # Crossing a parent with itself leaves only the mutation.
+        return self.cross(parents, parents)
 
     def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
         assert self.operator is not None
-        rng, children = self.generator(), []
+        children = []
         for parent, mate in zip(parents, mates, strict=True):
-            x = self.operator(self.problem, clone(parent), clone(mate), rng)
+            x = self.operator(self.problem, clone(parent), clone(mate), self.rng)
             children.append(Individual(X=_within_bounds(self.problem, x, parent.X)))
         return children
+
+    def fill(self, gate: Gate) -> None:
+        """The mating's own offspring, in the one loop of retries that stock has."""
+        repeats = type(self.mating.eliminate_duplicates) is NoDuplicateElimination
+        for _ in range(self.tries):
+            if not gate.missing:
+                break
+            # A few to spare save a retry. Differential evolution makes one for every parent.
+            paired = isinstance(self.mating, Mating | MixedVariableMating)
+            wanted = gate.missing + gate.missing // 4 if paired else gate.n
+            more = self._mated(self.pop, wanted)
+            gate.admit(more[self.rng.permutation(len(more))].tolist(), repeats=repeats)
+            if self.own_loop and len(more) < wanted:
+                break
+
+    def _mated(self, pop: Population, n: int, **parents: Any) -> Any:
+        breed = self.mating.do if self.own_loop else self.mating._do
+        return breed(self.problem, pop, n, **self.kwargs | parents)
+
+    def repaired(self, children: list[Any]) -> list[Any]:
+        repair = self._setting("repair")
+        if type(repair) is NoRepair:
+            return children
+        return list(repair(self.problem, population(children), **self.kwargs))
+
+    def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
+        duplicates = self._setting("eliminate_duplicates")
+        if type(duplicates) is DefaultDuplicateElimination and duplicates.func is default_attr:
+            # The same test, without pymoo's slow reading of X for each pair of populations.
+            X = np.array(self.genes([*self.pop.tolist(), *admitted, *children]))
+            known = len(X) - len(children)
+            close = np.tril(cdist(X[known:], X) <= duplicates.epsilon, known - 1)
+            return np.asarray(~close.any(axis=1))
+        new = set(map(id, duplicates.do(population(children), self.pop, population(admitted))))
+        return np.array([id(child) in new for child in children], dtype=np.bool_)
+
+    def _setting(self, name: str) -> Any:
+        """The mating's; one that was passed ready-made may lack the algorithm's."""
+        setting = getattr(self.mating, name)
+        if type(setting) in (NoRepair, NoDuplicateElimination):
+            return getattr(self.kwargs.get("algorithm"), name, None) or setting
+        return setting
 
 
 def _within_bounds(problem: Any, x: Any, like: Any) -> Any:

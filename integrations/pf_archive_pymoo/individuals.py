@@ -1,17 +1,16 @@
 """Between pymoo's individuals and the core's arrays."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
-from pf_archive._host import Floats
+from pf_archive._host import Floats, Members
 
 _PLAIN = default_config()
-_IMMUTABLE = frozenset({type(None), bool, int, float, str, np.float64, np.int64, np.bool_})
 
 
 def evaluated(individual: Individual) -> bool:
@@ -38,56 +37,41 @@ def objectives(individuals: Sequence[Individual]) -> Floats:
     return np.array([np.ravel(row) for row in rows], dtype=np.float64)
 
 
-def violations(individuals: Sequence[Individual]) -> Floats:
-    """0 for an individual that the run counts as feasible now, else its constraint violation."""
-    amounts = _amounts(individuals, lambda individual: individual.CV[0])
-    for position in np.flatnonzero(amounts).tolist():
+def violations(individuals: Sequence[Individual], *, lasting: bool) -> Floats:
+    """0 for those that the run counts as feasible now; if `lasting`, without its tolerances.
+
+    pymoo's adaptive constraint handling turns the cache off, as it keeps changing the rules.
+    """
+
+    def amount(one: Individual) -> Any:
+        # pymoo computes CV on first use, slowly, even where there are no constraints.
+        if np.size(one.G) == np.size(one.H) == 0:
+            return 0.0 if one._CV is None else one.CV[0]
+        return calc_cv(one.G, one.H).item() if lasting and not one.config["cache"] else one.CV[0]
+
+    _cache_violations([one for one in individuals if one._CV is None and one.config == _PLAIN])
+    cached = ((one, one._CV is not None and one.config["cache"]) for one in individuals)
+    amounts = np.array([one._CV[0] if known else amount(one) for one, known in cached], np.float64)
+    for position in () if lasting else np.flatnonzero(amounts).tolist():
         if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
             amounts[position] = 0
     return amounts
 
 
-def lasting_violations(individuals: Sequence[Individual]) -> Floats:
-    """As `violations`, but without any tolerance that the run may take back later."""
-    return _amounts(individuals, lambda individual: calc_cv(individual.G, individual.H).item())
-
-
-def _amounts(individuals: Sequence[Individual], uncached: Callable[[Individual], Any]) -> Floats:
-    """pymoo's adaptive constraint handling turns the cache off, as it keeps changing the rules."""
-
-    def computed(individual: Individual) -> Any:
-        # pymoo computes CV on first use, slowly, even where there are no constraints.
-        if np.size(individual.G) == np.size(individual.H) == 0:
-            return 0.0 if individual._CV is None else individual.CV[0]
-        return individual.CV[0] if individual.config["cache"] else uncached(individual)
-
-    _cache_violations([one for one in individuals if one._CV is None and one.config == _PLAIN])
-    amounts = [
-        one._CV[0] if one._CV is not None and one.config["cache"] else computed(one)
-        for one in individuals
-    ]
-    return np.array(amounts, dtype=np.float64)
-
-
 def _cache_violations(individuals: list[Individual]) -> None:
     """What pymoo's default rules compute for one at a time, if there are only inequalities."""
-    if len(individuals) > 1 and not any(one.H is None or len(one.H) for one in individuals):
-        rows = [one.G for one in individuals]
-        if (
-            len({getattr(row, "shape", None) for row in rows}) == 1
-            and np.ndim(rows[0]) == 1
-            and len(rows[0])
-        ):
-            for one, amount in zip(
-                individuals, np.maximum(rows, 0.0).sum(axis=1).tolist(), strict=True
-            ):
-                one.CV = np.array([amount])
+    rows = [one.G for one in individuals]
+    alike = len({getattr(row, "shape", ()) for row in rows}) == 1 and np.ndim(rows[0]) == 1
+    if alike and len(rows[0]) and not any(one.H is None or len(one.H) for one in individuals):
+        amounts = np.maximum(rows, 0.0).sum(axis=1)
+        for one, amount in zip(individuals, amounts.tolist(), strict=True):
+            one.CV = np.array([amount])
 
 
-def read(problem: Any, individuals: Sequence[Individual]) -> tuple[Floats, Floats | None]:
-    """The objectives, and the violations if the problem has constraints."""
-    constrained = problem is not None and problem.has_constraints()
-    return objectives(individuals), violations(individuals) if constrained else None
+def members(individuals: Sequence[Individual], constrained: bool = True) -> Members:
+    """As a run remembers them."""
+    violation = violations(individuals, lasting=True) if constrained else None
+    return Members.of(individuals, objectives(individuals), violation)
 
 
 def listed(solutions: Any) -> list[Individual]:
@@ -103,27 +87,22 @@ def population(individuals: Sequence[Individual]) -> Population:
 
 
 def clone(individual: Individual) -> Individual:
-    """An independent copy, far cheaper than `deepcopy`.
+    """A copy with an X, F, G, H and CV of its own. Further outputs are shared, as in a stock run.
 
-    It shares `config`, through which a run changes its rules for all individuals at once.
+    So is `config`, through which a run changes its rules for all individuals at once.
     """
-    twin, fields = object.__new__(type(individual)), dict(vars(individual))
-    config, data, done = fields.pop("config"), dict(fields.pop("data")), fields.pop("evaluated")
-    # Unused fields all hold one empty array.
-    unused = None if np.size(individual._ddH) else individual._ddH
-    for entries in (fields, data):
-        for name, value in entries.items():
-            if value is not unused and type(value) not in _IMMUTABLE:
-                entries[name] = independent(value)
-    vars(twin).update(fields, config=config, data=data, evaluated=set(done))
+    twin, fields = object.__new__(type(individual)), vars(individual)
+    own = {name: _independent(fields[name]) for name in ("_X", "_F", "_G", "_H", "_CV")}
+    vars(twin).update(fields, **own, data=dict(individual.data), evaluated=set(fields["evaluated"]))
     return twin
 
 
-def independent(value: Any) -> Any:
-    if type(value) is np.ndarray and not value.dtype.hasobject:
+def _independent(value: Any) -> Any:
+    # A dict holds mixed variables, whose choices may be told apart by identity.
+    if type(value) is dict or (type(value) is np.ndarray and not value.dtype.hasobject):
         return value.copy()
     try:
-        return copy.deepcopy(value)
-    except (TypeError, copy.Error):
-        # A handle to a file, a lock or a process cannot be copied, and a stock run never tries.
+        return value if value is None else copy.deepcopy(value)
+    except Exception:
+        # A handle to a file, a lock or foreign memory cannot be copied, and stock never tries.
         return value

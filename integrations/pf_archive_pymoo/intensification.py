@@ -3,10 +3,10 @@
 from typing import Any, TypeVar
 
 from pf_archive import Archiver, Report
-from pf_archive._host import SHARE, check_options, checks, resolve
-from pf_archive_pymoo.breeding import Operator
-from pf_archive_pymoo.hosts import refuse
-from pf_archive_pymoo.mating import IntensifiedMating, Options, require_mating
+from pf_archive._host import SHARE, Run, check_options, checks, resolve
+from pf_archive_pymoo.algorithms import refuse
+from pf_archive_pymoo.breeding import Operator, Options
+from pf_archive_pymoo.mating import IntensifiedMating, require_mating
 
 Algorithm = TypeVar("Algorithm")
 
@@ -48,10 +48,10 @@ def intensify(
     mating = require_mating(host, getattr(host, "mating", None))
     check_options(share, operator)
     vectors = vectors if vectors is None else checks.flag("vectors", vectors)
+    archiver, run = archiver if archiver is None else resolve(archiver), Run()
     if isinstance(mating, IntensifiedMating):
-        vectors = mating.vectors if vectors is None else vectors
-    archiver = archiver if archiver is None else resolve(archiver)
-    host.mating = IntensifiedMating(mating, Options(archiver, float(share), operator, vectors))
+        vectors, run = mating.options.vectors if vectors is None else vectors, mating.run
+    host.mating = IntensifiedMating(mating, Options(archiver, float(share), operator, vectors), run)
     return algorithm
 
 

@@ -1,33 +1,19 @@
 """The wrapper around an algorithm's mating, through which intensification gets its offspring."""
 
+import copy
 import importlib
-import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from pymoo.core.duplicate import NoDuplicateElimination
-from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
-from pymoo.core.mating import Mating
-from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
-from pymoo.core.repair import NoRepair
 
 from pf_archive import Archiver, Report
-from pf_archive._host import Intensifier, Members, Standing, resolve, stored
-from pf_archive_pymoo.breeding import Operator, PymooHost
+from pf_archive._host import MATING, Brood, Members, Run, Standing, resolve, stored
+from pf_archive_pymoo.algorithms import follow
+from pf_archive_pymoo.breeding import Options, PymooHost
 from pf_archive_pymoo.individuals import evaluated, listed, population
-from pf_archive_pymoo.repeats import Offspring
 from pf_archive_pymoo.survival import KCenterSurvival
-
-
-class Options(NamedTuple):
-    """The arguments of `intensify`."""
-
-    archiver: Archiver | None
-    share: float
-    operator: Operator | None
-    vectors: bool | None = None
 
 
 def require_mating(algorithm: Any, mating: Any) -> Any:
@@ -46,19 +32,12 @@ class IntensifiedMating(InfillCriterion):
     `set_params` goes past attribute access. The wrapper's own state is in slots.
     """
 
-    __slots__ = ("archiver", "inner", "intensifier", "operator", "share", "vectors")
+    __slots__ = ("inner", "options", "run")
 
-    def __init__(self, inner: Any, options: Options) -> None:
-        self.intensifier = Intensifier()
-        if isinstance(inner, IntensifiedMating):
-            inner, self.intensifier = inner.inner, inner.intensifier
-        self.inner: Any = inner
-        self.archiver, self.share, self.operator, self.vectors = options
-        object.__setattr__(self, "__dict__", inner.__dict__)
-
-    @property
-    def options(self) -> Options:
-        return Options(self.archiver, self.share, self.operator, self.vectors)
+    def __init__(self, inner: Any, options: Options, run: Run) -> None:
+        self.inner: Any = inner.inner if isinstance(inner, IntensifiedMating) else inner
+        self.options, self.run = options, run
+        object.__setattr__(self, "__dict__", self.inner.__dict__)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or name in self.__slots__:
@@ -66,14 +45,15 @@ class IntensifiedMating(InfillCriterion):
         return getattr(self.inner, name)
 
     def __getstate__(self) -> dict[str, Any]:
-        own = {"format": stored.FORMAT, "inner": self.inner, "intensifier": self.intensifier}
+        own = {"format": stored.FORMAT, "inner": self.inner, "run": self.run}
         return own | self.options._asdict()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Format 1 has no number, and no `vectors`.
-        stored.check_format("intensified mating", {"format": 1} | state)
-        IntensifiedMating.__init__(self, state["inner"], Options(*map(state.get, Options._fields)))  # type: ignore[arg-type]
-        self.intensifier = stored.current_intensifier(state["intensifier"])
+        stored.check_format("intensified mating", state)
+        # Format 1 has no `vectors`.
+        options = Options(*map(state.get, Options._fields))  # type: ignore[arg-type]
+        run = state.get("run") or stored.as_run(state["intensifier"])
+        IntensifiedMating.__init__(self, state["inner"], options, run)
 
     def _do(self, *args: Any, **kwargs: Any) -> Any:
         return self.inner._do(*args, **kwargs)
@@ -89,94 +69,54 @@ class IntensifiedMating(InfillCriterion):
         kwargs["random_state"] = np.random.default_rng(random_state)
         if kwargs.get("parents") is not None:
             return self.inner.do(problem, pop, n_offsprings, **kwargs)
-        algorithm, (_, share, operator, vectors) = kwargs.get("algorithm"), self.options
+        algorithm, run, share = kwargs.get("algorithm"), self.run, self.options.share
         archiver = self._archiver(algorithm)
         archiver._require_objectives(problem.n_obj, "the problem")
-        host = PymooHost(problem, pop, self.inner, operator, vectors, kwargs)
-        if share and not (host.custom or host.box or host.crosses or host.mutates):
-            warnings.warn(
+        follow(run, algorithm)
+        host = PymooHost(problem, pop, self.inner, self.options, kwargs)
+        standing = _standing(algorithm, self._review(run, algorithm, host), archiver)
+        if share and not (
+            host.custom or host.vectors or host.roams or host.crosses or host.mutates
+        ):
+            share = 0
+            run.warn(
                 f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
-                "parents; call intensify with operator=, vectors=True or share=0",
-                stacklevel=1,
+                "parents; call intensify with operator=, vectors=True or share=0"
             )
-        members = Members.of(pop.tolist(), *host.read(pop.tolist()))
-        # A run's first mating is in its generation 2, also if the algorithm has run before.
-        fresh = getattr(algorithm, "n_iter", None) == 2
-        intensifier = Intensifier() if fresh else self._reviewed(algorithm, members, host)
-        standing = _standing(algorithm, members, archiver)
-        intensifier, bred = intensifier.bred(standing, host, n_offsprings, share)
-        offspring = self._offspring(host, bred, n_offsprings)
-        names = [child.data.get("intensified") for child in offspring]
-        self.intensifier = intensifier.tracking(offspring, names)
-        return population(offspring)
+        if not share:
+            stock = self.inner.do(problem, pop, n_offsprings, **kwargs)
+            run.expect(Brood(list(stock), [MATING] * len(stock), standing.lonely))
+            return stock
+        brood = run.offspring(standing, host, n_offsprings, share, host.fill)
+        for child, name in zip(brood.offspring, brood.names, strict=True):
+            if name != MATING:
+                child.data["intensified"] = name
+        return population(brood.offspring)
 
     def reports(self, algorithm: Any) -> list[Report]:
-        """A generation is reviewed when the next begins, so the latest is reviewed here too."""
-        if self.intensifier.brood is None:
-            return list(self.intensifier.reports)
-        pop = algorithm.pop.tolist()
-        host = PymooHost(algorithm.problem, algorithm.pop, self.inner, None, False, {})
-        return list(self._reviewed(algorithm, Members.of(pop, *host.read(pop)), host).reports)
+        """A generation is reviewed when the next begins, so a copy reviews the latest."""
+        run = copy.copy(self.run)
+        if run.brood is not None:
+            host = PymooHost(algorithm.problem, algorithm.pop, self.inner, self.options, {})
+            self._review(run, algorithm, host)
+        return run.reports()
 
     def _archiver(self, algorithm: Any) -> Archiver:
-        if self.archiver is not None:
-            return self.archiver
+        if self.options.archiver is not None:
+            return self.options.archiver
         return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
 
-    def _reviewed(self, algorithm: Any, members: Members, host: PymooHost) -> Intensifier:
-        intensifier, brood = self.intensifier, self.intensifier.brood
+    def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Members:
+        """Let the run learn from its last offspring, and return the population."""
+        brood, members = run.brood, host.members(host.pop.tolist())
         if brood is not None and brood.offspring and not any(map(evaluated, brood.offspring)):
             # With ask and tell, copies may have come back in their place.
             told, asked = listed(getattr(algorithm, "off", None)), brood.offspring[0].get("n_iter")
             if told and all(one.get("n_iter") == asked for one in told):
-                intensifier = intensifier.tracking(told, [one.get("intensified") for one in told])
-        return intensifier.reviewed(members, host, self._archiver(algorithm))
-
-    def _offspring(
-        self, host: PymooHost, bred: list[tuple[Individual, str]], n: int
-    ) -> list[Individual]:
-        """Our children, then ordinary ones up to n, in the one loop of retries that stock has."""
-        inner, problem, pop, kwargs = self.inner, host.problem, host.pop, dict(host.kwargs)
-        own_loop = type(inner).do is not InfillCriterion.do
-        if not bred and (own_loop or not self.share):
-            return list(inner.do(problem, pop, n, **kwargs))
-        offspring = Offspring(pop)
-        if bred:
-            offspring.extend(self._repaired(host, bred), self._own(host, "eliminate_duplicates"), n)
-        for _ in range(kwargs.pop("n_max_iterations", None) or inner.n_max_iterations):
-            if not (missing := n - len(offspring.members)):
-                break
-            # A few to spare save a retry. Differential evolution makes one for every parent.
-            wanted = (
-                missing + missing // 4 if isinstance(inner, Mating | MixedVariableMating) else n
-            )
-            if own_loop:
-                more = inner.do(problem, pop, wanted, **kwargs)
-            else:
-                more = inner._do(problem, pop, wanted, **kwargs)
-                host.off_bounds(more)
-                if type(inner.repair) is not NoRepair:
-                    more = inner.repair(problem, more, **kwargs)
-            more = more[kwargs["random_state"].permutation(len(more))]
-            offspring.extend(more, inner.eliminate_duplicates, n)
-            if own_loop and len(more) < wanted:
-                break
-        return offspring.members
-
-    def _repaired(self, host: PymooHost, bred: list[tuple[Individual, str]]) -> Population:
-        children, repair = population([child for child, _ in bred]), self._own(host, "repair")
-        if type(repair) is not NoRepair:
-            children = repair(host.problem, children, **host.kwargs)
-        for child, (_, name) in zip(children, bred, strict=True):
-            child.data["intensified"] = name
-        return children
-
-    def _own(self, host: PymooHost, name: str) -> Any:
-        """The mating's setting; a mating passed ready-made may lack the algorithm's."""
-        setting = getattr(self.inner, name)
-        if type(setting) in (NoRepair, NoDuplicateElimination):
-            return getattr(host.kwargs.get("algorithm"), name, None) or setting
-        return setting
+                names = [one.get("intensified") or MATING for one in told]
+                run.brood = brood._replace(offspring=told, names=names)
+        run.review(members, host, self._archiver(algorithm))
+        return members
 
 
 def _standing(algorithm: Any, members: Members, archiver: Archiver) -> Standing:

@@ -7,16 +7,11 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import (
-    Intensifier,
-    candidates,
-    checks,
-    fitted,
-    resolve_for_history,
-)
+from pf_archive._host import History, Run, checks, resolve_for_history
 from pf_archive_pymoo import intensification
+from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.archive import KCenterArchive
-from pf_archive_pymoo.individuals import clone, lasting_violations, listed, objectives, population
+from pf_archive_pymoo.individuals import clone, listed, members, population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
 from pf_archive_pymoo.output import KCenterOutput
 from pf_archive_pymoo.survival import KCenterSurvival
@@ -33,6 +28,7 @@ class KCenterNSGA2(NSGA2):
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
             ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
+            A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
         vectors: As in `intensify`.
@@ -42,8 +38,6 @@ class KCenterNSGA2(NSGA2):
         whole_front: The run's memory, a `KCenterArchive` of `pop_size` representatives. It starts
             empty at each run, and is ``result.archive`` unless `archive` is given.
     """
-
-    _has_run = False
 
     def __init__(
         self,
@@ -64,6 +58,7 @@ class KCenterNSGA2(NSGA2):
         elif archiver is not None or not isinstance(kwargs["survival"], KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
         kwargs.setdefault("output", KCenterOutput())
+        self._run = Run()
         super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
@@ -78,62 +73,45 @@ class KCenterNSGA2(NSGA2):
 
     @mating.setter
     def mating(self, mating: Any) -> None:
-        old = vars(self).get("mating")
-        if isinstance(old, IntensifiedMating) and not isinstance(mating, IntensifiedMating):
-            mating = IntensifiedMating(require_mating(self, mating), old.options)
-            mating.intensifier = old.intensifier
+        for source in (mating, vars(self).get("mating")):
+            if isinstance(source, IntensifiedMating):
+                mating = IntensifiedMating(require_mating(self, mating), source.options, self._run)
+                break
         self.__dict__["mating"] = mating
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        # Set up again, an algorithm that has begun goes on from its population.
-        if not self.is_initialized:
-            self._forget()
-        self._follow_settings()
+        self._follow()
 
     def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         # pymoo's wrappers may skip `_setup`, and its ask and tell every other hook.
-        if self._has_run:
-            self._forget()
-        self._follow_settings()
+        self._follow()
         super()._initialize_advance(infills, **kwargs)
         self.whole_front.add(infills)
-        self._has_run = True
 
-    def _forget(self) -> None:
-        old = self.whole_front
-        self.whole_front = KCenterArchive(
-            old.memory.k, archiver=old.memory.archiver, capacity=old.memory.capacity
-        )
-        self.archive: Any = self.whole_front if self.archive is old else self.archive
-        if isinstance(self.mating, IntensifiedMating):
-            self.mating.intensifier = Intensifier()
-        self._has_run = False
-
-    def _follow_settings(self) -> None:
-        """Check and adopt what a callback or a wrapper may have changed since the last time."""
+    def _follow(self) -> History:
+        """Check and adopt what a callback, a wrapper or a new start has changed."""
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
-        archiver, memory = self.survival.archiver, self.whole_front.memory
+        archiver, old = self.survival.archiver, self.whole_front
         archiver._require_objectives(self.problem.n_obj, "the problem")
-        size = checks.count("pop_size", self.pop_size, 1)
-        self.whole_front.memory = fitted(memory, size, archiver, memory.capacity)
-        if self.archive is None:
+        size, capacity = checks.count("pop_size", self.pop_size, 1), old.memory.capacity
+        if follow(self._run, self):
+            self.whole_front = KCenterArchive(size, archiver=archiver, capacity=capacity)
+        self.archive: Any
+        if self.archive is None or self.archive is old:
             self.archive = self.whole_front
+        self._run.history = history = self.whole_front._history
+        history.fit(size, archiver, capacity)
+        return history
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        self._follow_settings()
         self.pop: Population
-        alive = listed(self.pop) + listed(infills)
-        lasting = lasting_violations(alive) if self.problem.has_constraints() else None
-        entrants = candidates(self.whole_front.memory, alive, objectives(alive), lasting, clone)
-        if lasting is not None:
-            # Those that the run tolerates for now compete too, but are not remembered.
-            tolerated = [
-                one
-                for one, amount in zip(alive, lasting.tolist(), strict=True)
-                if amount > 0 and one.feas
-            ]
-            entrants = list(dict.fromkeys(entrants + tolerated))
+        history = self._follow()
+        alive = members(listed(self.pop) + listed(infills), self.problem.has_constraints())
+        entrants = history.entrants(alive, clone)
+        # Those that the run tolerates for now compete too, but are not remembered.
+        violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
+        entrants = list(dict.fromkeys(entrants + [one for one in violators if one.feas]))
         self.pop = self.survival.do(
             self.problem,
             population(entrants),
@@ -148,3 +126,11 @@ class KCenterNSGA2(NSGA2):
         self.opt = self.pop[self.pop.get("rank") == 0]
         if not any(individual.feas for individual in self.opt):
             self.opt = self.opt[np.argsort(self.opt.get("CV").ravel(), kind="stable")[:1]]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_run" not in state:
+            # Before format 3, the mating had a memory of its own.
+            self._run = self.mating.run if isinstance(self.mating, IntensifiedMating) else Run()
+            self._run.history = self.whole_front._history
+            self._run.origin = (self.start_time or 0) if self.is_initialized else None

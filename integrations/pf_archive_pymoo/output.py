@@ -5,6 +5,8 @@ from typing import Any
 from pymoo.util.display.column import Column
 from pymoo.util.display.multi import MultiObjectiveOutput
 
+from pf_archive_pymoo.individuals import members
+
 
 class KCenterOutput(MultiObjectiveOutput):
     """Adds the size of the memory, the radius within which the population covers it, and the
@@ -22,7 +24,8 @@ class KCenterOutput(MultiObjectiveOutput):
 
     def update(self, algorithm: Any) -> None:
         super().update(algorithm)
-        memory = algorithm.whole_front.memory
-        self.n_archive.set(len(memory))
-        self.radius.set(memory.radius if len(memory) else None)
+        history, constrained = algorithm.whole_front._history, algorithm.problem.has_constraints()
+        size, living = len(history.archive), members(algorithm.pop.tolist(), constrained)
+        self.n_archive.set(size)
+        self.radius.set(history.radius(living) if size else None)
         self.n_isolated.set(int(algorithm.pop.get("isolated").sum()))

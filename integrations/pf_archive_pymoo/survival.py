@@ -7,8 +7,8 @@ from pymoo.core.survival import Survival
 
 from pf_archive import Archiver
 from pf_archive._host import checks, resolve, survive
-from pf_archive_pymoo.hosts import refuse
-from pf_archive_pymoo.individuals import population, read
+from pf_archive_pymoo.algorithms import refuse
+from pf_archive_pymoo.individuals import objectives, population, violations
 
 _UNSUPPORTED = {
     "SPEA2": "its tournament reads the strength fitness that only its own survival computes",
@@ -45,13 +45,7 @@ class KCenterSurvival(Survival):
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _do(
-        self,
-        problem: Any,
-        pop: Population,
-        *args: Any,
-        n_survive: int | None = None,
-        random_state: Any = None,
-        **kwargs: Any,
+        self, problem: Any, pop: Population, *args: Any, n_survive: int | None = None, **kwargs: Any
     ) -> Population:
         refuse(
             kwargs.get("algorithm"),
@@ -61,7 +55,9 @@ class KCenterSurvival(Survival):
         )
         k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
         individuals = pop.tolist()
-        values, violation = read(problem, individuals)
+        constrained = problem is not None and problem.has_constraints()
+        values = objectives(individuals)
+        violation = violations(individuals, lasting=False) if constrained else None
         if values.shape[1] != 2:
             self.archiver._require_objectives(values.shape[1], "the problem")
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)

@@ -23,8 +23,6 @@ _EXTENT = 330
 class Certified:
     """The methods are those of `Exact`."""
 
-    takes_long_fronts = False
-
     def __init__(self, front: Placed) -> None:
         self.points, columns, weights = front.points, front.columns, front.weights
         extents = columns.max(axis=1) - columns.min(axis=1)
@@ -105,7 +103,7 @@ class Certified:
         if len(front) and merging.is_long(values):
             best = sort(np.concatenate([front, values[rows]])).rows
             return rows[np.sort(best[best >= len(front)]) - len(front)]
-        return rows[~merging.covered(front, values[rows])]
+        return rows[~merging.marked(front, values[rows], mark_front=False)]
 
     @staticmethod
     def merged(front: Floats, tags: Indices, new: Floats, first_tag: int) -> tuple[Floats, Indices]:
@@ -113,6 +111,18 @@ class Certified:
         rows = sort(both).rows if merging.is_long(new) else merging.merged(front, new)
         tags = np.concatenate([tags, first_tag + np.arange(len(new))])
         return both.take(rows, axis=0), tags[rows]
+
+    @staticmethod
+    def successors(history: Floats, alive: Floats) -> Indices:
+        """The rows of a run's history that dominate a point of its living front.
+
+        Only these return to compete. Choosing from all of the history would cost over ten
+        generations' time, for an IGD that is some 3% lower.
+        """
+        front = np.ascontiguousarray(sort(alive).points)
+        found = history[:, 0].searchsorted(front[:, 0], side="right")
+        merging.find_dominating(history, front, found)
+        return np.unique(found[found >= 0])
 
     @staticmethod
     def patience(held: int) -> int:

@@ -23,8 +23,8 @@ from pf_archive._solver.widest_gaps import gaps
 
 
 class Exact:
-    takes_long_fronts = True
-    """Whether a run can afford to choose from its whole history each generation."""
+    successors = None
+    """Not needed: a run can afford to choose from its whole history each generation."""
 
     def __init__(self, front: Placed) -> None:
         self.front, self.weights, (self.x, self.y) = front, front.weights, front.columns

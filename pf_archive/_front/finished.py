@@ -7,11 +7,10 @@ from numpy.typing import ArrayLike
 
 from pf_archive._arrays import Floats
 from pf_archive._front.logarithms import require_logarithms
-from pf_archive._front.options import Scale
+from pf_archive._front.options import Maximize, Scale, flip
 from pf_archive._front.order import Front, sort
 from pf_archive._front.placed import Placed, place, unscaled
 from pf_archive._front.rows import finite_rows, plausible
-from pf_archive._front.senses import Maximize, flip
 from pf_archive._front.weights import WeightFunction, on_front, row_weights
 from pf_archive._front.wild import misleading, wild_points
 

@@ -1,4 +1,4 @@
-"""The options that set a scale, for any number of objectives."""
+"""The options that set the senses and the scale, for any number of objectives."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from pf_archive._arrays import Floats
 
 Normalize = bool | Literal["robust"] | Sequence[float] | Floats
 Log = bool | Sequence[bool]
+Maximize = bool | Sequence[bool]
 
 
 class _Unnamed:
@@ -61,3 +62,26 @@ def _normalize(value: object) -> bool | Literal["robust"] | tuple[float, ...]:
     if not all(0 < divisor < math.inf for divisor in divisors):
         raise ValueError(f"the divisors in normalize must be positive and finite, not {divisors}")
     return divisors
+
+
+def senses(maximize: Maximize, objectives: int) -> tuple[bool, ...]:
+    """Whether each objective is maximised."""
+    given = _checks.flags("maximize", maximize)
+    if isinstance(given, bool):
+        return (given,) * objectives
+    if len(given) != objectives:
+        raise ValueError(
+            f"maximize has {len(given)} entries for {objectives} objectives; give one bool, or one "
+            "for each"
+        )
+    return given
+
+
+def flip(points: Floats, maximize: Maximize) -> Floats:
+    """Negate the maximised columns in place: to minimised values, or back again."""
+    if maximize is False:
+        return points
+    for column, maximized in enumerate(senses(maximize, points.shape[1])):
+        if maximized:
+            points[:, column] *= -1
+    return points

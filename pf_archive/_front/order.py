@@ -42,7 +42,7 @@ def sort(
     return Front(points[:size], order[:size], position)
 
 
-def _distinct(values: Floats) -> tuple[Indices, Flags]:
+def distinct(values: Floats) -> tuple[Indices, Flags]:
     """The rows in lexicographic order, equal ones as they came, and which differ from the last."""
     order = np.argsort(values[:, 0]).astype(np.int64, copy=False)
     first = values[:, 0].take(order)
@@ -62,7 +62,7 @@ def _sort_wide(values: Floats) -> Front:
     # Imported here, since two objectives seldom need it.
     import moocore
 
-    order, new = _distinct(values)
+    order, new = distinct(values)
     rows = order[new]
     points = values.take(rows, axis=0)
     best = moocore.is_nondominated(points) if len(points) > 1 else np.ones(len(points), np.bool_)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
-from pf_archive._front.senses import Maximize, flip
+from pf_archive._front.options import Maximize, flip
 
 
 def numbers(
@@ -66,8 +66,8 @@ def plausible(F: ArrayLike, maximize: Maximize, k: int | None = None) -> Floats:
 
 
 def finite_rows(values: Floats) -> Flags:
-    finite: Flags = np.isfinite(values[:, 0]) & np.isfinite(values[:, 1])
-    for column in range(2, values.shape[1]):
+    finite: Flags = np.isfinite(values[:, 0])
+    for column in range(1, values.shape[1]):
         finite &= np.isfinite(values[:, column])
     return finite
 

@@ -48,10 +48,7 @@ def _compare(
     block: NDArray[np.float32],
     open_: NDArray[np.int32],
 ) -> None:
-    """Mark the points of one side that some point of the other dominates or equals.
-
-    Rounding keeps an order, so single precision rules out most pairs at twice the rate.
-    """
+    """Rounding keeps an order, so single precision rules out most pairs at twice the rate."""
     sign, objectives = -1.0 if mark_front else 1.0, front.shape[1]
     for start in range(0, len(front), _BLOCK):
         size = min(_BLOCK, len(front) - start)
@@ -75,16 +72,12 @@ def _compare(
                     break
 
 
-def _marked(front: Floats, others: Floats, *, mark_front: bool) -> Flags:
+def marked(front: Floats, others: Floats, *, mark_front: bool) -> Flags:
+    """Which points of one side some point of the other dominates or equals."""
     marks = np.zeros(len(front if mark_front else others), dtype=np.bool_)
     block = np.empty((front.shape[1], _BLOCK), dtype=np.float32)
     _compare(front, others, mark_front, marks, block, np.zeros(_BLOCK, dtype=np.int32))
     return marks
-
-
-def covered(front: Floats, values: Floats) -> Flags:
-    """Whether some point of `front` dominates or equals each of `values`."""
-    return _marked(front, values, mark_front=False)
 
 
 def merged(front: Floats, new: Floats) -> Indices:
@@ -92,8 +85,22 @@ def merged(front: Floats, new: Floats) -> Indices:
 
     Both are in lexicographic order, and so is the result.
     """
-    stay = np.flatnonzero(~_marked(front, new, mark_front=True))
+    stay = np.flatnonzero(~marked(front, new, mark_front=True))
     # Records compare field by field.
     record = np.dtype([("", np.float64)] * front.shape[1])
     places = front.view(record).ravel().searchsorted(new.view(record).ravel())
     return np.insert(stay, stay.searchsorted(places), len(front) + np.arange(len(new)))
+
+
+@lean
+def find_dominating(front: Floats, points: Floats, found: Indices) -> None:
+    """For each point, a row of `front` that dominates it; -1 if none does, or if one equals it.
+
+    At first `found` holds where each point would lie, and the search goes back from there.
+    """
+    for i in range(len(points)):
+        place, found[i] = found[i], -1
+        for row in range(place - 1, -1, -1):
+            if _no_worse(front, row, points, i):
+                found[i] = -1 if _no_worse(points, i, front, row) else row
+                break

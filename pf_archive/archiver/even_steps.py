@@ -39,8 +39,9 @@ def resolve_for_history(archiver: Archiver | None) -> Archiver:
         return _DEFAULT
     if type(archiver) is not KCenterArchiver:
         return resolve(archiver)
-    if not archiver._scale_unnamed:
-        return EvenStepArchiver(**_options(archiver))
-    if archiver == KCenterArchiver():
-        return archiver
-    return EvenStepArchiver(**_options(archiver) | {"normalize": _DEFAULT.normalize})
+    options = _options(archiver)
+    if archiver._scale_unnamed:
+        if archiver == KCenterArchiver():
+            return archiver
+        options["normalize"] = _DEFAULT.normalize
+    return EvenStepArchiver(**options)

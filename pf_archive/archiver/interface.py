@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
+from pf_archive._front.options import Maximize
 from pf_archive._front.order import lenient
 from pf_archive._front.placed import Placed, place
 from pf_archive._front.rows import plausible
-from pf_archive._front.senses import Maximize
-from pf_archive._front.weights import BadWeight
+from pf_archive._front.weights import BadWeight, WeightFunction
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import Resources
 
@@ -46,6 +46,10 @@ class Archiver(ABC):
     """
 
     many_objectives: ClassVar[bool] = False
+    _for_two: ClassVar[str] = (
+        "is written for two objectives; if its choose and isolated take wider fronts, set "
+        "many_objectives = True in its class"
+    )
 
     @abstractmethod
     def choose(self, front: Floats, k: int) -> ArrayLike:
@@ -81,9 +85,7 @@ class Archiver(ABC):
             raise ValueError(f"{owner} has {objectives} objective{plural}; {_checks.OBJECTIVES}")
         if objectives > 2 and not self._claims_many():
             raise ValueError(
-                f"{owner} has {objectives} objectives, but {type(self).__name__} is written for "
-                "two objectives; if its choose and isolated take wider fronts, set "
-                "many_objectives = True in its class"
+                f"{owner} has {objectives} objectives, but {type(self).__name__} {self._for_two}"
             )
 
     def _claims_many(self) -> bool:
@@ -99,7 +101,8 @@ class Archiver(ABC):
         """An archiver that takes minimised fronts, and shows its weights the user's senses."""
         return self
 
-    def _front_weights(self, front: Floats) -> Floats | None:
+    @property
+    def _weight_function(self) -> WeightFunction | None:
         return None
 
     def _placed_front(self, front: Floats, *, normalized: bool = False) -> Placed:

@@ -9,9 +9,8 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
-from pf_archive._front.options import UNNAMED, Log, Normalize
-from pf_archive._front.senses import Maximize
-from pf_archive._front.weights import Faced, WeightFunction, point_weights
+from pf_archive._front.options import UNNAMED, Log, Maximize, Normalize
+from pf_archive._front.weights import Faced, WeightFunction
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive.archiver.interface import Archiver
@@ -98,8 +97,9 @@ class KCenterArchiver(ScaledArchiver):
                 f"{len(box.low)} objectives"
             )
 
-    def _front_weights(self, front: Floats) -> Floats | None:
-        return None if self.weights is None else point_weights(self.weights, front)
+    @property
+    def _weight_function(self) -> WeightFunction | None:
+        return self.weights
 
     def _facing(self, maximize: Maximize) -> Archiver:
         """Itself if nothing is maximised, so an archiver that an adapter has faced stays faced."""

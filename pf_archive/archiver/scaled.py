@@ -9,6 +9,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import kernels
 from pf_archive._front.options import Log, Normalize, read_scale
 from pf_archive._front.placed import Placed, place
+from pf_archive._front.weights import point_weights
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import Resources
 from pf_archive.archiver.interface import Archiver, isolated_on
@@ -51,8 +52,8 @@ class ScaledArchiver(Archiver):
         front, scale = np.asarray(front, dtype=np.float64), read_scale(self.normalize, self.log)
         if normalized:
             scale = scale._replace(normalize=scale.normalize or True)
-        placed = place(
-            front, scale, 2.0 if normalized else float(self.p), self._front_weights(front)
-        )
+        function = self._weight_function
+        weights = None if function is None else point_weights(function, front)
+        placed = place(front, scale, 2.0 if normalized else float(self.p), weights)
         kernels(front.shape[1]).require(self._variant(), "auto", front.shape[1])
         return placed

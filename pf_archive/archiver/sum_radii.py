@@ -34,6 +34,8 @@ class SumRadiiArchiver(ScaledArchiver):
             weights.
     """
 
+    _for_two = "exists only for two objectives; use KCenterArchiver"
+
     alpha: float = 2.0
     centers: Literal["discrete", "continuous"] = "continuous"
     keep_extremes: bool = True
@@ -45,14 +47,6 @@ class SumRadiiArchiver(ScaledArchiver):
 
     def _variant(self) -> Variant:
         return _checks.variant("sum", self.centers, self.alpha, self.p)
-
-    def _require_objectives(self, objectives: int, owner: str = "F") -> None:
-        if 2 < objectives <= _checks.MAX_OBJECTIVES and not self._claims_many():
-            raise ValueError(
-                f"{owner} has {objectives} objectives, but {type(self).__name__} exists only for "
-                "two objectives; use KCenterArchiver"
-            )
-        super()._require_objectives(objectives, owner)
 
     def choose(self, front: Floats, k: int) -> Indices:
         k, variant = _checks.count("k", k, 1), self._variant()

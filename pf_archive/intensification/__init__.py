@@ -2,12 +2,12 @@
 
 Each generation, `engine` asks
 
-- where to search: `targets` picks parents in the population, `pools` among the best seen in a few
-  directions, and `stepping_stones` among the best seen if constraints are ignored;
-- how: `moves` holds one way of making children a file;
+- where to search: `targets` picks parents in the population, and `pools` among the best ever seen;
+- how: `moves` makes children, by steps within the run's `domain` or by its own operators;
 - how much: `credit` shares the offspring among the moves and the framework's own mating.
 
-A framework supplies a `host.Host`. docs/intensification.md has the reasons and the measurements.
+Every child then passes the `gate`. A framework supplies a `host.Host`, and `_run` keeps what is
+learnt. docs/intensification.md has the reasons.
 """
 
 from pf_archive import _stored

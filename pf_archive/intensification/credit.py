@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive.intensification.members import Members
+from pf_archive._front.order import sort
+from pf_archive._front.weights import point_weights
+from pf_archive.archiver import Archiver
+from pf_archive.intensification.members import Members, ranges
 
 MATING = "mating"
 """The framework's own offspring compete under this name."""
@@ -31,15 +34,34 @@ class Baseline(NamedTuple):
     violation: float
     """The violation that a tenth of the population undercuts."""
 
-    def leads(self, children: Members) -> Floats:
-        """How far each child lies beyond the front; with none, how much less it violates."""
+    @classmethod
+    def of(cls, population: Members, front: Indices) -> "Baseline":
+        _, values, violation = population
+        tenth = float(np.sort(violation)[len(values) // 10])
+        return cls(values[front], ranges(values[front], values), tenth)
+
+    def leads(self, children: Members, archiver: Archiver) -> Floats:
+        """How far each child lies beyond the front, times the archiver's weight for its place.
+
+        With no front, how much less it violates.
+        """
         _, values, violation = children
         with np.errstate(all="ignore"):
             if len(self.front):
                 lead = np.where(violation > 0, 0, beyond(self.front, values, self.span))
             else:
                 lead = 1 - violation / self.violation
-        return np.minimum(np.fmax(lead, 0), 1)
+        leads: Floats = np.minimum(np.fmax(lead, 0), 1)
+        ahead = np.flatnonzero((leads > 0) & (violation == 0))
+        if len(ahead) and (function := archiver._weight_function) is not None:
+            # A weight function is only ever shown a front. A dominated child takes its nearest's.
+            front = sort(np.concatenate([self.front, values[ahead]])).points
+            with np.errstate(all="ignore"):
+                nearest = [
+                    np.abs((front - f) / self.span).sum(axis=1).argmin() for f in values[ahead]
+                ]
+            leads[ahead] *= point_weights(function, front)[nearest]
+        return leads
 
 
 def beyond(front: Floats, values: Floats, span: Floats) -> Floats:
@@ -76,6 +98,12 @@ def credited(accounts: Accounts, names: Sequence[str], leads: Floats, size: int)
     return totals
 
 
+def quota(n: int, share: float, objectives: int, generation: int) -> int:
+    """The most of n offspring that moves get. Below one, that comes over several generations."""
+    most = n * (share if objectives == 2 else min(share, WIDE_SHARE)) + 1e-9
+    return int(most) or int(most * (generation + 1)) - int(most * generation)
+
+
 def allotted(
     accounts: Accounts, moves: Sequence[str], n: int, limit: int, rng: np.random.Generator
 ) -> Indices:
@@ -85,6 +113,6 @@ def allotted(
     shares = np.array([FLOOR] * len(moves) + [MATING_FLOOR])
     shares += (1 - shares.sum()) * (total / count) / (total / count).sum()
     edges = np.concatenate([[0], n * shares[:-1].cumsum()])
-    edges *= min(1, limit / edges[-1])
+    edges *= min(1, limit / (edges[-1] or 1))
     counts: Indices = np.diff(np.minimum(edges + rng.random(), limit).astype(np.int64))
     return counts

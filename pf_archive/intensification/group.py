@@ -1,26 +1,33 @@
 """What a move breeds from."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive.intensification.host import Host
+from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.members import Members
 
 NEIGHBORS = 16
 _CELLS = 1 << 20
 
 
-class Group(ABC):
-    """Some members, a way to pick parents among them, and each one's relatives."""
+class Stock(NamedTuple):
+    """All that a generation may breed from, their variables if those are numbers, and the gate."""
 
-    def __init__(self, members: Members, host: Host, rng: np.random.Generator) -> None:
-        self.members, self.host, self.rng = members, host, rng
-        self.size = len(members.values)
+    members: Members
+    X: NDArray[Any]
+    gate: Gate
+
+
+class Group(ABC):
+    """Some rows of the stock, a way to pick parents among them, and each one's relatives."""
+
+    def __init__(self, stock: Stock, rows: Indices) -> None:
+        self.members, self.X = stock.members.take(rows), stock.X[rows].astype(np.float64)
+        self.rows, self.size, self.gate, self.rng = rows, len(rows), stock.gate, stock.gate.host.rng
 
     @abstractmethod
     def parents(self, n: int) -> Indices: ...
@@ -28,14 +35,6 @@ class Group(ABC):
     @abstractmethod
     def relatives(self, rows: Indices) -> Indices:
         """For each row, equally many members to breed it with, the most fitting first."""
-
-    @cached_property
-    def vectors(self) -> NDArray[Any]:
-        return self.host.vectors(self.members.individuals.tolist())
-
-    @cached_property
-    def X(self) -> Floats:
-        return self.vectors.astype(np.float64)
 
     def individuals(self, rows: Indices) -> list[Any]:
         return list(self.members.individuals[rows])
@@ -63,24 +62,14 @@ class Group(ABC):
         chosen[np.arange(n), self.rng.integers(self.X.shape[1], size=n)] = True
         return chosen
 
-    def children(self, parents: Indices, X: Floats) -> list[Any]:
-        """Individuals at `X`, brought inside the bounds. Those equal to their parent drop out."""
-        assert self.host.box is not None
-        before = self.vectors[parents]
-        after = self.host.box.inside(X, before, self.rng)
-        moved = (after != before).any(axis=1)
-        return self.host.from_vectors(after[moved], self.individuals(parents[moved]))
-
 
 class Spread(Group):
     """Members that lie along a front, so that a member's relatives are its neighbours."""
 
-    def __init__(
-        self, members: Members, span: Floats, host: Host, rng: np.random.Generator
-    ) -> None:
-        super().__init__(members, host, rng)
+    def __init__(self, stock: Stock, rows: Indices, span: Floats) -> None:
+        super().__init__(stock, rows)
         with np.errstate(all="ignore"):
-            unit = np.fmax(np.fmin(members.values / span, 1e100), -1e100)
+            unit = np.fmax(np.fmin(self.members.values / span, 1e100), -1e100)
         # Seen along the diagonal, a member that lags is still a neighbour of those ahead of it.
         self.places: Floats = unit - unit.mean(axis=1, keepdims=True)
 

@@ -1,15 +1,14 @@
 """What a framework lends to intensification: its individuals, and its run's own operators."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pf_archive import _checks
-from pf_archive._arrays import Floats
-from pf_archive.intensification.box import Box
+from pf_archive._arrays import Flags
+from pf_archive.intensification.members import Members
 
 SHARE = 0.8
 """The default of `share`: what the floor under the framework's own mating leaves."""
@@ -22,44 +21,42 @@ def check_options(share: float, operator: object) -> None:
         raise TypeError(f"operator must be callable, not {operator!r}")
 
 
-class Host(ABC):
-    """One generation's view of a run. No method changes the individuals that it is given.
+class Host(Protocol):
+    """One generation's view of a run. It translates, and changes no parent."""
 
-    The methods that make children return one unevaluated individual for each parent.
-    """
-
-    box: Box | None = None
-    """Where real vectors may roam, if `vectors` and `from_vectors` may be used."""
-    crosses = mutates = custom = False
+    rng: np.random.Generator
+    """Follows from the run's own seed and state."""
+    vectors: bool | None = None
+    """The user's word on whether children may lie anywhere between the bounds."""
+    roams: bool
+    blends: bool
+    """Whether the operators are known to allow that, and the crossover to make new values."""
+    crosses: bool
+    mutates: bool
+    custom: bool
     """Whether `cross`, `mutate` and the user's `operate` may be used."""
 
-    @abstractmethod
-    def read(self, individuals: Sequence[Any]) -> tuple[Floats, Floats | None]:
-        """The minimised objectives, NaN where unknown, and the violations if there can be any."""
+    def members(self, individuals: Sequence[Any]) -> Members: ...
 
-    @abstractmethod
     def evaluated(self, individual: Any) -> bool: ...
 
-    @abstractmethod
     def clone(self, individual: Any) -> Any: ...
 
-    @abstractmethod
-    def vectors(self, individuals: Sequence[Any]) -> NDArray[Any]:
-        """One row of variables an individual, in their own type."""
+    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]: ...
 
-    @abstractmethod
+    def variables(self, count: int) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+        """Of all or of each: the two bounds, maybe infinite, and whether a mutation changes it."""
+
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]: ...
 
-    @abstractmethod
     def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        """Crossed children, mutated only if the run's mutation may be what makes them valid."""
+        """One child a parent, which has had all that stock gives a crossed child."""
 
-    @abstractmethod
     def mutate(self, parents: Sequence[Any]) -> list[Any]: ...
 
-    @abstractmethod
     def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]: ...
 
-    @abstractmethod
-    def generator(self) -> np.random.Generator:
-        """Random numbers that follow from the run's own seed and state."""
+    def repaired(self, children: list[Any]) -> list[Any]: ...
+
+    def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
+        """Which children repeat neither the population, nor the admitted, nor an earlier one."""

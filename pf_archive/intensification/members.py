@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices, Objects, boxed
-from pf_archive._front.order import lenient
+from pf_archive._front.order import distinct
 from pf_archive._front.rows import finite_rows
 
 
@@ -25,22 +25,16 @@ class Members(NamedTuple):
     def take(self, rows: Indices) -> "Members":
         return Members(self.individuals[rows], self.values[rows], self.violation[rows])
 
-    def joined(self, other: "Members") -> "Members":
-        columns: list[Any] = [np.concatenate(pair) for pair in zip(self, other, strict=True)]
+    def joined(self, *others: "Members") -> "Members":
+        columns: list[Any] = [np.concatenate(parts) for parts in zip(self, *others, strict=True)]
         return Members(*columns)
 
     def distinct(self) -> Indices:
         """The first of the rows that agree in objectives and violation, in order."""
         table = np.column_stack([self.values, self.violation])
         table[np.isnan(table)] = np.inf
-        order = np.lexsort(table.T)
-        new = np.ones(len(order), dtype=np.bool_)
-        new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+        order, new = distinct(table)
         return np.sort(order[new])
-
-    def front(self) -> Indices:
-        """The rows of the feasible front."""
-        return lenient(self.values, self.violation)[1]
 
 
 def ranges(front: Floats, values: Floats) -> Floats:

@@ -1,28 +1,35 @@
-"""The best solutions ever seen in a few directions, dominated ones included.
+"""The best solutions ever seen, dominated ones included: in pools, and as stepping stones.
 
-The population holds too few points near an end to step along a valley or a constraint there.
+The population holds too few points near an end to step along a valley or a constraint there, so a
+pool keeps the best in one direction. Stepping stones are the best if constraints are ignored. They
+cross the infeasible regions at which the population stops, and stay spread along the front while
+the population crowds around its first feasible point.
 """
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive.intensification.group import Group
-from pf_archive.intensification.host import Host
+from pf_archive._front.rows import finite_rows
+from pf_archive.intensification.group import Group, Spread, Stock
 from pf_archive.intensification.members import Members
+from pf_archive.survival import best_rows
 
-SIZE = 16
+SIZE, STONES = 16, 30
 _OTHERS = 0.001
 """What the other objectives count for at an end: enough to break ties."""
 
 
-def ends(objectives: int) -> Floats:
-    """The weights of the objectives for each extreme."""
-    return np.eye(objectives) + _OTHERS
-
-
-def inner(objectives: int) -> Floats:
-    """The weights for the middle of the front, and for halfway from there to each extreme."""
-    return np.eye(objectives + 1, objectives) + 1 / objectives
+def directions(span: Floats, *, inner: bool) -> dict[str, Floats]:
+    """The weights of the objectives at each end; if `inner`, also in the middle and halfway."""
+    count = len(span)
+    found = {"ends": np.eye(count) + _OTHERS}
+    if inner:
+        found["inner"] = np.eye(count + 1, count) + 1 / count
+    with np.errstate(over="ignore"):
+        return {name: weights / span for name, weights in found.items()}
 
 
 def ranked(members: Members, directions: Floats) -> Indices:
@@ -32,9 +39,50 @@ def ranked(members: Members, directions: Floats) -> Indices:
     return np.lexsort((sums, np.broadcast_to(members.violation, sums.shape)))[:, :SIZE]
 
 
-def kept(members: Members, directions: Floats) -> Indices:
-    """The rows that some pool holds."""
-    return np.flatnonzero(np.bincount(ranked(members, directions).ravel()))
+class Reserve(NamedTuple):
+    """Private copies of what the pools hold, and of stepping stones once there are violators."""
+
+    pooled: Members
+    stones: Members | None
+
+    def parts(self) -> list[Members]:
+        return [part for part in self if part is not None]
+
+    @staticmethod
+    def renewed(
+        old: "Reserve | None",
+        new: Members,
+        span: Floats,
+        clone: Callable[[Any], Any],
+        opaque: bool | None = None,
+    ) -> "Reserve":
+        """With those of `new` that enter. While `opaque` is not known, with all kinds.
+
+        Steps move the inner front well enough without pools, and only steps start from stones.
+        """
+
+        def among(held: Members | None, choose: Callable[[Members], Indices]) -> Members:
+            both = new if held is None else held.joined(new)
+            rows = both.distinct()
+            rows = rows[choose(both.take(rows))]
+            kept = both.take(rows)
+            for place in np.flatnonzero(rows >= len(both.values) - len(new.values)).tolist():
+                kept.individuals[place] = clone(kept.individuals[place])
+            return kept
+
+        pooled, stones = old or (None, None)
+        weights = np.vstack(list(directions(span, inner=opaque is not False).values()))
+        pooled = among(
+            pooled, lambda some: np.flatnonzero(np.bincount(ranked(some, weights).ravel()))
+        )
+        if opaque or (stones is None and not new.violation[new.violation < np.inf].any()):
+            return Reserve(pooled, None)
+        return Reserve(pooled, among(stones, _best_ignoring_constraints))
+
+
+def _best_ignoring_constraints(members: Members) -> Indices:
+    known = np.flatnonzero(finite_rows(members.values))
+    return known[best_rows(members.values[known], STONES)]
 
 
 class Pools(Group):
@@ -43,11 +91,8 @@ class Pools(Group):
     A solution that is in several pools is listed once for each.
     """
 
-    def __init__(
-        self, members: Members, directions: Floats, host: Host, rng: np.random.Generator
-    ) -> None:
-        rows = ranked(members, directions)
-        super().__init__(members.take(rows.ravel()), host, rng)
+    def __init__(self, stock: Stock, rows: Indices, directions: Floats) -> None:
+        super().__init__(stock, rows[ranked(stock.members.take(rows), directions).ravel()])
         self._length = self.size // len(directions)
 
     def parents(self, n: int) -> Indices:
@@ -57,3 +102,10 @@ class Pools(Group):
 
     def relatives(self, rows: Indices) -> Indices:
         return (rows - rows % self._length)[:, None] + np.arange(self._length)
+
+
+class SteppingStones(Spread):
+    """Listed best rank first."""
+
+    def parents(self, n: int) -> Indices:
+        return self.rng.integers(self.size, size=(2, n)).min(axis=0)  # type: ignore[no-any-return]

@@ -24,9 +24,6 @@ class Report:
     survived: int
     gains: dict[str, float] = field(default_factory=dict)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(vars(self).values())
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no gains.
-        vars(self).update(state, gains={})
+        vars(self).update(state, gains=state.get("gains", {}))

@@ -1,15 +1,15 @@
 """Who breeds in the population: the isolated points and the extremes, and tournament winners."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._front.order import lenient
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import pools
-from pf_archive.intensification.group import Spread
-from pf_archive.intensification.host import Host
+from pf_archive.intensification.group import Spread, Stock
 from pf_archive.intensification.members import Members
 from pf_archive.survival import survive
 
@@ -17,7 +17,8 @@ TARGETED, WIDE_TARGETED = 0.5, 0.1
 """The share of parents that are targets. With more objectives, many are merely bad points."""
 
 
-class Standing(NamedTuple):
+@dataclass(eq=False)
+class Standing:
     """A population, and what survival says of each member."""
 
     members: Members
@@ -30,6 +31,15 @@ class Standing(NamedTuple):
         rows, _, crowding, isolated = survive(members.values, size, archiver, members.violation)
         back = rows.argsort()
         return cls(members, crowding[back], isolated[back])
+
+    @cached_property
+    def front(self) -> Indices:
+        """The rows of the feasible front."""
+        return lenient(self.members.values, self.members.violation)[1]
+
+    @property
+    def lonely(self) -> int:
+        return int(self.isolated.sum())
 
     def winners(self, n: int, rng: np.random.Generator) -> Indices:
         """The better of two, n times: by violation, then dominance, then crowding.
@@ -49,19 +59,17 @@ class Standing(NamedTuple):
 
 
 class Population(Spread):
-    """The population as a group. `front` lists the rows of its feasible front."""
+    """The population as a group: the first rows of the stock."""
 
-    def __init__(
-        self, standing: Standing, front: Indices, span: Floats, host: Host, rng: np.random.Generator
-    ) -> None:
-        super().__init__(standing.members, span, host, rng)
-        self.standing, self.front, self.span = standing, front, span
+    def __init__(self, stock: Stock, standing: Standing, span: Floats) -> None:
+        super().__init__(stock, np.arange(len(standing.crowding)), span)
+        self.standing, self.span = standing, span
         self.isolated = np.flatnonzero(standing.isolated)
 
     @cached_property
     def targets(self) -> Indices:
         """The isolated points, and for each end the best among the least violating."""
-        ends = pools.ranked(self.members, pools.ends(len(self.span)) / self.span)[:, 0]
+        ends = pools.ranked(self.members, pools.directions(self.span, inner=False)["ends"])[:, 0]
         return np.concatenate([self.isolated, ends])
 
     def parents(self, n: int) -> Indices:
@@ -80,7 +88,7 @@ class Population(Spread):
 
         A point has two such neighbours: its nearest, and its nearest on the other side.
         """
-        others = self.front if len(self.front) > 1 else np.arange(self.size)
+        others = self.standing.front if len(self.standing.front) > 1 else np.arange(self.size)
         distances = self.distances(rows, others)
         distances[distances == 0] = np.inf
         nearest = distances.argmin(axis=1)

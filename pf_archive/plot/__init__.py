@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from pf_archive._arrays import Floats
 from pf_archive._front.finished import complete
+from pf_archive._front.options import Maximize
 from pf_archive._front.order import DOMINATED, lenient, sort
 from pf_archive._front.rows import objectives
-from pf_archive._front.senses import Maximize
 from pf_archive.clustering import Clustering
 from pf_archive.model_choice import CostTable
 from pf_archive.plot import _plane, _wide

@@ -14,6 +14,9 @@ from pf_archive._front.order import DOMINATED
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
 
+_Drawn = tuple[Floats, Flags, list[str], Floats]
+"""Each row's place and whether it lies beyond the frame; each axis's name and logarithm's sign."""
+
 
 def clustering(
     values: Floats,
@@ -44,7 +47,7 @@ def clustering(
         low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
     beyond = np.asarray(((places < low) | (places > high)).any(axis=1))
     draw = _in_space if ax.name == "3d" else _in_parallel
-    draw(ax, places.clip(low, high), beyond, names, signs, result, colors)
+    draw(ax, (places.clip(low, high), beyond, names, signs), result, colors)
     return ax
 
 
@@ -52,15 +55,8 @@ def _shown(place: float, sign: float) -> str:
     return f"{sign * 10 ** (sign * place) if sign else place:.4g}"
 
 
-def _in_space(
-    ax: Any,
-    places: Floats,
-    beyond: Flags,
-    names: list[str],
-    signs: Floats,
-    result: Clustering,
-    colors: Sequence[str],
-) -> None:
+def _in_space(ax: Any, drawn: _Drawn, result: Clustering, colors: Sequence[str]) -> None:
+    places, beyond, names, signs = drawn
     for number in range(len(result.radii)):
         color = colors[number % len(colors)]
         ax.plot(*places[result.labels == number].T, ".", color=color, markersize=4)
@@ -85,15 +81,8 @@ def _in_space(
     ax.legend(loc="upper left")
 
 
-def _in_parallel(
-    ax: Axes,
-    places: Floats,
-    beyond: Flags,
-    names: list[str],
-    signs: Floats,
-    result: Clustering,
-    colors: Sequence[str],
-) -> None:
+def _in_parallel(ax: Axes, drawn: _Drawn, result: Clustering, colors: Sequence[str]) -> None:
+    places, beyond, names, signs = drawn
     low, high = places.min(axis=0), places.max(axis=0)
     span, axes = high / 2 - low / 2, np.arange(len(names))
     heights = np.where(span > 0, (places / 2 - low / 2) / np.where(span > 0, span, 1), 0.5)

@@ -9,24 +9,24 @@ from pf_archive import KCenterArchiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
 
 
+@pytest.mark.parametrize("heaviest", [1, 4])
 @pytest.mark.parametrize("kind", KINDS)
-def test_agrees_with_all_subsets(kind, rng):
+def test_agrees_with_all_subsets(kind, heaviest, rng):
     for k in (2, 3, 4, 6, 9):
-        F = make_front(kind, 12, rng)
+        F, weights = make_front(kind, 12, rng), rng.uniform(1, heaviest, 12)
         unit = oracles.unit_square(F)
-        allowed = oracles.best_subset(F, k, 0.1, True, 2, True)[0]
-        moves = np.diff(unit, axis=0)
+        allowed = oracles.best_subset(F, k, 0.1, True, 2, True, weights)[0]
+        moves = np.diff(unit, axis=0) * np.sqrt(weights[1:] * weights[:-1])[:, None]
         lengths = np.linalg.norm(moves, axis=1, keepdims=True)
         moves = np.where(lengths > 3 * allowed, moves * allowed / lengths, moves)
-        closed = np.vstack([[0, 0], np.cumsum(moves, axis=0)])
-        longest = {}
+        closed, longest = np.vstack([[0, 0], np.cumsum(moves, axis=0)]), {}
         for inner in itertools.combinations(range(1, 11), k - 2):
             chain = (0, *inner, 11)
-            if oracles.covering_radius(unit, unit[list(chain)]) <= allowed:
+            if oracles.weighted_radius(unit, weights, unit[list(chain)]) <= allowed:
                 jumps = [(i, j) for i, j in itertools.pairwise(chain) if j > i + 1]
                 longest[chain] = max(np.linalg.norm(closed[j] - closed[i]) for i, j in jumps)
         short = [chain for chain, step in longest.items() if step <= 1.05 * min(longest.values())]
-        kept = EvenStepArchiver().choose(F, k)
+        kept = EvenStepArchiver(weights=lambda _, w=weights: w).choose(F, k)
         assert tuple(kept) in short
         best = max(oracles.hypervolume(unit[list(chain)]) for chain in short)
         assert oracles.hypervolume(unit[kept]) == pytest.approx(best)

@@ -1,6 +1,6 @@
 """Builds one sample of everything that users pickle.
 
-When a format changes, add its files with: python tests/helpers/stored_samples.py 3
+When a format changes, add its files with: python tests/helpers/stored_samples.py 4
 """
 
 import pickle

@@ -5,7 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from pf_archive import KCenterArchiver
-from pf_archive._host import Box, Host, Intensifier, Members, Standing
+from pf_archive._host import Gate, Host, Members, Run, Standing
+from pf_archive.intensification.domain import described
+from pf_archive.intensification.group import Stock
 
 
 def individual(x, f=None, violation=0.0):
@@ -16,14 +18,15 @@ class ToyHost(Host):
     """Real vectors on the unit box, without operators."""
 
     cross = mutate = operate = None
+    roams = blends = True
+    crosses = mutates = custom = False
 
-    def __init__(self, variables=2):
-        self.box, self.rng = Box(np.zeros(variables), np.ones(variables)), np.random.default_rng(1)
+    def __init__(self, low=0.0, high=1.0, mutated=True):
+        self.described, self.rng = (low, high, mutated), np.random.default_rng(1)
 
-    def read(self, individuals):
-        return np.array([one.f for one in individuals]), np.array(
-            [o.violation for o in individuals]
-        )
+    def members(self, individuals):
+        violation = np.array([one.violation for one in individuals])
+        return Members.of(individuals, np.array([one.f for one in individuals]), violation)
 
     def evaluated(self, individual):
         return individual.f is not None
@@ -31,14 +34,20 @@ class ToyHost(Host):
     def clone(self, one):
         return individual(one.x, one.f, one.violation)
 
-    def vectors(self, individuals):
-        return np.array([one.x for one in individuals])
+    def genes(self, individuals):
+        return [one.x for one in individuals]
+
+    def variables(self, count):
+        return self.described
 
     def from_vectors(self, X, parents):
         return [individual(x) for x in X]
 
-    def generator(self):
-        return self.rng
+    def repaired(self, children):
+        return children
+
+    def unseen(self, children, admitted):
+        return np.ones(len(children), dtype=bool)
 
 
 def members(F, violation=None):
@@ -48,14 +57,22 @@ def members(F, violation=None):
     return Members.of([individual(f, f, v) for f, v in zip(F, amounts, strict=True)], F, amounts)
 
 
+def stock(held, host=None, margins=None):
+    host = host or ToyHost()
+    domain, X = described(host, held.individuals)
+    return Stock(held, X, Gate(host, domain, margins, 1000))
+
+
 def generations(population, judge, count, n=100, share=0.8, archiver=None):
-    """Breed from a fixed population; `judge(child, name)` evaluates. Returns the intensifier."""
-    host, intensifier, archiver = ToyHost(), Intensifier(), archiver or KCenterArchiver()
+    """Breed from a fixed population; `judge(child, name)` evaluates. Returns the run."""
+
+    def mating(gate):
+        gate.admit([individual([0.5] * len(population.individuals[0].x)) for _ in range(n)])
+
+    host, run, archiver = ToyHost(), Run(), archiver or KCenterArchiver()
     for _ in range(count):
-        intensifier, bred = intensifier.bred(Standing.of(population, archiver), host, n, share)
-        bred += [(individual([0.5, 0.5]), None) for _ in range(n - len(bred))]
-        for child, name in bred:
-            child.f = judge(child, name)
-        intensifier = intensifier.tracking(*zip(*bred, strict=True))
-        intensifier = intensifier.reviewed(population, host, archiver)
-    return intensifier
+        brood = run.offspring(Standing.of(population, archiver), host, n, share, mating)
+        for child, name in zip(brood.offspring, brood.names, strict=True):
+            child.f = judge(child, None if name == "mating" else name)
+        run.review(population, host, archiver)
+    return run

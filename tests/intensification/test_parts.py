@@ -3,16 +3,15 @@ import pytest
 
 from fronts import front_with_lone_point, make_front
 from pf_archive import KCenterArchiver
-from pf_archive._host import Box, Members, Standing
+from pf_archive._host import Members, Standing
 from pf_archive.intensification import credit, moves, pools
-from pf_archive.intensification.stepping_stones import SteppingStones
 from pf_archive.intensification.targets import Population
-from toy_host import ToyHost, individual, members
+from toy_host import ToyHost, individual, members, stock
 
 
 def population(held, host=None):
-    host, span = host or ToyHost(), np.ones(held.values.shape[1])
-    return Population(Standing.of(held, KCenterArchiver()), held.front(), span, host, host.rng)
+    span = np.ones(held.values.shape[1])
+    return Population(stock(held, host), Standing.of(held, KCenterArchiver()), span)
 
 
 @pytest.mark.parametrize(("objectives", "outer", "inner"), [(2, min, max), (4, max, min)])
@@ -44,33 +43,21 @@ def test_a_tournament_goes_by_violation_then_dominance(rng):
 @pytest.mark.parametrize("name", moves.ON_VECTORS)
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_a_move_stays_off_the_bounds_and_leaves_a_fixed_variable(name, dtype, rng):
-    F, host = front_with_lone_point(), ToyHost(3)
-    host.box.low[2] = host.box.high[2] = dtype(0.3)
+    F, host = front_with_lone_point(), ToyHost([0, 0, dtype(0.3)], [1, 1, dtype(0.3)])
     X = np.column_stack([rng.random(81) ** 9, 1 - 1e-7 - rng.random(81) ** 9 / 2, np.full(81, 0.3)])
     held = Members.of([individual(x) for x in X.astype(dtype)], F, None)
-    move = moves.ON_VECTORS[name]
+    move, every, rows = moves.ON_VECTORS[name], stock(held, host), np.arange(81)
     group = {
-        "ends": pools.Pools(held, pools.ends(2), host, rng),
-        "stones": SteppingStones(held, np.ones(2), host, rng),
+        "ends": pools.Pools(every, rows, np.eye(2)),
+        "stones": pools.SteppingStones(every, rows, np.ones(2)),
     }.get(move.group, population(held, host))
-    children = host.vectors(move.make(group, 500))
-    assert len(children) > 250
+    parents, steps = move.make(group, 500)
+    before = every.X[group.rows[parents]]
+    children = every.gate.inside(steps, before)
+    assert (children != before).any(axis=1).sum() > 250
     assert children.dtype == dtype
     assert 0 < children[:, :2].min() < children[:, :2].max() < 1
     assert set(children[:, 2]) == {dtype(0.3)}
-
-
-def test_children_close_in_on_a_bound_without_arriving(rng):
-    box, X = Box(np.zeros(1), np.ones(1)), np.full((50, 1), 0.5)
-    for _ in range(300):
-        X = box.inside(X - 1, X, rng)
-    assert 0 < X.min() <= X.max() < 1e-25
-
-
-def test_a_frameworks_child_is_taken_only_off_a_bound_that_was_approached():
-    box, near = Box(np.zeros(3), np.ones(3)), np.array([[1e-20, 0.5, 0.0], [0.5, 0.7, 1e-20]])
-    ((row, x),) = box.off_bounds(np.array([[0.3, 0, 0], [0, 0, 0]]), near)
-    assert (row, x.tolist()) == (1, [1e-20, 0, 0])
 
 
 def test_relatives_are_neighbours_along_the_front(rng):

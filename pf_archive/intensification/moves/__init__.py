@@ -1,54 +1,42 @@
-"""The moves. Each file's `make(group, n)` returns up to n children of a group's members."""
+"""The moves. Within a domain they return steps; on opaque variables, children."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from pf_archive.intensification.host import Host
-from pf_archive.intensification.moves import (
-    centroid,
-    crossover,
-    custom,
-    far,
-    leap,
-    line,
-    mutation,
-    near,
-    pool,
-    redraw,
-    sparse,
-)
+from pf_archive.intensification.gate import Gate
+from pf_archive.intensification.moves import operators, steps
 
 
 class Move(NamedTuple):
-    make: Callable[[Any, int], list[Any]]
+    make: Callable[[Any, int], Any]
     group: str = "population"
     """Whom it breeds from. It sits out while that group has nobody to offer."""
 
 
 ON_VECTORS = {
-    "near": Move(near.make),
-    "far": Move(far.make),
-    "sparse": Move(sparse.make),
-    "redraw": Move(redraw.make),
-    "bound": Move(partial(redraw.make, bias=8)),
-    "centroid": Move(centroid.make),
-    "line": Move(line.make, "isolated"),
-    "pool": Move(pool.make, "ends"),
-    "leap": Move(leap.make, "ends"),
-    "infeasible sparse": Move(sparse.make, "stones"),
-    "infeasible redraw": Move(redraw.make, "stones"),
-    "infeasible far": Move(far.make, "stones"),
+    "near": Move(steps.near),
+    "far": Move(steps.far),
+    "sparse": Move(steps.sparse),
+    "redraw": Move(steps.redraw),
+    "bound": Move(partial(steps.redraw, bias=8)),
+    "centroid": Move(steps.centroid),
+    "line": Move(steps.line, "isolated"),
+    "pool": Move(steps.pool, "ends"),
+    "leap": Move(steps.leap, "ends"),
+    "infeasible sparse": Move(steps.sparse, "stones"),
+    "infeasible redraw": Move(steps.redraw, "stones"),
+    "infeasible far": Move(steps.far, "stones"),
 }
 _FROM = {"": "population", "end ": "ends", "inner ": "inner"}
-BY_CROSSOVER = {f"{where}crossover": Move(crossover.make, group) for where, group in _FROM.items()}
-BY_MUTATION = {f"{where}mutation": Move(mutation.make, group) for where, group in _FROM.items()}
+BY_CROSSOVER = {f"{at}crossover": Move(operators.crossover, group) for at, group in _FROM.items()}
+BY_MUTATION = {f"{at}mutation": Move(operators.mutation, group) for at, group in _FROM.items()}
 
 
-def offered(host: Host) -> dict[str, Move]:
+def offered(gate: Gate) -> dict[str, Move]:
     """The moves whose children this run's problem can take."""
-    if host.custom:
-        return {"custom": Move(custom.make)}
-    if host.box is not None:
+    if gate.host.custom:
+        return {"custom": Move(operators.custom)}
+    if gate.domain is not None:
         return ON_VECTORS
-    return (BY_CROSSOVER if host.crosses else {}) | (BY_MUTATION if host.mutates else {})
+    return (BY_CROSSOVER if gate.host.crosses else {}) | (BY_MUTATION if gate.host.mutates else {})

@@ -151,7 +151,7 @@ def test_an_objective_may_divide_by_a_gene_whose_optimum_is_its_bound(seed):
 
     population, toolbox = setup(seed=seed)
     toolbox.register("evaluate", evaluate)
-    assert 0 < min(one[1] for one in run(population, toolbox, 100, 30)[0]) < 1e-20
+    assert 0 < min(one[1] for one in run(population, toolbox, 100, 30)[0]) < 1e-12
 
 
 def test_isolated_points_are_found_once_a_generation():

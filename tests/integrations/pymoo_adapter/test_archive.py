@@ -43,17 +43,17 @@ def test_reads_like_a_population_of_copies():
     assert len(archive.front) == 3
 
 
-def test_copies_share_nothing_with_what_is_stored():
-    pop = evaluated([(0, 1)], G=np.array([[-1.0]]))
+def test_copies_share_only_further_outputs_with_what_is_stored():
+    pop, model = evaluated([(0, 1)], G=np.array([[-1.0]])), object()
     pop[0].X = np.array([[1], None], dtype=object)
-    pop[0].set("path", [[2]])
+    pop[0].set("model", model)
     archive = KCenterArchive(2).add(pop)
     for one in (pop[0], archive[0], archive.front[0], next(iter(archive)), np.asarray(archive)[0]):
         one.X[0].append(9)
-        one.get("path")[0].append(9)
+        one.set("model", None)
         one.G[:] = one.F[:] = one.CV[:] = 9
     held = archive[0]
-    assert (held.X[0], held.get("path"), held.G[0], held.F[0], held.cv) == ([1], [[2]], -1, 0, 0)
+    assert (held.X[0], held.get("model"), held.G[0], held.F[0], held.cv) == ([1], model, -1, 0, 0)
 
 
 def test_what_is_set_shows_until_the_next_add_and_is_not_stored():

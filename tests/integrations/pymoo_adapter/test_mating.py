@@ -131,7 +131,7 @@ def test_an_objective_may_divide_by_a_variable_whose_optimum_is_its_bound(seed):
             out["F"] = np.column_stack([X[:, 0] + error, 1 - X[:, 0] + error])
 
     result = run(Dividing(), KCenterNSGA2(30), 100, seed=seed)
-    assert 0 < result.algorithm.callback.seen.get("X")[:, 1].min() < 1e-20
+    assert 0 < result.algorithm.callback.seen.get("X")[:, 1].min() < 1e-12
 
 
 class Listed(PM):

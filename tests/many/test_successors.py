@@ -1,7 +1,7 @@
 import numpy as np
 
 from pf_archive import Archive
-from pf_archive._history.successors import successors
+from pf_archive._dispatch.certified import Certified
 
 
 def dominated(points, others):
@@ -18,7 +18,7 @@ def test_with_its_successors_the_living_front_is_part_of_the_historys(rng):
         archive, alive = Archive(5), seen[:60]
         archive.add(seen)
         history = archive.front.F
-        rows = successors(history, alive)
+        rows = Certified.successors(history, alive)
         assert 0 < len(rows) < 60
         entrants = np.vstack([alive, history[rows]])
         assert not dominated(entrants[~dominated(entrants, entrants)], seen).any()

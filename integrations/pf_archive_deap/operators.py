@@ -1,12 +1,10 @@
-"""Whether a toolbox's individuals are real vectors that roam a box, and which box."""
+"""What DEAP's own operators are known to do with a real gene."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from deap import tools
-
-from pf_archive._host import Box
 
 Vectors = bool | tuple[float | Sequence[float], float | Sequence[float]] | None
 
@@ -30,15 +28,30 @@ def check_vectors(vectors: Any) -> None:
         )
 
 
+def _function(operator: Any) -> Any:
+    return getattr(operator, "func", operator)
+
+
 def roam(operators: Sequence[Any]) -> bool:
     """Whether these are DEAP's own real operators, undecorated, and one of them knows bounds."""
-    functions = [getattr(operator, "func", operator) for operator in operators]
+    functions = list(map(_function, operators))
     known = all(function in (*_BOUNDED, *_FREE, *_SWAPPING) for function in functions)
     return known and any(function in _BOUNDED for function in functions)
 
 
-def box_of(operators: Sequence[Any], vectors: Vectors, genes: int) -> Box:
-    """The bounds that the user gives, or else the tightest that the operators were given."""
+def blends(mate: Any) -> bool:
+    """Whether a child gets values that neither parent has."""
+    return _function(mate) in (*_BOUNDED, *_FREE)
+
+
+def mutated(mutate: Any, genes: int) -> Any:
+    """Whether one of those mutations, or None, can change each gene."""
+    given = getattr(mutate, "keywords", {})
+    return (_each(given.get("sigma", 1), genes) != 0) & bool(given.get("indpb", 0))
+
+
+def bounds(operators: Sequence[Any], vectors: Vectors, genes: int) -> tuple[Any, Any]:
+    """Those that the user gives, or else the tightest that the operators were given."""
     keywords = [getattr(operator, "keywords", {}) for operator in operators]
     pairs = [(given["low"], given["up"]) for given in keywords if {"low", "up"} <= set(given)]
     if not (vectors is None or isinstance(vectors, bool | np.bool_)):
@@ -46,7 +59,7 @@ def box_of(operators: Sequence[Any], vectors: Vectors, genes: int) -> Box:
     low, high = np.full(genes, -np.inf), np.full(genes, np.inf)
     for lower, upper in pairs:
         low, high = np.maximum(low, _each(lower, genes)), np.minimum(high, _each(upper, genes))
-    return Box(low, high)
+    return low, high
 
 
 def _each(bound: Any, genes: int) -> Any:

@@ -1,10 +1,15 @@
+import copy
+import pickle
+import tracemalloc
+
 import numpy as np
 import pytest
 
 from fronts import front_with_lone_point
 from pf_archive import KCenterArchiver, region
+from pf_archive._host import Brood, Run
 from pf_archive.intensification import moves
-from toy_host import generations, members
+from toy_host import ToyHost, generations, members
 
 LINE = 0.1 + 0.8 * front_with_lone_point()
 POPULATION = members(LINE)
@@ -23,7 +28,7 @@ def test_the_offspring_go_to_what_gains(winner):
     def judge(child, name):
         return (0.45, 0.45) if name == winner else (2.0, 2.0)
 
-    first, *_, last = generations(POPULATION, judge, 12).reports
+    first, *_, last = generations(POPULATION, judge, 12).reports()
     counts = last.children | {None: 100 - made(last)}
     assert counts.pop(winner) > 25
     assert counts.keys() >= first.children.keys() - {winner}
@@ -37,17 +42,17 @@ def test_the_offspring_go_to_what_gains(winner):
 
 @pytest.mark.parametrize(("n", "share", "most"), [(100, 0.3, 30), (19, 0.2, 3), (100, 0, 0)])
 def test_the_share_is_a_ceiling(n, share, most):
-    assert most - 2 <= max(map(made, generations(POPULATION, fails, 8, n, share).reports)) <= most
+    assert most - 2 <= max(map(made, generations(POPULATION, fails, 8, n, share).reports())) <= most
 
 
 def test_a_steady_state_run_gets_its_share_over_generations():
-    counts = list(map(made, generations(POPULATION, fails, 100, 1, 0.2).reports))
+    counts = list(map(made, generations(POPULATION, fails, 100, 1, 0.2).reports()))
     assert 10 < sum(counts) == sum(counts[4::5]) <= 20
 
 
 def test_without_outliers_the_extremes_remain_targets():
     found, none = (
-        generations(POPULATION, fails, 1, archiver=KCenterArchiver(outliers=outliers)).reports[0]
+        generations(POPULATION, fails, 1, archiver=KCenterArchiver(outliers=outliers)).reports()[0]
         for outliers in (None, 0)
     )
     assert found.isolated > 0 == none.isolated
@@ -59,7 +64,7 @@ def test_with_nothing_feasible_less_violation_is_the_gain():
         child.violation = 0.25 if name == "sparse" else 3.0
         return tuple(child.x)
 
-    report = generations(members(LINE, np.ones(81)), judge, 3).reports[-1]
+    report = generations(members(LINE, np.ones(81)), judge, 3).reports()[-1]
     assert report.gains["sparse"] == pytest.approx(0.75 * report.children["sparse"])
     assert max(report.children, key=report.children.get) == "sparse"
     assert set(moves.ON_VECTORS) - set(report.children) == {"line"}
@@ -70,7 +75,7 @@ def test_a_gain_counts_by_its_weight():
         return {"near": (0.2, 0.7), "far": (0.7, 0.2)}.get(name, (2.0, 2.0))
 
     archiver = KCenterArchiver(weights=region((None, None), (0.3, None), 9))
-    report = generations(POPULATION, judge, 8, archiver=archiver).reports[-1]
+    report = generations(POPULATION, judge, 8, archiver=archiver).reports()[-1]
     assert report.children["near"] > 1.5 * report.children["far"]
 
 
@@ -81,9 +86,29 @@ def test_pools_hold_copies_of_the_best_ever_seen():
         seen.append(child)
         return tuple(child.x + 0.01)
 
-    pooled = generations(POPULATION, judge, 5).pooled
+    pooled = generations(POPULATION, judge, 5).reserve.pooled
     F = np.unique([one.f for one in seen], axis=0)
     for weights in ((1.001, 0.001), (0.001, 1.001)):
         assert np.allclose(np.sort(pooled.values @ weights)[:16], np.sort(F @ weights)[:16])
     assert len(pooled.values) <= 32
     assert not set(map(id, pooled.individuals)) & set(map(id, seen))
+
+
+def test_a_generation_copies_no_earlier_report():
+    def generation():
+        run.expect(Brood([], [], 0))
+        run.review(POPULATION, host, None)
+
+    run, host = Run(), ToyHost()
+    for _ in range(20_000):
+        generation()
+    tracemalloc.start()
+    generation()
+    twin = copy.deepcopy(run)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # A list of them would take 160,000 bytes.
+    assert peak < 20_000
+    generation()
+    assert (len(twin.reports()), run.reports(1)[0].generation) == (20_001, 20_002)
+    assert pickle.loads(pickle.dumps(run)).reports() == run.reports()

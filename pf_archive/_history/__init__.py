@@ -1,1 +1,0 @@
-"""A run's memory: choosing from it, and thinning it."""

@@ -1,0 +1,1 @@
+"""All that a run remembers. An adapter stores one `Run`, and translates for it."""

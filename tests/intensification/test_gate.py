@@ -1,0 +1,68 @@
+"""The domain, the gate, and the margins at which it stops children."""
+
+import numpy as np
+import pytest
+
+from fronts import front_with_lone_point
+from pf_archive._host import Members
+from pf_archive.intensification.domain import described
+from pf_archive.intensification.margins import FIRST
+from toy_host import ToyHost, generations, individual, members, stock
+
+
+def gate(margins=None, variables=1):
+    held = Members.of([individual([0.5] * variables)], np.zeros((1, 2)), None)
+    return stock(held, margins=margins).gate
+
+
+@pytest.mark.parametrize(
+    ("rows", "blends", "vectors", "fixed"),
+    [
+        ([(0.1, 0.5, 0.2), (0.7, 0.5, 0.4)], True, None, [False, True, False]),
+        ([(0.1, 0.5, 0.2), (0.7, 0.5, 0.4)], False, None, [False, True, True]),
+        ([(0.1, 0.5, 0.2), (0.7, 0.5, 0.4)], False, True, [False, False, False]),
+        ([(0.1, 0.5, 0.2), (0.7, 0.5, 0.4)], True, False, None),
+        ([(0.1, 0.5, 0.2), (0.7, 0.5)], True, None, None),
+        ([(1, 0, 1), (0, 0, 1)], True, None, None),
+        ([(1, 0, 1), (0, 0, 1)], True, True, [False, False, False]),
+    ],
+)
+def test_a_variable_is_free_only_if_the_operators_move_it(rows, blends, vectors, fixed):
+    host = ToyHost(mutated=np.array([True, False, False]))
+    host.blends, host.vectors = blends, vectors
+    domain = described(host, [individual(row) for row in rows])[0]
+    assert (domain and domain.fixed.tolist()) == fixed
+
+
+@pytest.mark.parametrize(("margins", "stop"), [(None, FIRST), ({(0, 0): 1e-25}, 1e-25)])
+def test_children_close_in_on_a_bound_and_stop_at_its_margin(margins, stop):
+    X, inside = np.full((50, 1), 0.5), gate(margins).inside
+    for _ in range(30):
+        X = inside(X - 1, X)
+    assert set(X.ravel()) == {stop}
+
+
+def test_a_parent_inside_the_margin_is_neither_pushed_out_nor_passed():
+    parents = np.array([[1e-9], [1e-9], [1e-9], [0.0], [0.0]])
+    children = gate().inside(np.array([[-1], [1e-12], [1e-7], [0], [1e-12]]), parents)
+    assert children.ravel().tolist() == [1e-9, 1e-9, 1e-7, 0, FIRST]
+
+
+def test_a_frameworks_child_is_taken_only_off_a_bound_with_a_narrow_margin():
+    narrow = gate({(0, 0): 1e-20}, 3)
+    narrow.admit([individual([0.3, 0, 0]), individual([0.0, 0, 1])])
+    assert [child.x.tolist() for child in narrow.children] == [[0.3, 0, 0], [1e-20, 0, 1]]
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_a_margin_shrinks_only_where_the_last_step_still_shows(noise, rng):
+    def objectives(x):
+        return np.array([x[0], 1 - x[0] + x[1] ** 0.25 + 0.01 * x[2]])
+
+    X = np.column_stack([0.1 + 0.8 * front_with_lone_point()[:, 0], np.full((81, 2), FIRST)])
+    held = members([objectives(x) for x in X])
+    for one, x in zip(held.individuals, X, strict=True):
+        one.x = x
+    run = generations(held, lambda child, _: objectives(child.x) + rng.normal(0, noise, 2), 30)
+    margins = run.margins or {}
+    assert ((0, 1) in margins, (0, 2) in margins) == (not noise, False)
