@@ -28,9 +28,11 @@ ON_VECTORS = {
     "infeasible redraw": Move(steps.redraw, "stones"),
     "infeasible far": Move(steps.far, "stones"),
 }
-_FROM = {"": "population", "end ": "ends", "inner ": "inner"}
-BY_CROSSOVER = {f"{at}crossover": Move(operators.crossover, group) for at, group in _FROM.items()}
-BY_MUTATION = {f"{at}mutation": Move(operators.mutation, group) for at, group in _FROM.items()}
+# Within the population, the framework's own mating does what a crossover move would.
+_POOLS = {"end": "ends", "inner": "inner"}
+BY_CROSSOVER = {f"{at} crossover": Move(operators.crossover, pool) for at, pool in _POOLS.items()}
+BY_MUTATION = {f"{at} mutation": Move(operators.mutation, pool) for at, pool in _POOLS.items()}
+BY_MUTATION["mutation"] = Move(operators.mutation)
 
 
 def offered(gate: Gate) -> dict[str, Move]:
