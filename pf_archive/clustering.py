@@ -12,7 +12,7 @@ from pf_archive._dispatch import solver
 from pf_archive._front.finished import finished
 from pf_archive._front.options import Log, Maximize, Normalize, flip, read_scale
 from pf_archive._front.order import DOMINATED
-from pf_archive._front.weights import WeightFunction
+from pf_archive._front.weights import Weights
 from pf_archive._solver.partition import OUTLIER
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 
@@ -72,7 +72,7 @@ def cluster(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    weights: ArrayLike | WeightFunction | None = None,
+    weights: Weights | None = None,
     normalize: Normalize = True,
     log: Log = False,
     maximize: Maximize = False,

@@ -11,7 +11,7 @@ from pf_archive._arrays import Floats
 from pf_archive._dispatch import solver
 from pf_archive._front.finished import finished
 from pf_archive._front.options import Log, Maximize, Normalize, read_scale
-from pf_archive._front.weights import WeightFunction
+from pf_archive._front.weights import Weights
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
 
 
@@ -74,7 +74,7 @@ def cost_table(
     centers: Literal["discrete", "continuous"] = "discrete",
     alpha: float = 1.0,
     p: float = 2.0,
-    weights: ArrayLike | WeightFunction | None = None,
+    weights: Weights | None = None,
     normalize: Normalize = True,
     log: Log = False,
     maximize: Maximize = False,

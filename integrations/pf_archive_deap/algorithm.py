@@ -95,7 +95,7 @@ def eaKCenter(
     for _ in range(ngen):
         run = copy.copy(run)
         assert run.history is not None
-        offspring = vary(run, run.standing(members(population), archiver), variation, archiver)
+        offspring = vary(run, run.standing(living, archiver), variation, archiver)
         nevals = _evaluate(offspring, toolbox, halloffame)
         alive = population + offspring
         entrants = run.history.entrants(members(alive), toolbox.clone)

@@ -2,7 +2,6 @@
 
 import array
 import contextlib
-import hashlib
 import io
 import pickle
 import sys
@@ -44,21 +43,23 @@ class Seen:
 
 def _content(individual: Any) -> Hashable:
     """Equal for individuals that hold the same, in their attributes too, the fitness aside."""
-    genes, fitness = _plain_genes(individual), getattr(individual, "fitness", None)
-    if genes is None or not hasattr(individual, "__dict__"):
-        return _pickled(individual, fitness)
-    attributes = vars(individual)
-    return genes, _pickled(attributes, fitness) if attributes.keys() - {"fitness"} else None
+    genes, attributes = _plain_genes(individual), getattr(individual, "__dict__", None)
+    if genes is None or attributes is None:
+        return _pickled(individual, individual)
+    bare = len(attributes) == ("fitness" in attributes)
+    return genes if bare else (genes, _pickled(attributes, individual))
 
 
 def _plain_genes(individual: Any) -> Hashable:
-    if isinstance(individual, gp.PrimitiveTree):
-        return tuple(node.name if node.arity else node.format() for node in individual)
-    if isinstance(individual, list | set) and _ATOMS.issuperset(map(type, individual)):
+    if isinstance(individual, array.array):
+        return individual.tobytes()
+    if isinstance(individual, (list, set)) and _ATOMS.issuperset(map(type, individual)):
         return frozenset(individual) if isinstance(individual, set) else tuple(individual)
     if isinstance(individual, np.ndarray) and not individual.dtype.hasobject:
         return individual.shape, individual.tobytes()
-    return individual.tobytes() if isinstance(individual, array.array) else None
+    if isinstance(individual, gp.PrimitiveTree):
+        return tuple(node.name if node.arity else node.format() for node in individual)
+    return None
 
 
 class _Pickler(pickle.Pickler):
@@ -75,11 +76,19 @@ class _Pickler(pickle.Pickler):
         return sys.intern(str(part)) if type(part) is str or isinstance(part, np.dtype) else None
 
 
-def _pickled(value: Any, fitness: Any) -> Hashable:
-    pickler = _Pickler(file := io.BytesIO())
-    pickler.fitness = fitness
+class _SmallFile(io.BytesIO):
+    def write(self, data: Any) -> int:
+        if self.tell() + memoryview(data).nbytes > 1 << 16:
+            raise OverflowError("too dear to compare, and perhaps a model that all clones share")
+        return super().write(data)
+
+
+def _pickled(value: Any, owner: Any) -> Hashable:
+    # This protocol hands over an array without copying it.
+    pickler = _Pickler(file := _SmallFile(), protocol=5)
+    pickler.fitness = getattr(owner, "fitness", None)
     try:
         pickler.dump(value)
     except Exception:
         return object()
-    return hashlib.blake2b(file.getvalue()).digest()
+    return file.getvalue()

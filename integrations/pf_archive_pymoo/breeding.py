@@ -43,7 +43,7 @@ class PymooHost(Host):
         self, problem: Any, pop: Population, mating: Any, options: Options, kwargs: dict[str, Any]
     ) -> None:
         self.problem, self.pop, self.mating, self.kwargs = problem, pop, mating, dict(kwargs)
-        self.tries = self.kwargs.pop("n_max_iterations", None) or mating.n_max_iterations
+        self.tries = self.kwargs.pop("n_max_iterations", None)
         self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
         self.operator, self.custom = options.operator, options.operator is not None
         self.vectors = options.vectors
@@ -104,7 +104,7 @@ class PymooHost(Host):
     def fill(self, gate: Gate) -> None:
         """The mating's own offspring, in the one loop of retries that stock has."""
         repeats = type(self.mating.eliminate_duplicates) is NoDuplicateElimination
-        for _ in range(self.tries):
+        for _ in range(self.tries or self.mating.n_max_iterations):
             if not gate.missing:
                 break
             # A few to spare save a retry. Differential evolution makes one for every parent.

@@ -50,7 +50,7 @@ def intensify(
     vectors = vectors if vectors is None else checks.flag("vectors", vectors)
     archiver, run = archiver if archiver is None else resolve(archiver), Run()
     if isinstance(mating, IntensifiedMating):
-        vectors, run = mating.options.vectors if vectors is None else vectors, mating.run
+        vectors, run = mating.vectors if vectors is None else vectors, mating.run
     host.mating = IntensifiedMating(mating, Options(archiver, float(share), operator, vectors), run)
     return algorithm
 

@@ -32,12 +32,16 @@ class IntensifiedMating(InfillCriterion):
     `set_params` goes past attribute access. The wrapper's own state is in slots.
     """
 
-    __slots__ = ("inner", "options", "run")
+    __slots__ = ("archiver", "inner", "operator", "run", "share", "vectors")
 
     def __init__(self, inner: Any, options: Options, run: Run) -> None:
         self.inner: Any = inner.inner if isinstance(inner, IntensifiedMating) else inner
-        self.options, self.run = options, run
+        (self.archiver, self.share, self.operator, self.vectors), self.run = options, run
         object.__setattr__(self, "__dict__", self.inner.__dict__)
+
+    @property
+    def options(self) -> Options:
+        return Options(self.archiver, self.share, self.operator, self.vectors)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or name in self.__slots__:
@@ -69,7 +73,7 @@ class IntensifiedMating(InfillCriterion):
         kwargs["random_state"] = np.random.default_rng(random_state)
         if kwargs.get("parents") is not None:
             return self.inner.do(problem, pop, n_offsprings, **kwargs)
-        algorithm, run, share = kwargs.get("algorithm"), self.run, self.options.share
+        algorithm, run, share = kwargs.get("algorithm"), self.run, self.share
         archiver = self._archiver(algorithm)
         archiver._require_objectives(problem.n_obj, "the problem")
         follow(run, algorithm)
@@ -102,9 +106,8 @@ class IntensifiedMating(InfillCriterion):
         return run.reports()
 
     def _archiver(self, algorithm: Any) -> Archiver:
-        if self.options.archiver is not None:
-            return self.options.archiver
-        return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
+        survivals = getattr(getattr(algorithm, "survival", None), "archiver", None)
+        return resolve(survivals if self.archiver is None else self.archiver)
 
     def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Members:
         """Let the run learn from its last offspring, and return the population."""

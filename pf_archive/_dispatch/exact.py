@@ -27,7 +27,8 @@ class Exact:
     """Not needed: a run can afford to choose from its whole history each generation."""
 
     def __init__(self, front: Placed) -> None:
-        self.front, self.weights, (self.x, self.y) = front, front.weights, front.columns
+        self.front, self.weights = front, front.weights
+        self.x, self.y = front.columns[0], front.columns[1]
 
     @staticmethod
     def require(variant: Variant, method: str, objectives: int) -> None:

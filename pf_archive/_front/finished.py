@@ -11,16 +11,12 @@ from pf_archive._front.options import Maximize, Scale, flip
 from pf_archive._front.order import Front, sort
 from pf_archive._front.placed import Placed, place, unscaled
 from pf_archive._front.rows import finite_rows, plausible
-from pf_archive._front.weights import WeightFunction, on_front, row_weights
+from pf_archive._front.weights import Weights, on_front, row_weights
 from pf_archive._front.wild import misleading, wild_points
 
 
 def finished(
-    F: ArrayLike,
-    maximize: Maximize,
-    scale: Scale,
-    p: float,
-    weights: ArrayLike | WeightFunction | None,
+    F: ArrayLike, maximize: Maximize, scale: Scale, p: float, weights: Weights | None
 ) -> tuple[Front, Placed]:
     values = complete(F, maximize)
     if scale.log:
@@ -30,9 +26,8 @@ def finished(
     del values  # The columns can reuse its memory.
     if scale.normalize is True:
         _warn_of_wild(front, scale)
-    return front, place(
-        front.points, scale, p, checked if checked is None else on_front(checked, front)
-    )
+    heaviest = None if checked is None else on_front(checked, front)
+    return front, place(front.points, scale, p, heaviest)
 
 
 def complete(F: ArrayLike, maximize: Maximize) -> Floats:

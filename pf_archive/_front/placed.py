@@ -59,7 +59,7 @@ def unscaled(points: Floats, scale: Scale) -> Floats:
             "expected the distinct, finite, non-dominated points of a front, sorted by the first "
             "objective; for raw rows use select"
         )
-    for number, log in enumerate(scale.logs(len(columns))):
+    for number, log in enumerate(() if scale is PLAIN else scale.logs(len(columns))):
         if log:
             columns[number] = logarithm(columns[number])
     return columns

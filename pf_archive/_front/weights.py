@@ -14,6 +14,7 @@ from pf_archive._front.order import Front
 from pf_archive._front.rows import numbers
 
 WeightFunction = Callable[[Floats], ArrayLike]
+Weights = ArrayLike | WeightFunction
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class BadWeight(ValueError):
         return ValueError(f"row {rows[0]} of F: {self}" if len(rows) else str(self))
 
 
-def row_weights(weights: ArrayLike | WeightFunction, rows: Floats) -> Floats:
+def row_weights(weights: Weights, rows: Floats) -> Floats:
     """One checked weight for each of the user's own `rows`, which a function may overwrite."""
     values, row = _read(weights(rows) if callable(weights) else weights, len(rows), "rows of F")
     if row is not None:

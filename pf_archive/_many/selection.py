@@ -51,10 +51,7 @@ def representatives(points: Floats, space: Space, k: int, slack: float, pin: boo
     if n > size:
         centers, pool = cover.centers, np.sort(picks)
     else:
-        centers, pool = (
-            _pruned(space, cover.centers, limit, len(pinned)),
-            np.arange(n, dtype=np.int64),
-        )
+        centers, pool = _pruned(space, cover.centers, limit, len(pinned)), np.arange(n)
     # With fewer points each, a representative has no middle to move to.
     return np.sort(centered(space, centers, limit, pinned, pool) if n >= 3 * k else centers)
 

@@ -18,7 +18,7 @@ from pf_archive.archiver.even_steps import EvenStepArchiver
 from pf_archive.intensification.members import Members
 
 Clone = Callable[[Any], Any]
-_SAMPLE = 1000
+_SAMPLE = 500
 
 
 @dataclass(eq=False)

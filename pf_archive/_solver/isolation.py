@@ -15,7 +15,9 @@ WIDE_GAP = 2.0
 
 def set_apart(labels: Indices) -> Flags:
     """The outliers, and the points alone in their clusters, which could swap roles with one."""
-    return np.asarray((labels == OUTLIER) | (np.bincount(labels - OUTLIER)[labels - OUTLIER] == 1))
+    alone = np.bincount(labels - OUTLIER) == 1
+    alone[0] = True
+    return np.asarray(alone[labels - OUTLIER])
 
 
 def isolated_points(problem: Problem) -> Indices:

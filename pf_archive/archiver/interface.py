@@ -116,17 +116,23 @@ class Archiver(ABC):
         """min(k, n) points of a clean front."""
         if not 0 < k < len(front):
             return np.arange(min(k, len(front)), dtype=np.int64)
-        # Only a user's archiver might write to it, and a long front is dear to copy.
-        given = front if type(self).__module__.startswith("pf_archive.") else front.copy()
+        if self._is_built_in():
+            return np.asarray(self.choose(front, k))
         source = f"{type(self).__name__}.choose"
-        chosen = _checked(self.choose(given, k), len(front), source)
+        chosen = _checked(self.choose(front.copy(), k), len(front), source)
         if len(chosen) != k:
             raise ValueError(f"{source} returned {len(chosen)} points, not {k}")
         return chosen
 
     def _checked_isolated(self, front: Floats) -> Indices:
+        if len(front) > 1 and self._is_built_in():
+            return np.asarray(self.isolated(front))
         answer: ArrayLike = self.isolated(front.copy()) if len(front) > 1 else []
         return _checked(answer, len(front), f"{type(self).__name__}.isolated")
+
+    def _is_built_in(self) -> bool:
+        """Then it neither writes to a front, which is dear to copy, nor answers wrongly."""
+        return type(self).__module__.startswith("pf_archive.")
 
 
 def isolated_on(

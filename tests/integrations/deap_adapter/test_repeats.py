@@ -1,4 +1,5 @@
 import dataclasses
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -53,3 +54,12 @@ KINDS = {
 def test_repeats_are_found_and_nothing_else(make):
     seen = Seen([make(1)])
     assert [seen.admit(make(x)) for x in (1, 2, 2, 3)] == [False, True, False, True]
+
+
+def test_a_large_attribute_is_not_read():
+    one = creator.TestList([1])
+    one.mesh = np.zeros(10_000_000)
+    tracemalloc.start()
+    assert Seen([one]).admit(one)
+    assert tracemalloc.get_traced_memory()[1] < 1_000_000
+    tracemalloc.stop()
