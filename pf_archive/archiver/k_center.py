@@ -39,7 +39,7 @@ class KCenterArchiver(ScaledArchiver):
         outliers: The count or share of outliers with which isolated points are sought; by default
             a quarter of the front, 10 at most. 0 seeks none. It never changes who is kept.
         p: The order of the Minkowski distance.
-        weights: A function from rows of objectives, in your own units and senses, to one positive
+        weights: A function from a front's rows, in your own units and senses, to one positive
             weight a row, such as a `region`. Isolated points follow the weights too.
         normalize: Divide each objective by the front's range. "robust" takes the range without a
             few wild end points, which still are covered but add no hypervolume beyond the

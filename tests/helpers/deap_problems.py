@@ -13,6 +13,7 @@ creator.create("TestMinMax", base.Fitness, weights=(-1.0, 1.0))
 creator.create("TestList", list, fitness=creator.TestMin)
 creator.create("TestArray", array.array, typecode="d", fitness=creator.TestMin)
 creator.create("TestNumpy", np.ndarray, fitness=creator.TestMin)
+creator.create("TestSet", set, fitness=creator.TestMin)
 creator.create("TestTree", gp.PrimitiveTree, fitness=creator.TestMin)
 
 PRIMITIVES = gp.PrimitiveSet("main", 1)

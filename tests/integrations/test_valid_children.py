@@ -167,3 +167,14 @@ def test_a_repair_of_another_kind_is_left_alone_with_one_warning(loop, repair):
     with pytest.warns(UserWarning, match="repair is left alone") as caught:
         assert loop(population, toolbox, 3) == plain
     assert len(caught) == 1
+
+
+@our_loops
+def test_a_repair_may_return_a_plain_set(loop):
+    toolbox = setup()[1]
+    toolbox.register("evaluate", lambda items: (sum(items), -len(items)))
+    toolbox.register("mutate", lambda items: (items.add(random.randrange(9)) or items,))
+    toolbox.register("repair", lambda items: set(items) - {3})
+    seen = logged(toolbox)
+    loop([creator.TestSet([item]) for item in (0, 1, 2, 4)], toolbox, 20, 0, 1)
+    assert set().union(*seen) == set(range(9)) - {3}
