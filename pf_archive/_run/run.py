@@ -76,11 +76,9 @@ class Run:
         reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
         everyone = population.joined(*reserve.parts())
         domain, X = described(host, everyone.individuals.tolist())
-        gate = Gate(host, domain, self.margins, n)
+        stock = Stock(everyone, X, gate := Gate(host, domain, self.margins, n))
         limit = credit.quota(n, share, len(baseline.span), self.generation)
-        probes = propose(
-            Stock(everyone, X, gate), standing, reserve, baseline, self.accounts, limit
-        )
+        probes = propose(stock, standing, reserve, baseline, self.accounts, limit)
         mating(gate)
         self.reserve = reserve
         brood = Brood(gate.children, gate.names, standing.lonely, baseline, domain is None, probes)
@@ -157,11 +155,8 @@ class Run:
         names = ("history", "origin", "generation", "accounts", "margins", "marks")
         state, brood = {name: getattr(self, name) for name in names}, self.brood
         state["reports"] = [tuple(vars(report).values()) for report in self.reports()]
-        state["brood"] = brood and (
-            *brood[:3],
-            brood.baseline and tuple(brood.baseline),
-            *brood[4:],
-        )
+        baseline = brood and brood.baseline and tuple(brood.baseline)
+        state["brood"] = brood and (*brood[:3], baseline, *brood[4:])
         for name, held in zip(Reserve._fields, self.reserve or (), strict=False):
             state[name] = held and (held.individuals.tolist(), *held[1:])
         return _stored.reduced("run", state)

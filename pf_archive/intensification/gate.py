@@ -58,9 +58,8 @@ class Gate:
         assert self.domain is not None
         (low, high), fixed, dtype = self.domain
         if dtype.kind != "f":
-            return np.where(
-                fixed, parents, X.round().clip(np.ceil(low), np.floor(high)).astype(dtype)
-            )
+            rounded = X.round().clip(np.ceil(low), np.floor(high)).astype(dtype)
+            return np.where(fixed, parents, rounded)
         clear = (low + self.margins[0] <= X) & (high - self.margins[1] >= X)
         rows, columns = np.nonzero(~clear)
         with np.errstate(all="ignore"):
