@@ -17,7 +17,7 @@ def test_it_lists_the_commands_and_no_helper():
 
 
 def test_it_passes_options_on():
-    assert "--peer-cache" in command("quality.budgets", "--help").stdout
+    assert "--seed" in command("quality.many_fronts", "--help").stdout
 
 
 def test_an_unknown_name_is_refused():
