@@ -79,13 +79,15 @@ def redraw(group: Group, n: int, bias: int = 1) -> Steps:
     # On an open side, go as far again as the members spread.
     least, most = group.X.min(axis=0), group.X.max(axis=0)
     ends = np.where(np.isfinite(domain.bounds), domain.bounds, (2 * least - most, 2 * most - least))
-    sides = rng.integers(2, size=n)
-    bound, inward = ends[sides, variables], 1 - 2 * sides
-    depth = rng.random(n) ** bias * (ends[1] - ends[0])[variables]
+    rows, sides, depth = np.arange(n), rng.integers(2, size=n), rng.random(n) ** bias
+    depth *= (ends[1] - ends[0])[variables]
     if bias > 1:
-        # A parent that is there already has nothing to gain, so its child probes the margin.
-        before = inward * (X[np.arange(n), variables] - bound)
-        there = (before > 0) & (before < 2 * group.gate.margins[sides, variables])
-        depth = np.where(there, group.gate.probe * before, depth)
-    X[np.arange(n), variables] = bound + inward * depth
+        # Of the parents with a variable at its margin, half probe one such margin instead.
+        before = np.stack([X - ends[0], ends[1] - X], axis=1)
+        there = (before > 0) & (before < 2 * group.gate.margins) & ~domain.fixed
+        probing = np.flatnonzero(there.any(axis=(1, 2)) & (rng.random(n) < 0.5))
+        picks = (there * rng.random(there.shape)).reshape(n, -1).argmax(axis=1)[probing]
+        sides[probing], variables[probing] = np.divmod(picks, X.shape[1])
+        depth[probing] = group.gate.probe * before[rows, sides, variables][probing]
+    X[rows, variables] = ends[sides, variables] + (1 - 2 * sides) * depth
     return parents, X
