@@ -88,6 +88,8 @@ def redraw(group: Group, n: int, bias: int = 1) -> Steps:
         probing = np.flatnonzero(there.any(axis=(1, 2)) & (rng.random(n) < 0.5))
         picks = (there * rng.random(there.shape)).reshape(n, -1).argmax(axis=1)[probing]
         sides[probing], variables[probing] = np.divmod(picks, X.shape[1])
-        depth[probing] = group.gate.probe * before[rows, sides, variables][probing]
+        # Never quite the same factor, or a probe would repeat an earlier design.
+        factors = group.gate.probe ** rng.uniform(0.95, 1, n)
+        depth[probing] = (factors * before[rows, sides, variables])[probing]
     X[rows, variables] = ends[sides, variables] + (1 - 2 * sides) * depth
     return parents, X

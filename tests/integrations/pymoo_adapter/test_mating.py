@@ -119,8 +119,16 @@ def test_with_no_share_it_is_the_stock_run():
 
 
 def test_it_lessens_the_violation_while_nothing_is_feasible():
-    ours, stock = (run(Holed("nothing feasible"), a) for a in (intensify(NSGA2(20)), NSGA2(20)))
-    assert ours.pop.get("CV").min() < stock.pop.get("CV").min()
+    class Far(Holed):
+        def _evaluate(self, X, out, *args, **kwargs):
+            super()._evaluate(X, out)
+            out["G"] = 1 + np.abs(X - 0.6).sum(axis=1)
+
+    def least(algorithm):
+        runs = (run(Far("constrained"), algorithm, 20, seed=seed) for seed in range(5))
+        return np.median([result.pop.get("CV").min() for result in runs])
+
+    assert least(intensify(NSGA2(20))) < least(NSGA2(20))
 
 
 @pytest.mark.parametrize("seed", range(3))
