@@ -22,8 +22,9 @@ def follow(run: Run, algorithm: Any) -> bool:
     start, generation = getattr(algorithm, "start_time", 0) or 0, getattr(algorithm, "n_iter", None)
     if generation is None:
         return False
-    anew = not algorithm.is_initialized or (generation <= 2 and start != run.origin)
-    if anew := anew and run.origin is not None:
+    starting = not algorithm.is_initialized or (generation <= 2 and start != run.origin)
+    anew = starting and run.origin is not None
+    if anew:
         run.begin()
     run.origin = start
     return anew
