@@ -3,6 +3,7 @@
 from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._front.rows import finite_rows
 from pf_archive._run.history import History
 from pf_archive._run.run import Brood, Run
 from pf_archive.archiver import resolve

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pf_archive import Archiver
-from pf_archive._host import Flags, Floats, checks, resolve, survive
+from pf_archive._host import Flags, Floats, checks, finite_rows, resolve, survive
 from pf_archive_deap import dominance
 from pf_archive_deap.individuals import read, suited
 
@@ -47,7 +47,7 @@ def survivors(pool: Sequence[Any], k: int, archiver: Archiver) -> tuple[list[Any
     if not dominance.has_own(pool):
         rows, _, crowding, isolated = survive(values, k, archiver, violation)
     else:
-        finite = np.isfinite(values).all(axis=1)
+        finite = finite_rows(values)
         parts: list[tuple[Any, ...]] = []
         for front in (*dominance.fronts(pool, np.flatnonzero(finite)), np.flatnonzero(~finite)):
             amounts = None if violation is None else violation[front]
