@@ -1,6 +1,7 @@
 """The test problems, and the reference fronts that results are scored against."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import moocore
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
-from benchmarks.problems import combinatorial
+from benchmarks.problems import combinatorial, discrete
 from benchmarks.problems.foreign import CocoProblem, JMetalProblem
 
 Array = NDArray[np.float64]
@@ -21,13 +22,48 @@ FAMILIES = {
     "combinatorial": ("knapsack", "tour", "features"),
 }
 REAL_WORLD = tuple(name for family in FAMILIES.values() for name in family)
+_ALSO_DISCRETE = ("zdt1", "shifted_zdt3", "welded_beam", "osy", "wfg4")
+DISCRETE = {
+    "integer": (
+        *("clutch", "gears"),
+        *(f"grid_{name}" for name in (*_ALSO_DISCRETE, "RE21", "UF1", "bbob1")),
+    ),
+    "mixed": (
+        *("concrete", "vessel", "spring", "reducer", "mixint_1", "mixint_20"),
+        *(f"mixed_{name}" for name in _ALSO_DISCRETE),
+    ),
+}
+AWKWARD = (
+    *("shifted_zdt1", "shifted_zdt2", "shifted_zdt3", "zdt1_200", "shifted_zdt1_200", "dtlz2_300"),
+    *("zdt4", "dtlz1", "dtlz3", "dascmop1"),
+)
 REFERENCE_SIZE = 5000
 SMALL_HOLE = 0.01
+
+
+class Shifted(Problem):
+    """A ZDT problem whose variables after the first have their optimum somewhere inside the box."""
+
+    def __init__(self, inner: Problem) -> None:
+        super().__init__(n_var=inner.n_var, n_obj=2, xl=0.0, xu=1.0)
+        self.inner, self.optimum = inner, np.random.default_rng(0).uniform(0.2, 0.8, inner.n_var)
+        self.optimum[0] = 0
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        reach = np.maximum(self.optimum, 1 - self.optimum)
+        self.inner._evaluate(np.abs(X - self.optimum) / reach, out)
+
+
+_WRAPPERS = {"shifted": Shifted, "grid": discrete.on_grid, "mixed": discrete.with_choices}
 
 
 def make_problem(name: str) -> Problem:
     """Capitals name jMetalPy's problems. "tour_50_2" is the second tour of 50 cities."""
     kind, *instance = name.split("_")
+    if kind in _WRAPPERS:
+        return _WRAPPERS[kind](make_problem("_".join(instance)))
+    if kind in discrete.PUBLISHED:
+        return discrete.published(kind + "".join(instance))
     if kind in combinatorial.PROBLEMS:
         return combinatorial.PROBLEMS[kind](*map(int, instance))
     if name[0].isupper():
@@ -38,13 +74,15 @@ def make_problem(name: str) -> Problem:
         # Difficulty 4 has all three kinds of constraint.
         return get_problem(kind, int(*instance or [4]))
     if name.startswith(("dtlz", "wfg")):
-        return get_problem(name, n_var=10, n_obj=2)
+        return get_problem(kind, n_var=int(*instance or [10]), n_obj=2)
+    if name.startswith("zdt") and instance:
+        return get_problem(kind, n_var=int(*instance))
     return get_problem(name)
 
 
 def true_front(name: str) -> Array | None:
     """Evenly spaced points of the front, if it has a closed form."""
-    t = np.linspace(0, 1, 400_001)
+    t, name = np.linspace(0, 1, 400_001), name.removeprefix("shifted_").partition("_")[0]
     if name in ("zdt1", "zdt4", "UF1", "UF2", "UF3"):
         x, y = t**2, 1 - t
     elif name in ("zdt2", "zdt6", "UF4"):
@@ -53,8 +91,10 @@ def true_front(name: str) -> Array | None:
     elif name == "zdt3":
         x = t**2
         y = 1 - t - x * np.sin(10 * np.pi * x)
-    elif name in ("dtlz2", "dtlz4"):
+    elif name in ("dtlz2", "dtlz3", "dtlz4"):
         x, y = np.sin(t * np.pi / 2), np.cos(t * np.pi / 2)
+    elif name == "dtlz1":
+        x, y = t / 2, (1 - t) / 2
     elif name == "UF7":
         x, y = t, 1 - t
     elif name == "wfg1":

@@ -1,14 +1,9 @@
-"""A knapsack, a tour and a choice of features, from seeded data, with pymoo's usual operators."""
+"""A knapsack, a tour and a choice of features, from seeded data."""
 
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
-from pymoo.operators.crossover.ox import OrderCrossover
-from pymoo.operators.crossover.pntx import TwoPointCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.operators.mutation.inversion import InversionMutation
-from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandomSampling
 
 
 class Knapsack(Problem):
@@ -59,15 +54,3 @@ class Features(Problem):
 
 
 PROBLEMS = {"knapsack": Knapsack, "tour": Tour, "features": Features}
-
-
-def operators(problem: Problem) -> dict[str, Any]:
-    """The arguments that a genetic algorithm needs for this problem; none for real variables."""
-    names = ("sampling", "crossover", "mutation")
-    if isinstance(problem, Tour):
-        kinds = (PermutationRandomSampling, OrderCrossover, InversionMutation)
-    elif isinstance(problem, Knapsack | Features):
-        kinds = (BinaryRandomSampling, TwoPointCrossover, BitflipMutation)
-    else:
-        return {}
-    return {name: kind() for name, kind in zip(names, kinds, strict=True)}

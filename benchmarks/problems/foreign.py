@@ -43,13 +43,15 @@ class JMetalProblem(Problem):
 class CocoProblem(Problem):
     """The first instance of a bbob-biobj function, on the box that holds both optima."""
 
-    def __init__(self, function: int, n_var: int = 10) -> None:
+    def __init__(self, function: int, n_var: int = 10, suite: str = "bbob-biobj") -> None:
         import cocoex
 
         options = f"dimensions:{n_var} function_indices:{function} instance_indices:1"
-        self.suite = cocoex.Suite("bbob-biobj", "", options)
+        self.suite = cocoex.Suite(suite, "", options)
         self.inner = self.suite.get_problem(0)
-        super().__init__(n_var=n_var, n_obj=2, xl=-5.0, xu=5.0)
+        whole = np.arange(n_var) < self.inner.number_of_integer_variables
+        low, high = np.where(whole, [self.inner.lower_bounds, self.inner.upper_bounds], [[-5], [5]])
+        super().__init__(n_var=n_var, n_obj=2, xl=low, xu=high)
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = np.array([self.inner(x) for x in X])

@@ -11,7 +11,14 @@ import moocore
 import numpy as np
 from pymoo.core.problem import Problem
 
-from benchmarks.problems.catalogue import REAL_WORLD, Array, make_problem, pooled_front, true_front
+from benchmarks.problems.catalogue import (
+    DISCRETE,
+    REAL_WORLD,
+    Array,
+    make_problem,
+    pooled_front,
+    true_front,
+)
 from benchmarks.problems.combinatorial import Tour
 
 FOLDER = Path(__file__).parents[2] / ".cache" / "fronts"
@@ -106,7 +113,9 @@ def reference_front(name: str) -> Array:
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         problem = make_problem(name)
-        found = np.vstack([long_run(problem, seed) for seed in range(RUNS)])
+        found = np.vstack(
+            [long_run(getattr(problem, "relaxed", problem), seed) for seed in range(RUNS)]
+        )
         front = _without_tails(moocore.filter_dominated(found))
         np.save(path, front if problem.vtype in (bool, int) else pooled_front([front]))
     return np.load(path)
@@ -114,6 +123,6 @@ def reference_front(name: str) -> Array:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", default=REAL_WORLD)
+    parser.add_argument("problems", nargs="*", default=sum(DISCRETE.values(), REAL_WORLD))
     for name in parser.parse_args().problems:
         print(name, len(reference_front(name)), "points", flush=True)

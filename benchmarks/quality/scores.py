@@ -1,5 +1,6 @@
 """Quality indicators, on the reference front's unit square. None uses pf_archive."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -38,7 +39,7 @@ class Reference:
                 return True
         return False
 
-    def score(self, results: list[Array]) -> "Scores":
+    def score(self, results: Iterable[Array]) -> "Scores":
         # A run that found nothing feasible scores as the reference point would.
         units = [(F - self.low) / self.span if len(F) else np.full((1, 2), 1.1) for F in results]
         volumes = np.array([moocore.hypervolume(unit, ref=[1.1, 1.1]) for unit in units])

@@ -54,6 +54,25 @@ def takes(name: str, problem: str) -> bool:
     return not (name.startswith("GDE3") and problem.split("_")[0] in PROBLEMS)
 
 
+def results(
+    runner: Runner,
+    names: Sequence[str],
+    generations: dict[str, int],
+    args: argparse.Namespace,
+    size: int = 100,
+) -> dict[tuple[str, str], list[Array]]:
+    """For each contender and problem, one a seed."""
+    seeds = range(args.first_seed, args.first_seed + args.seeds)
+    run = partial(cached_run, runner, args.peer_cache)
+    with ProcessPoolExecutor(args.jobs) as pool:
+        pending = {
+            (name, problem): [pool.submit(run, (name, problem, length, s, size)) for s in seeds]
+            for name, (problem, length) in itertools.product(names, generations.items())
+            if takes(name, problem)
+        }
+    return {key: [run.result() for run in runs] for key, runs in pending.items()}
+
+
 class Study:
     """The scores of some contenders on some problems."""
 
@@ -66,17 +85,8 @@ class Study:
         size: int = 100,
     ) -> None:
         self.names, self.problems = names, list(generations)
-        seeds = range(args.first_seed, args.first_seed + args.seeds)
-        run = partial(cached_run, runner, args.peer_cache)
-        with ProcessPoolExecutor(args.jobs) as pool:
-            pending = {
-                (name, problem): [pool.submit(run, (name, problem, length, s, size)) for s in seeds]
-                for name, (problem, length) in itertools.product(names, generations.items())
-                if takes(name, problem)
-            }
         self.scores: dict[tuple[str, str], Scores] = {}
-        for (name, problem), runs in pending.items():
-            fronts = [run.result() for run in runs]
+        for (name, problem), fronts in results(runner, names, generations, args, size).items():
             if name == "pcd, all seen":
                 fronts = [cut_with_pcd(front) for front in fronts]
             self.scores[name, problem] = reference(problem).score(fronts)

@@ -9,6 +9,7 @@ from typing import Any
 import moocore
 import numpy as np
 from deap import algorithms, base, creator, tools
+from pymoo.core.problem import Problem
 
 from benchmarks.problems.catalogue import Array, make_problem
 from benchmarks.problems.combinatorial import Tour
@@ -24,8 +25,8 @@ creator.create("BenchmarkIndividual", array.array, typecode="d", fitness=creator
 creator.create("BenchmarkGenes", array.array, typecode="i", fitness=creator.BenchmarkFitness)
 
 
-def make_toolbox(name: str) -> Any:
-    problem = make_problem(name)
+def make_toolbox(problem: str | Problem) -> Any:
+    problem = make_problem(problem) if isinstance(problem, str) else problem
     low, up, size = problem.xl.tolist(), problem.xu.tolist(), problem.n_var
     toolbox = base.Toolbox()
     if isinstance(problem, Tour):
@@ -36,6 +37,11 @@ def make_toolbox(name: str) -> Any:
         toolbox.register("new", lambda: creator.BenchmarkGenes(random.choices((0, 1), k=size)))
         toolbox.register("mate", tools.cxTwoPoint)
         toolbox.register("mutate", tools.mutFlipBit, indpb=1 / size)
+    elif problem.vtype is int:
+        low, up = list(map(int, low)), list(map(int, up))
+        toolbox.register("new", lambda: creator.BenchmarkGenes(map(random.randint, low, up)))
+        toolbox.register("mate", tools.cxUniform, indpb=0.5)
+        toolbox.register("mutate", tools.mutUniformInt, low=low, up=up, indpb=1 / size)
     else:
         toolbox.register("new", lambda: creator.BenchmarkIndividual(map(random.uniform, low, up)))
         bounded = {"low": low, "up": up, "eta": 20.0}
@@ -80,7 +86,9 @@ def plus_loop(
     return loop(population, toolbox, *sizes, CXPB, MUTPB, generations - 1, verbose=False)[0]
 
 
-def run(name: str, problem: str, generations: int, seed: int, size: int = POPULATION) -> Array:
+def run(
+    name: str, problem: str | Problem, generations: int, seed: int, size: int = POPULATION
+) -> Array:
     """The final front of "selector", "selector, eaMuPlusLambda" or "eaKCenter"."""
     random.seed(seed)
     toolbox = make_toolbox(problem)

@@ -89,3 +89,8 @@ def run(name: str, problem: str, generations: int, seed: int) -> Array:
         algorithm = make_algorithm(name, made.n_obj)
         F = minimize(made, algorithm, ("n_gen", generations), seed=seed).pop.get("F")
     return moocore.filter_dominated(F)
+
+
+def run_sized(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
+    assert size == POPULATION
+    return run(name, problem, generations, seed)

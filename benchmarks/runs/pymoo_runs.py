@@ -16,7 +16,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.optimize import minimize
 
 from benchmarks.problems.catalogue import Array, make_problem
-from benchmarks.problems.combinatorial import operators
+from benchmarks.problems.operators import operators
 from pf_archive import KCenterArchiver, SumRadiiArchiver
 from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, intensify
 
@@ -48,9 +48,11 @@ def make_algorithm(name: str, size: int = POPULATION, **operators: Any) -> Any:
     }[name]()
 
 
-def run(name: str, problem: str, generations: int, seed: int, size: int = POPULATION) -> Array:
+def run(
+    name: str, problem: str | Problem, generations: int, seed: int, size: int = POPULATION
+) -> Array:
     """The final feasible front; for "pcd, all seen", that of every point evaluated."""
-    seen, instance = [], make_problem(problem)
+    seen, instance = [], make_problem(problem) if isinstance(problem, str) else problem
 
     def remember(algorithm: Any) -> None:
         if name == "pcd, all seen":

@@ -1,0 +1,37 @@
+"""One seeded run of either framework, as a log of every evaluation.
+
+A row holds the objectives, the violation, and the number of the design.
+"""
+
+from typing import Any
+
+import moocore
+import numpy as np
+
+from benchmarks.problems.catalogue import Array, make_problem
+from benchmarks.runs import deap_runs, pymoo_runs
+
+
+def run(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
+    instance, rows, numbers = make_problem(problem), [], {}
+
+    def note(X: Any, out: dict[str, Any]) -> None:
+        designs = (frozenset(x.items()) if isinstance(x, dict) else tuple(x.tolist()) for x in X)
+        named = [numbers.setdefault(design, len(numbers)) for design in designs]
+        excess = np.maximum(out.get("G", np.zeros((len(X), 0))), 0).sum(axis=1)
+        rows.append(np.column_stack([out["F"], excess, named]))
+
+    instance.callback = note
+    runs = deap_runs if name.startswith(("sel", "ea")) else pymoo_runs
+    runs.run(name, instance, generations, seed, size)
+    return np.vstack(rows)
+
+
+def front(log: Array) -> Array:
+    F = log[(log[:, -2] == 0) & np.isfinite(log).all(axis=1), :-2]
+    return moocore.filter_dominated(F) if len(F) else F
+
+
+def repeats(log: Array) -> float:
+    """The share of evaluations that went to a design evaluated before."""
+    return 1 - (log[:, -1].max() + 1) / len(log)
