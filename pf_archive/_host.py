@@ -9,8 +9,9 @@ from pf_archive._run.run import Brood, Run
 from pf_archive.archiver import resolve
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive.intensification.credit import MATING
+from pf_archive.intensification.designs import Digests, digests
 from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.host import SHARE, Host, check_options
+from pf_archive.intensification.host import CHOICE, INTEGER, REAL, SHARE, Host, check_options
 from pf_archive.intensification.members import Members
 from pf_archive.intensification.targets import Standing
 from pf_archive.survival import survive

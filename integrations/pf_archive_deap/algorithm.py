@@ -33,6 +33,7 @@ def eaKCenter(
     share: float = SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
+    eliminate_duplicates: bool = True,
     capacity: int | None = None,
     state: KCenterState | None = None,
 ) -> tuple[list[Any], Any]:
@@ -41,7 +42,7 @@ def eaKCenter(
     It changes `population` in place and returns it with a logbook, whose columns `archive`,
     `isolated`, `children` and `survived` give the size of the memory and what intensification did.
     Ordinary offspring are made as by `varOr`, except that parents win a crowded tournament, a
-    crossed child is also mutated with probability `mutpb`, and a repeat is mutated again.
+    crossed child is also mutated with probability `mutpb`, and a repeat is changed again.
 
     `toolbox.select` is not used. It trusts old evaluations, so on a noisy or dynamic problem use
     `eaMuPlusLambda` with `selKCenter` instead.
@@ -52,12 +53,15 @@ def eaKCenter(
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes; `share`, `operator` and `vectors` are
             as in `varIntensify`.
+        eliminate_duplicates: Evaluate no design twice while a new one can be found.
         capacity: The most individuals to remember; by default no limit.
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
             run goes on for `ngen` more generations.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
-    variation = Variation(toolbox, lambda_, cxpb, mutpb, share, operator, vectors)
+    variation = Variation(
+        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates
+    )
     variation.share *= checks.flag("intensify", intensify)
     archiver = suited(resolve_for_history(archiver), population)
     if not population:

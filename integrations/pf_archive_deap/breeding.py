@@ -9,14 +9,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._host import Flags, Gate, Host, Standing, check_options, checks
+from pf_archive._host import (
+    INTEGER,
+    REAL,
+    Digests,
+    Flags,
+    Gate,
+    Host,
+    Standing,
+    check_options,
+    checks,
+    digests,
+)
 from pf_archive_deap import operators
 from pf_archive_deap.individuals import evaluated, members
 from pf_archive_deap.operators import Vectors, check_vectors
 from pf_archive_deap.repair import individual_in, repaired
-from pf_archive_deap.repeats import Seen
+from pf_archive_deap.repeats import design, unequal
 
-_RETRIES = 5
+_WHOLE = int | np.integer | np.bool_
 
 Operator = Callable[[Any, Any], Any]
 
@@ -32,6 +43,7 @@ class Variation:
     share: float
     operator: Operator | None
     vectors: Vectors
+    eliminate_duplicates: bool
 
     def __post_init__(self) -> None:
         self.lambda_ = checks.count("lambda_", self.lambda_)
@@ -43,6 +55,7 @@ class Variation:
             )
         check_options(self.share, self.operator)
         check_vectors(self.vectors)
+        checks.flag("eliminate_duplicates", self.eliminate_duplicates)
 
 
 class DeapHost(Host):
@@ -62,7 +75,9 @@ class DeapHost(Host):
         self._mate = getattr(self.toolbox, "mate", None) if self.crosses else None
         self._mutate = getattr(self.toolbox, "mutate", None) if self.mutates else None
         self._used = [self._mate] * self.crosses + [self._mutate] * self.mutates
-        self.roams, self.blends = operators.roam(self._used), operators.blends(self._mate)
+        self._whole, self.distinct = operators.whole(self._used), variation.eliminate_duplicates
+        self.roams = self._whole or operators.roam(self._used)
+        self.blends = operators.blends(self._mate)
         if vectors is not None:
             self.vectors = bool(vectors) if isinstance(vectors, bool | np.bool_) else True
 
@@ -76,17 +91,29 @@ class DeapHost(Host):
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
         return individuals
 
-    def variables(self, count: int) -> tuple[Any, Any, Any]:
+    def digests(self, individuals: Sequence[Any]) -> Digests:
+        # DEAP's own operators change only genes, so attributes are what evaluation has left.
+        known = self.roams and not self.custom
+        designs = individuals if known else list(map(design, individuals))
+        return digests(designs, type(individuals[0].fitness) if individuals else ())
+
+    def variables(self, individuals: Sequence[Any], count: int) -> tuple[Any, ...]:
         low, high = operators.bounds(self._used, self.variation.vectors, count)
-        return low, high, self.vectors or operators.mutated(self._mutate, count)
+        whole: Any = self._whole
+        if self.vectors and not self.roams:
+            whole = [all(isinstance(one[i], _WHOLE) for one in individuals) for i in range(count)]
+        mutated = self.vectors or operators.mutated(self._mutate, count)
+        return low, high, mutated, np.where(whole, INTEGER, REAL)
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
         children = [self.clone(parent) for parent in parents]
         for child, genes in zip(children, X.tolist(), strict=True):
             for place, gene in enumerate(genes):
                 # A gene that stays keeps its type, which the table of all genes has lost.
-                if child[place] != gene:
-                    child[place] = gene
+                if (old := child[place]) != gene:
+                    child[place] = (
+                        type(old)(gene) if isinstance(old, _WHOLE) and not gene % 1 else gene
+                    )
         # Crossing one with itself changes nothing, but applies the decorators of `mate`.
         return children if self.roams or not self.crosses else self.cross(children, children)
 
@@ -119,9 +146,11 @@ class DeapHost(Host):
             (child,) = self.cross([parent], [mate]) if crossed else self.mutate([parent])
             again = crossed and random.random() < mutpb
             children.append(self.toolbox.mutate(child)[0] if again else child)
-        for _ in range(_RETRIES if mutpb else 0):
-            children = [self.toolbox.mutate(repeat)[0] for repeat in gate.admit(children)]
-        gate.admit(children, repeats=True)
+        repeats = gate.insist(children, self._mutated_again)
+        gate.settle(repeats, tested=False)
+
+    def _mutated_again(self, repeats: list[Any]) -> list[Any]:
+        return [self.toolbox.mutate(repeat)[0] for repeat in repeats if self.mutates]
 
     def repaired(self, children: list[Any]) -> list[Any]:
         if hasattr(self.toolbox, "repair"):
@@ -131,8 +160,6 @@ class DeapHost(Host):
         return children
 
     def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
-        return np.array([self._seen.admit(child) for child in children], dtype=np.bool_)
-
-    @cached_property
-    def _seen(self) -> Seen:
-        return Seen(self.population)
+        if not self.distinct:
+            return np.ones(len(children), dtype=np.bool_)
+        return unequal(children, [*self.population, *admitted])

@@ -1,4 +1,4 @@
-"""What DEAP's own operators are known to do with a real gene."""
+"""What DEAP's own operators are known to do with a gene."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +10,7 @@ Vectors = bool | tuple[float | Sequence[float], float | Sequence[float]] | None
 
 _BOUNDED = (tools.cxSimulatedBinaryBounded, tools.mutPolynomialBounded)
 _FREE = (tools.cxSimulatedBinary, tools.cxBlend, tools.mutGaussian)
+_WHOLE = (tools.mutUniformInt, tools.mutFlipBit)
 _SWAPPING = (tools.cxUniform, tools.cxOnePoint, tools.cxTwoPoint)
 
 
@@ -34,9 +35,18 @@ def _function(operator: Any) -> Any:
 
 def roam(operators: Sequence[Any]) -> bool:
     """Whether these are DEAP's own real operators, undecorated, and one of them knows bounds."""
+    return _are(operators, _BOUNDED, (*_FREE, *_SWAPPING))
+
+
+def whole(operators: Sequence[Any]) -> bool:
+    """Whether these are DEAP's own operators for integers or bits, undecorated."""
+    return _are(operators, _WHOLE, _SWAPPING)
+
+
+def _are(operators: Sequence[Any], needed: Any, allowed: Any) -> bool:
     functions = list(map(_function, operators))
-    known = all(function in (*_BOUNDED, *_FREE, *_SWAPPING) for function in functions)
-    return known and any(function in _BOUNDED for function in functions)
+    known = all(function in (*needed, *allowed) for function in functions)
+    return known and any(function in needed for function in functions)
 
 
 def blends(mate: Any) -> bool:
@@ -54,6 +64,7 @@ def bounds(operators: Sequence[Any], vectors: Vectors, genes: int) -> tuple[Any,
     """Those that the user gives, or else the tightest that the operators were given."""
     keywords = [getattr(operator, "keywords", {}) for operator in operators]
     pairs = [(given["low"], given["up"]) for given in keywords if {"low", "up"} <= set(given)]
+    pairs += [(0, 1)] * (tools.mutFlipBit in map(_function, operators))
     if not (vectors is None or isinstance(vectors, bool | np.bool_)):
         pairs = [vectors]
     low, high = np.full(genes, -np.inf), np.full(genes, np.inf)

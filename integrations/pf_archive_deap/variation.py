@@ -26,11 +26,12 @@ def varIntensify(
     share: float = SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
+    eliminate_duplicates: bool = True,
     state: KCenterState | None = None,
 ) -> list[Any]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
-    Each of the former is a new individual, differs from every parent, and has `fitness.intensified`
+    Each of the former is a new individual, and has `fitness.intensified`
     set to its move's name. The latter are made as in `eaKCenter`, and as many are unchanged copies
     as with `varOr`. The decorators of `toolbox.mate` and `toolbox.mutate` apply, and so does
     `toolbox.repair`, if one is registered.
@@ -41,12 +42,16 @@ def varIntensify(
             With 0, this is `varOr`.
         operator: ``operator(parent, neighbor)`` gets two clones and returns a child, or a tuple
             that starts with one, as DEAP's crossovers do. It replaces the built-in moves.
-        vectors: Whether individuals are real vectors that may lie anywhere within bounds: False,
-            True, or the bounds ``(low, up)``. By default they are if the toolbox has DEAP's own
-            bounded real operators; otherwise only its operators make children.
+        vectors: Whether individuals are numbers that may lie anywhere within bounds: False, True,
+            or the bounds ``(low, up)``. By default they are if the toolbox has DEAP's own bounded
+            operators for reals, integers or bits; otherwise only its operators make children.
+        eliminate_duplicates: Change a child that repeats a parent, another child, or a design that
+            `state` has seen evaluated, while a new one can be found.
         state: The run's `KCenterState`. With it, the effort follows what succeeds, and is reported.
     """
-    variation = Variation(toolbox, lambda_, cxpb, mutpb, share, operator, vectors)
+    variation = Variation(
+        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates
+    )
     archiver, state = suited(resolve(archiver), population), resolve_state(state)
     # A copy, so that a call that fails leaves the state as it was.
     run, standing = copy.copy(state._run), Standing.of(members(population), archiver)

@@ -13,13 +13,17 @@ from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
+from pymoo.core.variable import Binary
 from pymoo.operators.crossover.nox import NoCrossover
 from pymoo.util.misc import cdist
 
 from pf_archive import Archiver
-from pf_archive._host import Flags, Gate, Host, Members
+from pf_archive._host import REAL, Digests, Flags, Gate, Host, Members, digests
 from pf_archive_pymoo import operators
 from pf_archive_pymoo.individuals import clone, evaluated, members, population
+from pf_archive_pymoo.variables import KINDS, MixedVariables
+
+_TEST = "eliminate_duplicates"
 
 Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
 
@@ -28,7 +32,8 @@ class Options(NamedTuple):
     """The arguments of `intensify`."""
 
     archiver: Archiver | None
-    share: float
+    share: float | None
+    """With 0 the offspring are stock's. With None they are, but pass the gate."""
     operator: Operator | None
     vectors: bool | None = None
 
@@ -47,12 +52,20 @@ class PymooHost(Host):
         self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
         self.operator, self.custom = options.operator, options.operator is not None
         self.vectors = options.vectors
-        self.roams, self.blends = operators.roams(mating), operators.blends(mating)
         self.mixed = isinstance(mating, MixedVariableMating)
+        self.named = MixedVariables.of(problem, pop)
+        if self.named:
+            self.roams = operators.mixes(mating, set(self.named.kinds))
+        else:
+            self.kind = operators.kind(mating, self._setting("repair"))
+            self.roams = self.kind is not None
+        self.blends = operators.blends(mating)
+        tests = self._setting(_TEST), getattr(kwargs.get("algorithm"), _TEST, None)
+        self.distinct = NoDuplicateElimination not in map(type, tests)
         self.own_loop = type(mating).do is not InfillCriterion.do
         steerable = type(mating) is Mating or self._takes_parents()
         self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
-        self.mutates = steerable and operators.mutates(mating)
+        self.mutates = steerable and operators.mutates(mating.mutation)
 
     def _takes_parents(self) -> bool:
         known = not self.own_loop if self.mixed else isinstance(self.mating, Mating)
@@ -62,14 +75,27 @@ class PymooHost(Host):
         return members(individuals, self.problem.has_constraints())
 
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
-        return [individual.X for individual in individuals]
+        genes = [individual.X for individual in individuals]
+        return list(map(self.named.row, genes)) if self.named else genes
 
-    def variables(self, count: int) -> tuple[Any, Any, bool]:
-        low, high, mutated = self.problem.xl, self.problem.xu, operators.mutates(self.mating)
-        return -np.inf if low is None else low, np.inf if high is None else high, mutated
+    def digests(self, individuals: Sequence[Any]) -> Digests:
+        return digests(self.genes(individuals))
+
+    def variables(self, individuals: Sequence[Any], count: int) -> tuple[Any, ...]:
+        mutation: Any = getattr(self.mating, "mutation", None)
+        if self.named:
+            kinds = self.named.kinds
+            mutated = self.vectors or [operators.mutates(mutation[kind]) for kind in kinds]
+            return *self.named.bounds(), mutated, [KINDS[kind] for kind in kinds]
+        low, high = (0, 1) if self.kind is Binary else (self.problem.xl, self.problem.xu)
+        bounds = -np.inf if low is None else low, np.inf if high is None else high
+        return *bounds, operators.mutates(mutation), KINDS.get(self.kind, REAL)
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
         config = Individual.default_config()
+        if self.named:
+            pairs = zip(parents, X.tolist(), strict=True)
+            return [Individual(config, X=self.named.changed(one.X, row)) for one, row in pairs]
         children = [Individual(config, X=x.copy()) for x in X]
         for name in ("crossover", "mutation"):
             repair = getattr(getattr(self.mating, name, None), "repair", None)
@@ -102,18 +128,31 @@ class PymooHost(Host):
         return children
 
     def fill(self, gate: Gate) -> None:
-        """The mating's own offspring, in the one loop of retries that stock has."""
-        repeats = type(self.mating.eliminate_duplicates) is NoDuplicateElimination
-        for _ in range(self.tries or self.mating.n_max_iterations):
-            if not gate.missing:
-                break
+        """The mating's own offspring, in the one loop of retries that stock has.
+
+        Once a try finds nothing new, only the mating's own test for repeats holds, as in stock.
+        """
+        tested = type(self.mating.eliminate_duplicates) is not NoDuplicateElimination
+        tries = iter(range(self.tries or self.mating.n_max_iterations))
+
+        def again(repeats: list[Any]) -> list[Any]:
+            # A call costs the same for one child as for a generation.
+            able = self.mutates and next(tries, None)
+            return self.mutate(repeats * max(1, gate.n // len(repeats))) if able else []
+
+        repeats: list[Any] = []
+        while (missing := gate.missing) and next(tries, None) is not None:
             # A few to spare save a retry. Differential evolution makes one for every parent.
             paired = isinstance(self.mating, Mating | MixedVariableMating)
-            wanted = gate.missing + gate.missing // 4 if paired else gate.n
+            wanted = missing + max(missing // 4, 4) if paired else gate.n
             more = self._mated(self.pop, wanted)
-            gate.admit(more[self.rng.permutation(len(more))].tolist(), repeats=repeats)
+            repeats = gate.insist(more[self.rng.permutation(len(more))].tolist(), again)
             if self.own_loop and len(more) < wanted:
                 break
+            if gate.missing == missing:
+                gate.settle(repeats, tested=tested)
+                repeats = []
+        gate.settle(repeats, tested=tested)
 
     def _mated(self, pop: Population, n: int, **parents: Any) -> Any:
         breed = self.mating.do if self.own_loop else self.mating._do
@@ -126,7 +165,7 @@ class PymooHost(Host):
         return list(repair(self.problem, population(children), **self.kwargs))
 
     def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
-        duplicates = self._setting("eliminate_duplicates")
+        duplicates = self._setting(_TEST)
         if type(duplicates) is DefaultDuplicateElimination and duplicates.func is default_attr:
             # The same test, without pymoo's slow reading of X for each pair of populations.
             X = np.array(self.genes([*self.pop.tolist(), *admitted, *children]))

@@ -28,7 +28,8 @@ def intensify(
     """Breed some of a genetic algorithm's offspring around its isolated points and extremes.
 
     The algorithm is changed in place and returned. The children replace ordinary offspring, and
-    pass through the algorithm's repair and duplicate elimination.
+    pass through the algorithm's repair and duplicate elimination. Unless that is off, no design is
+    evaluated twice while a new one can be found.
 
     Args:
         algorithm: A pymoo genetic algorithm.
@@ -37,7 +38,8 @@ def intensify(
         operator: ``operator(problem, parent, neighbor, random_state)`` returns one child's `X`.
             It replaces the built-in moves.
         vectors: Whether children may lie anywhere between the bounds. By default they may if the
-            run has pymoo's own real operators; otherwise only the run's operators make them.
+            run has pymoo's own operators for real, integer, binary or mixed variables; otherwise
+            only the run's operators make them.
     """
     host: Any = algorithm
     if isinstance(host, type):

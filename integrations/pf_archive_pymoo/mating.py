@@ -55,7 +55,7 @@ class IntensifiedMating(InfillCriterion):
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored.check_format("intensified mating", state)
         # Format 1 has no `vectors`.
-        options = Options(*map(state.get, Options._fields))  # type: ignore[arg-type]
+        options = Options(*map(state.get, Options._fields))
         run = state.get("run") or stored.as_run(state["intensifier"])
         IntensifiedMating.__init__(self, state["inner"], options, run)
 
@@ -87,11 +87,11 @@ class IntensifiedMating(InfillCriterion):
                 f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
                 "parents; call intensify with operator=, vectors=True or share=0"
             )
-        if not share:
+        if share == 0:
             stock = self.inner.do(problem, pop, n_offsprings, **kwargs)
             run.expect(Brood(list(stock), [MATING] * len(stock), standing.lonely))
             return stock
-        brood = run.offspring(standing, host, n_offsprings, share, host.fill)
+        brood = run.offspring(standing, host, n_offsprings, share or 0, host.fill)
         for child, name in zip(brood.offspring, brood.names, strict=True):
             if name != MATING:
                 child.data["intensified"] = name

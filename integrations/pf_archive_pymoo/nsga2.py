@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
@@ -11,6 +12,7 @@ from pf_archive._host import History, Run, checks, resolve_for_history
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.archive import KCenterArchive
+from pf_archive_pymoo.breeding import Options
 from pf_archive_pymoo.individuals import clone, listed, members, population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
 from pf_archive_pymoo.output import KCenterOutput
@@ -81,6 +83,18 @@ class KCenterNSGA2(NSGA2):
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._follow()
+
+    def _infill(self) -> Population | None:
+        mating = self.mating
+        if isinstance(mating, InfillCriterion) and not isinstance(mating, IntensifiedMating):
+            # Without moves, too, no design is evaluated twice.
+            self.__dict__["mating"] = IntensifiedMating(
+                mating, Options(None, None, None), self._run
+            )
+        try:
+            return super()._infill()
+        finally:
+            self.__dict__["mating"] = mating
 
     def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         # pymoo's wrappers may skip `_setup`, and its ask and tell every other hook.

@@ -12,7 +12,7 @@ from pf_archive import _stored
 from pf_archive._arrays import boxed
 from pf_archive._run.history import History
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import credit, margins
+from pf_archive.intensification import credit, designs, margins
 from pf_archive.intensification.credit import MATING, Baseline
 from pf_archive.intensification.domain import described
 from pf_archive.intensification.engine import propose
@@ -57,6 +57,7 @@ class Run:
         self.accounts: credit.Accounts = {}
         self.margins: margins.Margins = None
         self.reserve: Reserve | None = None
+        self.seen: designs.Seen = ()
         self.brood: Brood | None = None
         self.marks: tuple[Any, Any, Any] | None = None
         """The last survivors' objectives, crowding and isolation, unless the host keeps those."""
@@ -68,15 +69,20 @@ class Run:
         self, standing: Standing, host: Host, n: int, share: float, mating: Callable[[Gate], None]
     ) -> Brood:
         """Up to `share` of n children by the moves, and the rest by the framework's `mating`."""
-        population, reserve = standing.members, self.reserve
+        population, reserve, seen = standing.members, self.reserve, None
+        if host.distinct:
+            seen = self.seen = designs.added(self.seen, host.digests(list(population.individuals)))
         if not (share and n and len(population.values)):
-            mating(gate := Gate(host, None, None, n))
+            # Without moves, a domain serves only to get away from repeats.
+            needed = host.distinct and host.vectors is None
+            domain = described(host, population.individuals.tolist())[0] if needed else None
+            mating(gate := Gate(host, domain, None, n, seen))
             return self.expect(Brood(gate.children, gate.names, standing.lonely))
         baseline = Baseline.of(population, standing.front)
         reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
         everyone = population.joined(*reserve.parts())
         domain, X = described(host, everyone.individuals.tolist())
-        stock = Stock(everyone, X, gate := Gate(host, domain, self.margins, n))
+        stock = Stock(everyone, X, gate := Gate(host, domain, self.margins, n, seen))
         limit = credit.quota(n, share, len(baseline.span), self.generation)
         probes = propose(stock, standing, reserve, baseline, self.accounts, limit)
         mating(gate)
@@ -98,6 +104,8 @@ class Run:
             return
         offspring, names = [brood.offspring[i] for i in done], [brood.names[i] for i in done]
         gains = dict.fromkeys(names if brood.baseline else (), 0.0)
+        if host.distinct and done:
+            self.seen = designs.added(self.seen, host.digests(offspring))
         if brood.baseline and done:
             children, span = host.members(offspring), brood.baseline.span
             leads = brood.baseline.leads(children, archiver)
@@ -152,7 +160,7 @@ class Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """As plain lists, tuples and arrays."""
-        names = ("history", "origin", "generation", "accounts", "margins", "marks")
+        names = ("history", "origin", "generation", "accounts", "margins", "seen", "marks")
         state, brood = {name: getattr(self, name) for name in names}, self.brood
         state["reports"] = [tuple(vars(report).values()) for report in self.reports()]
         baseline = brood and brood.baseline and tuple(brood.baseline)

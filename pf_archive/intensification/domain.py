@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification.host import Host
+from pf_archive.intensification.host import CHOICE, INTEGER, REAL, Host
 
 
 class Domain(NamedTuple):
@@ -17,14 +17,41 @@ class Domain(NamedTuple):
     """A row of lower bounds and one of upper; infinite where there is none."""
     fixed: Flags
     """Those that a child takes from its parent: frozen, or a choice among values already there."""
+    whole: Flags
+    """Integers, bits and choices."""
+    unordered: Flags
+    """Choices, each as the place of its option."""
     dtype: np.dtype[Any]
-    """Real, or integer."""
 
     @property
     def spans(self) -> Floats:
         """Each variable's range, or 1 if it is open."""
         spans = self.bounds[1] - self.bounds[0]
         return np.where(spans < np.inf, spans, 1.0)
+
+    @property
+    def size(self) -> float:
+        """How many designs there are at most."""
+        counts = np.where(self.whole, self.bounds[1] - self.bounds[0] + 1, np.inf)
+        with np.errstate(over="ignore"):
+            return float(counts[self.bounds[0] < self.bounds[1]].prod())
+
+    def stepped(self, X: NDArray[Any], rng: np.random.Generator) -> Floats:
+        """With one variable of each row moved, by anything from a thousandth of its range to all.
+
+        A whole one moves by 1 at least, and stays within its bounds.
+        """
+        free, n, X = np.flatnonzero(~self.fixed), len(X), X.astype(np.float64)
+        rows, columns = np.arange(n), free[rng.integers(len(free), size=n)]
+        x, spans, (low, high) = X[rows, columns], self.spans[columns], self.bounds[:, columns]
+        shares, signs = rng.random(n), 2 * rng.integers(2, size=n) - 1
+        steps = spans * np.where(self.unordered[columns], shares, 1e-3**shares)
+        signs = np.where(x <= low, 1, np.where(x >= high, -1, signs))
+        whole = np.clip(x + signs * np.ceil(steps), low, high)
+        with np.errstate(invalid="ignore"):
+            whole = np.where(self.unordered[columns], (x + np.ceil(steps)) % (spans + 1), whole)
+        X[rows, columns] = np.where(self.whole[columns], whole, x + signs * steps)
+        return X
 
 
 def table(genes: Sequence[Any]) -> NDArray[Any] | None:
@@ -33,7 +60,7 @@ def table(genes: Sequence[Any]) -> NDArray[Any] | None:
         X = np.array(genes)
     except (TypeError, ValueError):
         return None
-    return X if X.ndim == 2 and X.size and X.dtype.kind in "iuf" and np.isfinite(X).all() else None
+    return X if X.ndim == 2 and X.size and X.dtype.kind in "biuf" and np.isfinite(X).all() else None
 
 
 def described(host: Host, individuals: Sequence[Any]) -> tuple[Domain | None, NDArray[Any]]:
@@ -47,11 +74,19 @@ def described(host: Host, individuals: Sequence[Any]) -> tuple[Domain | None, ND
     X = table(host.genes(individuals))
     if X is None and host.vectors:
         raise ValueError("vectors= needs individuals of equally many finite numbers")
-    if X is None or not (host.vectors or X.dtype.kind == "f"):
+    if X is None:
         return opaque
-    bounds = np.empty((2, X.shape[1]))
-    bounds[0], bounds[1], mutated = host.variables(X.shape[1])
-    fixed = bounds[0] == bounds[1]
+    bounds, kinds = np.empty((2, X.shape[1])), np.empty(X.shape[1])
+    bounds[0], bounds[1], mutated, kinds[:] = host.variables(individuals, X.shape[1])
+    if X.dtype.kind != "f" and (kinds == REAL).any():
+        if not host.vectors:
+            return opaque
+        kinds[kinds == REAL] = INTEGER
+    if X.dtype.kind == "b":
+        bounds = bounds.clip(0, 1)
+    whole = kinds != REAL
+    bounds = np.where(whole, [np.ceil(bounds[0]), np.floor(bounds[1])], bounds)
+    fixed = bounds[0] >= bounds[1]
     if not (host.vectors or np.all(mutated)):
         fixed |= ~(np.asarray(mutated) | (host.blends & (X[0] != X).any(axis=0)))
-    return opaque if fixed.all() else (Domain(bounds, fixed, X.dtype), X)
+    return opaque if fixed.all() else (Domain(bounds, fixed, whole, kinds == CHOICE, X.dtype), X)

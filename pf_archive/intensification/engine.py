@@ -36,13 +36,13 @@ def propose(
 
 
 def _admit_steps(stock: Stock, made: list[tuple[str, Group, Any]]) -> margins.Probes:
-    """Turn the steps of all moves into individuals at once. Those that went nowhere drop out."""
+    """Turn the steps of all moves into individuals at once. Those that stay repeats drop out."""
     gate = stock.gate
     assert gate.domain is not None
     names = np.array([name for name, _, (parents, _) in made for _ in parents])
     rows = np.concatenate([group.rows[parents] for _, group, (parents, _) in made])
     X = gate.inside(np.concatenate([steps for _, _, (_, steps) in made]), stock.X[rows])
-    moved = (stock.X[rows] != X).any(axis=1)
+    X, moved = gate.novel(X, stock.X[rows])
     X, rows, parents = X[moved], rows[moved], stock.members.take(rows[moved])
     gate.admit(gate.host.from_vectors(X, parents.individuals.tolist()), names[moved].tolist())
     return margins.probes(X, stock.X[rows], parents, gate.domain, gate.margins)

@@ -1,12 +1,14 @@
 """The one gate that every child passes: bounds, then the user's repair, then novelty."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Flags, Floats
+from pf_archive.intensification import designs
 from pf_archive.intensification.credit import MATING
 from pf_archive.intensification.domain import Domain, table
 from pf_archive.intensification.host import Host
@@ -16,13 +18,19 @@ _LAST_STEP = 1e-3
 """Of the range. A child that closes in this far goes on to the margin."""
 _ROUNDING = 1e-8
 """Of the range. From a margin this narrow, the run's own operators may round onto the bound."""
+_TRIES = 32
+"""How often a repeat is changed again at most. With 90% of the designs used up, 3% then stay."""
+_PATIENCE = 5
+"""So many generations' worth of repeats in a row mean that no new design is within reach."""
 
 
 class Gate:
     """Collects a generation's n offspring, each with the name of the move that made it."""
 
-    def __init__(self, host: Host, domain: Domain | None, margins: Margins, n: int) -> None:
-        self.host, self.domain, self.n = host, domain, n
+    def __init__(
+        self, host: Host, domain: Domain | None, margins: Margins, n: int, seen: designs.Seen | None
+    ) -> None:
+        self.host, self.domain, self.n, self.seen = host, domain, n, seen
         self.margins = np.empty((2, 0)) if domain is None else widths(margins, domain)
         self.probe = NUDGE if margins is None else PROBE
         self.children: list[Any] = []
@@ -32,34 +40,98 @@ class Gate:
     def missing(self) -> int:
         return self.n - len(self.children)
 
-    def admit(
-        self, children: list[Any], names: Sequence[str] = (), *, repeats: bool = False
-    ) -> list[Any]:
+    def admit(self, children: list[Any], names: Sequence[str] = ()) -> list[Any]:
         """Take the new children while there is room, and return those that are repeats.
 
-        Children without `names` are the framework's own. `repeats` takes those too.
+        Children without `names` are the framework's own.
         """
         if not children:
             return []
         children = self.host.repaired(children if names else self._off_bounds(children))
-        new = [True] * len(children) if repeats else self.host.unseen(children, self.children)
-        places = np.flatnonzero(new)[: self.missing].tolist()
-        self.children += [children[place] for place in places]
-        self.names += [names[place] if place < len(names) else MATING for place in places]
-        return [child for child, taken in zip(children, new, strict=True) if not taken]
+        places = np.arange(len(children))
+        if self.seen is not None:
+            digests = self.host.digests(children)
+            places = places[~designs.repeated(self.seen, digests)]
+        if len(places):
+            places = places[self.host.unseen([children[i] for i in places], self.children)]
+        taken = places[: self.missing]
+        self.children += [children[place] for place in taken]
+        self.names += [names[place] if place < len(names) else MATING for place in taken]
+        if self.seen is not None and self.missing:
+            self.seen = designs.added(self.seen, digests[taken])
+        return [children[place] for place in np.delete(np.arange(len(children)), places)]
+
+    def insist(self, children: list[Any], mutate: Callable[[list[Any]], list[Any]]) -> list[Any]:
+        """Admit the framework's children, and change the repeats until they are new.
+
+        Returns those that stay repeats.
+        """
+        repeats, failures = self.admit(children), 0
+        for _ in range(_TRIES if self.seen is not None else 0):
+            repeats, before = repeats[: self.missing], self.missing
+            if not repeats or failures >= _PATIENCE * self.n:
+                break
+            whole = self.domain is not None and self.domain.whole.any()
+            X = table(self.host.genes(repeats)) if whole else None
+            if X is not None:
+                X, new = self.novel(X, X)
+                if not new.any():
+                    break
+            changed = mutate(repeats) if X is None else self.host.from_vectors(X, repeats)
+            if not changed:
+                break
+            repeats = self.admit(changed)
+            failures = failures + len(repeats) if self.missing == before else 0
+        return repeats
+
+    def settle(self, repeats: list[Any], *, tested: bool) -> None:
+        """Give up on new designs, and take repeats; if `tested`, those the framework would."""
+        self.seen = None
+        if tested and repeats:
+            repeats = list(compress(repeats, self.host.unseen(repeats, self.children)))
+        self.names += [MATING] * len(repeats[: self.missing])
+        self.children += repeats[: self.missing]
+
+    def novel(self, X: NDArray[Any], parents: NDArray[Any]) -> tuple[NDArray[Any], Flags]:
+        """Walk each row on, a variable at a time, while it is its parent or a design seen before.
+
+        Also returns which rows got away.
+        """
+        assert self.domain is not None
+        seen, X = self.seen if self.domain.whole.any() else None, X.copy()
+        used_up = sum(map(len, seen or ())) >= self.domain.size
+        for left in range(0 if used_up else _TRIES, -1, -1):
+            stuck = (parents == X).all(axis=1)
+            if seen is not None:
+                stuck |= designs.repeated(seen, designs.of_table(X))
+            if not (left and stuck.any()):
+                break
+            X[stuck] = self.inside(self.domain.stepped(X[stuck], self.host.rng), X[stuck])
+        return X, ~stuck
 
     def inside(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
         """The steps of the moves as points of the domain, in the parents' type.
 
-        What passed a bound closes in on it by a random factor instead, and stops at the margin, or
-        where its parent already is. It takes the last of the way at once: children that beat each
-        other by ever smaller amounts there would grow a tail on the front.
+        A whole variable is rounded up with the chance of its fraction, so small steps still count.
         """
         assert self.domain is not None
-        (low, high), fixed, dtype = self.domain
-        if dtype.kind != "f":
-            rounded = X.round().clip(np.ceil(low), np.floor(high)).astype(dtype)
-            return np.where(fixed, parents, rounded)
+        bounds, fixed, whole, _, dtype = self.domain
+        if not whole.any():
+            return self._within_margins(X, parents)
+        rounded = np.floor(X + self.host.rng.random(X.shape)).clip(*bounds).astype(dtype)
+        rounded = np.where(fixed | (parents == X), parents, rounded)
+        return (
+            rounded if whole.all() else np.where(whole, rounded, self._within_margins(X, parents))
+        )
+
+    def _within_margins(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
+        """What passed a bound closes in on it by a random factor instead, and stops at the margin.
+
+        Or where its parent already is. It takes the last of the way at once: children that beat
+        each other by ever smaller amounts there would grow a tail on the front.
+        """
+        assert self.domain is not None
+        (low, high), fixed, _, _, dtype = self.domain
         clear = (low + self.margins[0] <= X) & (high - self.margins[1] >= X)
         rows, columns = np.nonzero(~clear)
         with np.errstate(all="ignore"):
@@ -77,9 +149,9 @@ class Gate:
 
     def _off_bounds(self, children: list[Any]) -> list[Any]:
         """Take the framework's children off any bound that a narrow margin led them onto."""
-        if self.domain is None or self.domain.dtype.kind != "f":
+        if self.domain is None:
             return children
-        narrow = self.margins < _ROUNDING * self.domain.spans
+        narrow = (self.margins < _ROUNDING * self.domain.spans) & ~self.domain.whole
         X = table(self.host.genes(children)) if narrow.any() else None
         if X is None or X.shape[1] != narrow.shape[1]:
             return children

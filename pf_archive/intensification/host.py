@@ -8,10 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags
+from pf_archive.intensification.designs import Digests
 from pf_archive.intensification.members import Members
 
 SHARE = 0.8
 """The default of `share`: what the floor under the framework's own mating leaves."""
+REAL, INTEGER, CHOICE = range(3)
+"""The kinds of variable. A bit is an integer."""
 
 
 def check_options(share: float, operator: object) -> None:
@@ -35,6 +38,8 @@ class Host(Protocol):
     mutates: bool
     custom: bool
     """Whether `cross`, `mutate` and the user's `operate` may be used."""
+    distinct: bool
+    """Whether the run avoids designs that it has evaluated."""
 
     def members(self, individuals: Sequence[Any]) -> Members: ...
 
@@ -42,10 +47,14 @@ class Host(Protocol):
 
     def clone(self, individual: Any) -> Any: ...
 
-    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]: ...
+    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
+        """As rows of numbers, where they can be."""
 
-    def variables(self, count: int) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """Of all or of each: the two bounds, maybe infinite, and whether a mutation changes it."""
+    def digests(self, individuals: Sequence[Any]) -> Digests:
+        """Within a domain, those of their genes."""
+
+    def variables(self, individuals: Sequence[Any], count: int) -> tuple[ArrayLike, ...]:
+        """Of all or of each: the two bounds, whether a mutation changes it, and its kind."""
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]: ...
 
@@ -59,4 +68,4 @@ class Host(Protocol):
     def repaired(self, children: list[Any]) -> list[Any]: ...
 
     def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
-        """Which children repeat neither the population, nor the admitted, nor an earlier one."""
+        """By the framework's own test: which repeat no member, no admitted and no earlier one."""

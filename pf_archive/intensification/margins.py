@@ -40,7 +40,8 @@ def widths(margins: Margins, domain: Domain) -> Floats:
     if domain.dtype.kind != "f":
         return 0 * shares
     rounding = np.finfo(domain.dtype).eps ** 0.75 * np.abs(domain.bounds)
-    return np.asarray(np.maximum(shares * domain.spans, np.where(rounding < np.inf, rounding, 0)))
+    widest = np.maximum(shares * domain.spans, np.where(rounding < np.inf, rounding, 0))
+    return np.where(domain.whole, 0.0, widest)
 
 
 def probes(
@@ -48,6 +49,8 @@ def probes(
 ) -> Probes:
     """Those among children at `X`, whose parents are at `before`."""
     found, changed = {}, before != X
+    if domain.whole.all():
+        return {}
     for row in np.flatnonzero(changed.sum(axis=1) == 1).tolist():
         variable = int(changed[row].argmax())
         child, parent = X.item(row, variable), before.item(row, variable)

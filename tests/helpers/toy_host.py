@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from pf_archive import KCenterArchiver
-from pf_archive._host import Gate, Host, Members, Run, Standing
+from pf_archive._host import REAL, Gate, Host, Members, Run, Standing
 from pf_archive.intensification.domain import described
 from pf_archive.intensification.group import Stock
 
@@ -19,10 +19,10 @@ class ToyHost(Host):
 
     cross = mutate = operate = None
     roams = blends = True
-    crosses = mutates = custom = False
+    crosses = mutates = custom = distinct = False
 
-    def __init__(self, low=0.0, high=1.0, mutated=True):
-        self.described, self.rng = (low, high, mutated), np.random.default_rng(1)
+    def __init__(self, low=0.0, high=1.0, mutated=True, kinds=REAL):
+        self.described, self.rng = (low, high, mutated, kinds), np.random.default_rng(1)
 
     def members(self, individuals):
         violation = np.array([one.violation for one in individuals])
@@ -37,7 +37,7 @@ class ToyHost(Host):
     def genes(self, individuals):
         return [one.x for one in individuals]
 
-    def variables(self, count):
+    def variables(self, individuals, count):
         return self.described
 
     def from_vectors(self, X, parents):
@@ -60,7 +60,7 @@ def members(F, violation=None):
 def stock(held, host=None, margins=None):
     host = host or ToyHost()
     domain, X = described(host, held.individuals)
-    return Stock(held, X, Gate(host, domain, margins, 1000))
+    return Stock(held, X, Gate(host, domain, margins, 1000, None))
 
 
 def generations(population, judge, count, n=100, share=0.8, archiver=None):

@@ -6,12 +6,18 @@ import pytest
 from deap import creator, gp
 
 from deap_problems import PRIMITIVES
-from pf_archive_deap.repeats import Seen
+from pf_archive.intensification.designs import digests, repeated
+from pf_archive_deap.repeats import design, unequal
+
+
+def new(individuals):
+    found = digests(list(map(design, individuals)), creator.TestMin)
+    return (~repeated((), found) & unequal(individuals, [])).tolist()
 
 
 class Plain:
     def __init__(self, x):
-        self.x, self.itself, self.fitness = x, self, object()
+        self.x, self.itself, self.fitness = x, self, creator.TestMin(np.random.rand(2))
 
     def __repr__(self):
         raise AssertionError("repr has no part in the search")
@@ -26,7 +32,7 @@ class Slotted:
 
 class Numbered(Plain):
     def __init__(self, x):
-        self.x, self.serial = x, object()
+        self.x, self.serial = x, np.random.rand()
 
     def __eq__(self, other):
         return self.x == other.x
@@ -35,6 +41,12 @@ class Numbered(Plain):
 @dataclasses.dataclass
 class WithArray:
     x: np.ndarray
+
+
+def with_attribute(x):
+    one = creator.TestList([0])
+    one.real = x
+    return one
 
 
 KINDS = {
@@ -46,20 +58,25 @@ KINDS = {
     "objects in an array": lambda x: np.array([[x], None], dtype=object),
     "long array in a dict": lambda x: {"w": np.r_[np.zeros(2000), x, np.zeros(2000)]},
     "set": lambda x: {x, 9},
+    "function": lambda x: creator.TestList([(None, design, unequal, new)[x]]),
+    "attribute": with_attribute,
     "tree": lambda x: creator.TestTree(gp.PrimitiveTree.from_string(f"add(ARG0, {x})", PRIMITIVES)),
 }
 
 
 @pytest.mark.parametrize("make", KINDS.values(), ids=KINDS)
 def test_repeats_are_found_and_nothing_else(make):
-    seen = Seen([make(1)])
-    assert [seen.admit(make(x)) for x in (1, 2, 2, 3)] == [False, True, False, True]
+    assert new([make(x) for x in (1, 1, 2, 2, 3)]) == [True, False, True, False, True]
 
 
 def test_a_large_attribute_is_not_read():
     one = creator.TestList([1])
     one.mesh = np.zeros(10_000_000)
     tracemalloc.start()
-    assert Seen([one]).admit(one)
+    assert new([one, one]) == [True, True]
     assert tracemalloc.get_traced_memory()[1] < 1_000_000
     tracemalloc.stop()
+
+
+def test_functions_of_one_name_are_not_taken_for_each_other():
+    assert new([creator.TestList([lambda x=x: x]) for x in (1, 2)]) == [True, True]
