@@ -14,6 +14,7 @@ EXPECTED = {
     "dask_islands.py": "that the islands found",
     "five_options.py": "one of these five",
     "knapsack_deap.py": "non-dominated packings",
+    "mixed_design_pymoo.py": "Every fifth of our shelves",
     "nsga2_deap.py": "selKCenter",
     "nsga2_pymoo.py": "KCenterSurvival",
     "tuning_shortlist.py": "diverged, and was left out",

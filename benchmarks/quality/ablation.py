@@ -1,65 +1,75 @@
 """What each move earns: how much higher KCenterNSGA2's IGD is in the runs that lack it.
 
-Each run lacks a random third of the moves, and a regression tells their effects apart. So every
-run informs on every move, where leaving out one at a time would need ten times the runs.
+Runs come in pairs with one seed. One lacks a random half of the moves and the other the rest, and a
+regression on their ratios tells the effects apart. So every run informs on every move.
 """
 
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
-from functools import partial
 from unittest import mock
 
 import numpy as np
 
-from benchmarks.problems.catalogue import FAMILIES
+from benchmarks.problems.catalogue import DISCRETE, Array
 from benchmarks.quality.scores import reference
 from benchmarks.quality.study import options
-from benchmarks.report import table
-from benchmarks.runs import pymoo_runs
+from benchmarks.report import table, target
+from benchmarks.runs import logged, pymoo_runs
 from pf_archive.intensification import moves
 
-REAL = ("welded_beam", "osy", "mw1", "mw3", "mw11", "UF7", "wfg1", "wfg8", "bbob20", "bbob41")
-RUNS_PER_SEED = 4
+STEPS, OPERATORS = list(moves.ON_VECTORS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
+# The moves, the problems, and the pairs for each seed that bring the standard error down to 0.04.
+FAMILIES = {
+    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41"), 2),
+    "constrained": (STEPS, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8"), 9),
+    "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1"), 6),
+    "integer": (STEPS, DISCRETE["integer"], 4),
+    "mixed": (STEPS, DISCRETE["mixed"], 3),
+    "gap": (STEPS, ("zdt3",), 8),
+    "tour": (OPERATORS, ("tour",), 5),
+}
 
 
-def igd_without(problem: str, seed: int, lacking: list[str]) -> float:
+def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> float:
+    """The IGD; for the family "gap", the largest gap."""
     with ExitStack() as stack:
         for offered in (moves.ON_VECTORS, moves.BY_CROSSOVER, moves.BY_MUTATION):
             stack.enter_context(mock.patch.dict(offered))
             for name in lacking:
                 offered.pop(name, None)
-        F = pymoo_runs.run("KCenterNSGA2", problem, 100, seed)
-    return reference(problem).score([F]).igd[0]
+        if family in DISCRETE:
+            F = logged.front(logged.run("KCenterNSGA2", problem, 50, seed, 40))
+        else:
+            F = pymoo_runs.run("KCenterNSGA2", problem, 250 if family == "gap" else 100, seed)
+    scores = reference(problem).score([F])
+    return float((scores.gap if family == "gap" else scores.igd)[0])
+
+
+def effects(family: str, seeds: range, jobs: int | None) -> tuple[Array, float]:
+    """The logarithm of each move's ratio, and the largest standard error."""
+    names, problems, _ = FAMILIES[family]
+    cases = [(problem, seed) for seed in seeds for problem in problems]
+    lacking = np.random.default_rng(seeds.start).random((len(cases), len(names))) < 0.5
+    runs = [
+        (family, *case, np.compress(half, names).tolist())
+        for case, row in zip(cases, lacking, strict=True)
+        for half in (row, ~row)
+    ]
+    with ProcessPoolExecutor(jobs) as pool:
+        logs = np.log(list(pool.map(score_without, *zip(*runs, strict=True))))
+    design, ratios = 2.0 * lacking - 1, logs[::2] - logs[1::2]
+    fit = np.linalg.lstsq(design, ratios, rcond=None)[0]
+    noise = ((ratios - design @ fit) ** 2).sum() / (len(cases) - len(names))
+    return fit, float(np.sqrt(noise * np.linalg.inv(design.T @ design).diagonal().max()))
 
 
 def main() -> None:
     args = options(__doc__)
-    rng, seeds = np.random.default_rng(args.first_seed), range(RUNS_PER_SEED * args.seeds)
-    for problems, offered in (
-        (REAL, moves.ON_VECTORS),
-        (FAMILIES["combinatorial"], moves.BY_CROSSOVER | moves.BY_MUTATION),
-    ):
-        names, effects, variances = np.array(list(offered)), [], []
-        for problem in problems:
-            lacking = rng.random((len(seeds), len(names))) < 1 / 3
-            with ProcessPoolExecutor(args.jobs) as pool:
-                jobs = [names[row].tolist() for row in lacking]
-                igd = list(pool.map(partial(igd_without, problem), seeds, jobs))
-            design = np.column_stack([lacking, np.ones(len(seeds))])
-            fit, residual, *_ = np.linalg.lstsq(design, np.log(igd), rcond=None)
-            noise = residual.sum() / (len(seeds) - design.shape[1])
-            effects.append(fit[:-1])
-            variances.append(noise * np.linalg.inv(design.T @ design).diagonal()[:-1])
-        errors = np.sqrt(np.sum(variances, axis=0)) / len(problems)
-        rows = [
-            [
-                name,
-                *(f"{ratio:.2f}" for ratio in np.exp(own)),
-                f"{np.exp(own.mean()):.2f} ±{error:.2f}",
-            ]
-            for name, own, error in zip(names, np.transpose(effects), errors, strict=True)
-        ]
-        table("IGD without a move, over IGD with it", ["without", *problems, "mean"], rows)
+    for family, (names, _, pairs) in FAMILIES.items():
+        seeds = range(args.first_seed, args.first_seed + pairs * args.seeds)
+        fit, error = effects(family, seeds, args.jobs)
+        table(f"Without a move, over with it: {family}", names, [[f"{r:.2f}" for r in np.exp(fit)]])
+        target(f"{family}, standard error at most 0.04", f"{error:.3f}", error <= 0.04)
 
 
 if __name__ == "__main__":

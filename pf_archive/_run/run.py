@@ -55,6 +55,7 @@ class Run:
         """What the host knows this run by."""
         self.generation = 0
         self.accounts: credit.Accounts = {}
+        self.stalled = False
         self.margins: margins.Margins = None
         self.reserve: Reserve | None = None
         self.seen: designs.Seen = ()
@@ -84,7 +85,7 @@ class Run:
         domain, X = described(host, everyone.individuals.tolist())
         stock = Stock(everyone, X, gate := Gate(host, domain, self.margins, n, seen))
         limit = credit.quota(n, share, len(baseline.span), self.generation)
-        probes = propose(stock, standing, reserve, baseline, self.accounts, limit)
+        probes = propose(stock, standing, reserve, baseline, self.accounts, limit, self.stalled)
         mating(gate)
         self.reserve = reserve
         brood = Brood(gate.children, gate.names, standing.lonely, baseline, domain is None, probes)
@@ -114,6 +115,7 @@ class Run:
             new = children.joined(population)
             self.reserve = Reserve.renewed(self.reserve, new, span, host.clone, brood.opaque)
             self.accounts = credit.credited(self.accounts, names, leads, len(population.values))
+            self.stalled = brood.baseline.holds(children)
             if brood.probes:
                 genes = host.genes(offspring)
                 self.margins = margins.narrowed(self.margins, brood.probes, genes, children, span)
@@ -160,7 +162,16 @@ class Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """As plain lists, tuples and arrays."""
-        names = ("history", "origin", "generation", "accounts", "margins", "seen", "marks")
+        names = (
+            "history",
+            "origin",
+            "generation",
+            "accounts",
+            "stalled",
+            "margins",
+            "seen",
+            "marks",
+        )
         state, brood = {name: getattr(self, name) for name in names}, self.brood
         state["reports"] = [tuple(vars(report).values()) for report in self.reports()]
         baseline = brood and brood.baseline and tuple(brood.baseline)

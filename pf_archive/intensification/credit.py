@@ -1,4 +1,4 @@
-"""One rule shares the offspring: each move gets them in proportion to what its children earn."""
+"""One rule shares the offspring: the more its children earn, the more of them a move gets."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -13,7 +13,12 @@ from pf_archive.intensification.members import Members, ranges
 
 MATING = "mating"
 """The framework's own offspring compete under this name."""
-FLOOR, MATING_FLOOR = 0.04, 0.2
+JUMP = "redraw"
+STALL = 2e-4
+"""Of the front's ranges. Once no child dominates a point of the front by this much, the front is
+finished or a local one. Leads cannot tell, since filling it in still earns. So the shares are
+halved then, and `JUMP` gets what that frees: it alone can leave a front that all members lie on."""
+FLOOR, MATING_FLOOR = 0.035, 0.2
 """The least shares, so that what earns nothing today can show that it earns tomorrow."""
 WIDE_SHARE = 0.4
 """The most that moves get with three or more objectives. Selection presses little there, and with
@@ -40,6 +45,14 @@ class Baseline(NamedTuple):
         tenth = float(np.sort(violation)[len(values) // 10])
         return cls(values[front], ranges(values[front], values), tenth)
 
+    def holds(self, children: Members) -> bool:
+        """Whether there is a front, and the children have not moved it."""
+        values = children.values[children.violation == 0]
+        if not len(self.front):
+            return False
+        with np.errstate(all="ignore"):
+            return not (beyond(self.front, values, self.span, epsilon=False) > STALL).any()
+
     def leads(self, children: Members, archiver: Archiver) -> Floats:
         """How far each child lies beyond the front, times the archiver's weight for its place.
 
@@ -48,7 +61,9 @@ class Baseline(NamedTuple):
         _, values, violation = children
         with np.errstate(all="ignore"):
             if len(self.front):
-                lead = np.where(violation > 0, 0, beyond(self.front, values, self.span))
+                # With more objectives, a point gets an epsilon by merely lying far out.
+                lead = beyond(self.front, values, self.span, epsilon=len(self.span) == 2)
+                lead = np.where(violation > 0, 0, lead)
             else:
                 lead = 1 - violation / self.violation
         leads: Floats = np.minimum(np.fmax(lead, 0), 1)
@@ -64,18 +79,17 @@ class Baseline(NamedTuple):
         return leads
 
 
-def beyond(front: Floats, values: Floats, span: Floats) -> Floats:
-    """The additive epsilon: how far `front` would have to advance to cover each of `values`.
+def beyond(front: Floats, values: Floats, span: Floats, *, epsilon: bool) -> Floats:
+    """The widest margin by which each of `values` dominates a point of `front`.
 
-    With three or more objectives a point earns that by merely lying far out, so there it is the
-    widest margin by which each dominates a point of the front.
+    Or the additive `epsilon`: how far the front would have to advance to cover it.
     """
     leads = []
     for part in np.array_split(values / span, 1 + len(values) * len(front) // _CELLS):
         sides = [
             ours - theirs[:, None] for ours, theirs in zip((front / span).T, part.T, strict=True)
         ]
-        if len(span) == 2:
+        if epsilon:
             leads.append(np.maximum.reduce(sides).min(axis=1))
         else:
             leads.append(np.minimum.reduce(sides).max(axis=1))
@@ -105,13 +119,21 @@ def quota(n: int, share: float, objectives: int, generation: int) -> int:
 
 
 def allotted(
-    accounts: Accounts, moves: Sequence[str], n: int, limit: int, rng: np.random.Generator
+    accounts: Accounts,
+    moves: Sequence[str],
+    n: int,
+    limit: int,
+    stalled: bool,
+    rng: np.random.Generator,
 ) -> Indices:
     """How many of n offspring each move makes: `limit` in all at most."""
     # Everyone starts with one child of average earnings.
     total, count = np.array([accounts.get(name, (0, 0)) for name in (*moves, MATING)]).T + 1
-    shares = np.array([FLOOR] * len(moves) + [MATING_FLOOR])
-    shares += (1 - shares.sum()) * (total / count) / (total / count).sum()
+    shares, merits = np.array([FLOOR] * len(moves) + [MATING_FLOOR]), (total / count) ** 2
+    shares += (1 - shares.sum()) * merits / merits.sum()
+    if stalled and JUMP in moves:
+        shares /= 2
+        shares[moves.index(JUMP)] += max(limit / n - shares[:-1].sum(), limit / n / 2)
     edges = np.concatenate([[0], n * shares[:-1].cumsum()])
     edges *= min(1, limit / (edges[-1] or 1))
     counts: Indices = np.diff(np.minimum(edges + rng.random(), limit).astype(np.int64))

@@ -18,11 +18,12 @@ def propose(
     baseline: credit.Baseline,
     accounts: credit.Accounts,
     limit: int,
+    stalled: bool,
 ) -> margins.Probes:
     """Offer up to `limit` children to the gate. `stock` lists the population, then the reserve."""
-    gate, groups = stock.gate, _groups(stock, standing, reserve, baseline.span)
+    gate, groups = stock.gate, _groups(stock, standing, reserve, baseline.span, stalled)
     table = {name: move for name, move in moves.offered(gate).items() if move.group in groups}
-    counts = credit.allotted(accounts, list(table), gate.n, limit, gate.host.rng).tolist()
+    counts = credit.allotted(accounts, list(table), gate.n, limit, stalled, gate.host.rng).tolist()
     made = [
         (name, groups[move.group], move.make(groups[move.group], count))
         for (name, move), count in zip(table.items(), counts, strict=True)
@@ -49,7 +50,7 @@ def _admit_steps(stock: Stock, made: list[tuple[str, Group, Any]]) -> margins.Pr
 
 
 def _groups(
-    stock: Stock, standing: Standing, reserve: pools.Reserve, span: Floats
+    stock: Stock, standing: Standing, reserve: pools.Reserve, span: Floats, stalled: bool
 ) -> dict[str, Group]:
     """Those that have something to offer, by the names that moves know them by."""
     population = Population(stock, standing, span)
@@ -57,10 +58,15 @@ def _groups(
     # Filling the gaps of a young front would push out the variety that the run still needs.
     if len(population.isolated) and 2 * len(standing.front) >= population.size:
         groups["isolated"] = population
+    # Polishing earns more at once than moving the front does, so it has to wait its turn.
+    if stalled and len(span) == 2 < len(standing.front):
+        groups["finished"] = population
     rows = np.arange(population.size, len(stock.X))
     pooled, stones = np.split(rows, [len(reserve.pooled.values)])
-    for name, directions in pools.directions(span, inner=stock.gate.domain is None).items():
-        groups[name] = pools.Pools(stock, pooled, directions)
+    # With more objectives the ends are points that nothing dominates however bad they are, and
+    # steps from them fill the population with such points.
+    if (opaque := stock.gate.domain is None) or len(span) == 2:
+        groups["pools"] = pools.Pools(stock, pooled, pools.directions(span, inner=opaque))
     if reserve.stones is not None and reserve.stones.violation.any():
         values = reserve.stones.values
         groups["stones"] = pools.SteppingStones(stock, stones, ranges(values, values))

@@ -39,7 +39,7 @@ class Group(ABC):
     def individuals(self, rows: Indices) -> list[Any]:
         return list(self.members.individuals[rows])
 
-    def factors(self, n: int, low: float = 0.2, high: float = 1.0) -> Floats:
+    def factors(self, n: int, low: float = 0.4, high: float = 1.0) -> Floats:
         return self.rng.uniform(low, high, (n, 1))
 
     def one_of(self, relatives: Indices) -> Indices:
@@ -55,6 +55,17 @@ class Group(ABC):
         if relatives is not None:
             first, second = relatives[np.arange(n), first], relatives[np.arange(n), second]
         return self.X[first] - self.X[second]
+
+    def scatter(self, relatives: Indices) -> Floats:
+        """A difference of relatives, in which each variable may get a sign of its own.
+
+        Plain ones follow a valley, but span no more directions than there are relatives. So the
+        more variables there are, the fewer stay plain.
+        """
+        (n, count), variables = relatives.shape, self.X.shape[1]
+        apart = self.rng.random((n, 1)) < variables / (2 * count)
+        flipped = apart & (self.rng.random((n, variables)) < 0.5)
+        return np.where(flipped, -1, 1) * self.differences(n, relatives)
 
     def some_variables(self, n: int, chance: float) -> NDArray[np.bool_]:
         """Each variable with this chance, and at least one a row."""

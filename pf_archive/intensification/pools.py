@@ -22,14 +22,12 @@ _OTHERS = 0.001
 """What the other objectives count for at an end: enough to break ties."""
 
 
-def directions(span: Floats, *, inner: bool) -> dict[str, Floats]:
+def directions(span: Floats, *, inner: bool) -> Floats:
     """The weights of the objectives at each end; if `inner`, also in the middle and halfway."""
     count = len(span)
-    found = {"ends": np.eye(count) + _OTHERS}
-    if inner:
-        found["inner"] = np.eye(count + 1, count) + 1 / count
+    weights = [np.eye(count) + _OTHERS] + [np.eye(count + 1, count) + 1 / count] * inner
     with np.errstate(over="ignore"):
-        return {name: weights / span for name, weights in found.items()}
+        return np.vstack(weights) / span
 
 
 def ranked(members: Members, directions: Floats) -> Indices:
@@ -71,7 +69,7 @@ class Reserve(NamedTuple):
             return kept
 
         pooled, stones = old or (None, None)
-        weights = np.vstack(list(directions(span, inner=opaque is not False).values()))
+        weights = directions(span, inner=opaque is not False)
         pooled = among(
             pooled, lambda some: np.flatnonzero(np.bincount(ranked(some, weights).ravel()))
         )

@@ -13,8 +13,9 @@ from pf_archive.intensification.group import Spread, Stock
 from pf_archive.intensification.members import Members
 from pf_archive.survival import survive
 
-TARGETED, WIDE_TARGETED = 0.5, 0.1
-"""The share of parents that are targets. With more objectives, many are merely bad points."""
+TARGETED, LATER_TARGETED = 0.5, 0.1
+"""The share of parents that are targets: until the front fills the population, and from then on.
+With three or more objectives, where many targets are merely bad points, always the latter."""
 
 
 @dataclass(eq=False)
@@ -69,7 +70,7 @@ class Population(Spread):
     @cached_property
     def targets(self) -> Indices:
         """The isolated points, and for each end the best among the least violating."""
-        ends = pools.ranked(self.members, pools.directions(self.span, inner=False)["ends"])[:, 0]
+        ends = pools.ranked(self.members, pools.directions(self.span, inner=False))[:, 0]
         return np.concatenate([self.isolated, ends])
 
     def parents(self, n: int) -> Indices:
@@ -80,7 +81,8 @@ class Population(Spread):
         """One draw for all of a generation's moves, which costs no more than a draw for one."""
         n = 4 * self.size
         targets = self.targets[self.rng.integers(len(self.targets), size=n)]
-        targeted = self.rng.random(n) < (TARGETED if len(self.span) == 2 else WIDE_TARGETED)
+        young = len(self.span) == 2 and len(self.standing.front) < self.size
+        targeted = self.rng.random(n) < (TARGETED if young else LATER_TARGETED)
         return np.where(targeted, targets, self.standing.winners(n, self.rng))
 
     def gaps(self, rows: Indices, n: int) -> tuple[Indices, Indices]:
@@ -101,3 +103,11 @@ class Population(Spread):
         picks = self.rng.choice(len(widths), n, p=chances)
         mates = others[np.concatenate([nearest, opposite.argmin(axis=1)])]
         return rows[picks % len(rows)], mates[picks]
+
+    def edges(self, n: int) -> tuple[Indices, Indices]:
+        """n points of a sorted front beside its wide gaps, and their neighbours behind."""
+        rows = self.standing.front[self.members.values[self.standing.front, 0].argsort()]
+        widths = (np.diff(self.places[rows], axis=0) ** 2).sum(axis=1)
+        totals = np.concatenate([widths[1:], widths[:-1]]).cumsum()
+        side, place = np.divmod(totals.searchsorted(totals[-1] * self.rng.random(n)), len(rows) - 2)
+        return rows[place + 1], rows[place + 2 * side]

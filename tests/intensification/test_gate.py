@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fronts import front_with_lone_point
-from pf_archive._host import Members
+from pf_archive._host import CHOICE, INTEGER, REAL, Members
 from pf_archive.intensification.domain import described
 from pf_archive.intensification.margins import FIRST
 from toy_host import ToyHost, generations, individual, members, stock
@@ -66,3 +66,26 @@ def test_a_margin_shrinks_only_where_the_last_step_still_shows(noise, rng):
     run = generations(held, lambda child, _: objectives(child.x) + rng.normal(0, noise, 2), 30)
     margins = run.margins or {}
     assert ((0, 1) in margins, (0, 2) in margins) == (not noise, False)
+
+
+def mixed_gate():
+    host = ToyHost([0, -1.5, 0], [1, 9, 3], kinds=[REAL, INTEGER, CHOICE])
+    return stock(Members.of([individual([0.5, 4, 1])], np.zeros((1, 2)), None), host).gate
+
+
+def test_an_integer_is_rounded_up_with_the_chance_of_its_fraction():
+    parents = np.tile([0.5, 4, 1], (4000, 1))
+    children = mixed_gate().inside(parents + np.array([0.25, 0.1, 0]), parents)
+    assert np.unique(children, axis=0).tolist() == [[0.75, 4, 1], [0.75, 5, 1]]
+    assert children[:, 1].mean() == pytest.approx(4.1, abs=0.02)
+    assert set(mixed_gate().inside(parents - 99, parents)[:, 1]) == {-1}
+
+
+def test_a_child_that_went_nowhere_moves_by_one_variable():
+    parents = np.tile([0.5, 4, 1], (3000, 1))
+    children, moved = mixed_gate().novel(parents, parents)
+    assert moved.all()
+    assert set((children != parents).sum(axis=1)) == {1}
+    assert set(children[:, 1]) == set(range(-1, 10))
+    others = np.bincount(children[:, 2].astype(int))[[0, 2, 3]]
+    assert others == pytest.approx([333] * 3, rel=0.2)

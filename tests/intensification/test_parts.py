@@ -18,13 +18,30 @@ def population(held, host=None):
 def test_the_lead_is_the_additive_epsilon_or_the_margin_of_dominance(objectives, outer, inner, rng):
     front, values, span = (rng.random((n, objectives)) for n in (30, 9, 1))
     expected = [outer(inner((held - point) / span[0]) for held in front) for point in values]
-    assert credit.beyond(front, values, span[0]) == pytest.approx(expected)
+    assert credit.beyond(front, values, span[0], epsilon=outer is min) == pytest.approx(expected)
 
 
-def test_the_targets_are_the_isolated_points_and_the_extremes():
-    group = population(members(front_with_lone_point()))
+@pytest.mark.parametrize(("dominated", "share"), [(0, 0.1), (1, 0.5)])
+def test_the_targets_are_the_isolated_points_and_the_extremes(dominated, share):
+    group = population(members([*front_with_lone_point(), *[(2, 2)] * dominated]))
     assert {0, 40, 80} <= set(group.targets.tolist()) <= {0, 39, 40, 41, 80}
-    assert 0.45 < np.isin(group.parents(4000), group.targets).mean() < 0.65
+    assert share - 0.05 < np.isin(group.parents(4000), group.targets).mean() < share + 0.15
+
+
+def test_an_edge_child_goes_on_into_a_hole_from_either_side(rng):
+    x = rng.permutation(np.r_[np.linspace(0, 0.3, 31), np.linspace(0.7, 1, 31)])
+    children = moves.steps.edge(population(members(np.column_stack([x, 1 - x]))), 1000)[1]
+    assert np.allclose(children.sum(axis=1), 1)
+    for low in (0.3, 0.694):
+        assert 430 < ((low < children[:, 0]) & (children[:, 0] < low + 0.006)).sum() < 540
+
+
+def test_centroid_children_keep_the_variance_and_leave_the_members_subspace(rng):
+    X = rng.normal(size=(81, 300))
+    held = Members.of([individual(x) for x in X], front_with_lone_point(), None)
+    children = moves.steps.centroid(population(held), 400)[1]
+    assert 0.8 < children.var() < 1
+    assert np.linalg.matrix_rank(children) == 300
 
 
 def test_the_wider_gap_gets_more_children():
@@ -48,7 +65,7 @@ def test_a_move_stays_off_the_bounds_and_leaves_a_fixed_variable(name, dtype, rn
     held = Members.of([individual(x) for x in X.astype(dtype)], F, None)
     move, every, rows = moves.ON_VECTORS[name], stock(held, host), np.arange(81)
     group = {
-        "ends": pools.Pools(every, rows, np.eye(2)),
+        "pools": pools.Pools(every, rows, np.eye(2)),
         "stones": pools.SteppingStones(every, rows, np.ones(2)),
     }.get(move.group, population(held, host))
     parents, steps = move.make(group, 500)

@@ -67,7 +67,23 @@ def test_with_nothing_feasible_less_violation_is_the_gain():
     report = generations(members(LINE, np.ones(81)), judge, 3).reports()[-1]
     assert report.gains["sparse"] == pytest.approx(0.75 * report.children["sparse"])
     assert max(report.children, key=report.children.get) == "sparse"
-    assert set(moves.ON_VECTORS) - set(report.children) == {"line"}
+    assert set(moves.ON_VECTORS) - set(report.children) == {"line", "edge"}
+
+
+@pytest.mark.parametrize(("margin", "stalled"), [(1e-5, True), (1e-3, False)])
+def test_filling_in_a_front_that_no_longer_moves_gives_way_to_jumps(margin, stalled):
+    def judge(child, name):
+        return {"line": (0.4, 0.6), "near": (0.5 - margin, 0.5 - margin)}.get(name, (2.0, 2.0))
+
+    last = generations(POPULATION, judge, 8).reports()[-1].children
+    assert (last["redraw"] >= 40, "edge" in last) == (stalled, stalled)
+    assert last["line"] > 10
+
+
+def test_with_three_objectives_no_step_starts_from_an_end_pool(rng):
+    held = members(rng.dirichlet(np.ones(3), 50))
+    reports = generations(held, lambda *_: (2.0, 2.0, 2.0), 5).reports()
+    assert not {name for report in reports for name in report.children} & {"pool", "leap", "edge"}
 
 
 def test_a_gain_counts_by_its_weight():

@@ -1,9 +1,9 @@
 """The moves. Within a domain they return steps; on opaque variables, children."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
+from pf_archive.intensification.credit import JUMP
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.moves import operators, steps
 
@@ -18,21 +18,24 @@ ON_VECTORS = {
     "near": Move(steps.near),
     "far": Move(steps.far),
     "sparse": Move(steps.sparse),
-    "redraw": Move(steps.redraw),
-    "bound": Move(partial(steps.redraw, bias=8)),
+    "swap": Move(steps.swap),
+    JUMP: Move(steps.redraw),
+    "bound": Move(steps.bound),
     "centroid": Move(steps.centroid),
     "line": Move(steps.line, "isolated"),
-    "pool": Move(steps.pool, "ends"),
-    "leap": Move(steps.leap, "ends"),
+    "edge": Move(steps.edge, "finished"),
+    "pool": Move(steps.near, "pools"),
+    "leap": Move(steps.leap, "pools"),
     "infeasible sparse": Move(steps.sparse, "stones"),
     "infeasible redraw": Move(steps.redraw, "stones"),
     "infeasible far": Move(steps.far, "stones"),
 }
 # Within the population, the framework's own mating does what a crossover move would.
-_POOLS = {"end": "ends", "inner": "inner"}
-BY_CROSSOVER = {f"{at} crossover": Move(operators.crossover, pool) for at, pool in _POOLS.items()}
-BY_MUTATION = {f"{at} mutation": Move(operators.mutation, pool) for at, pool in _POOLS.items()}
-BY_MUTATION["mutation"] = Move(operators.mutation)
+BY_CROSSOVER = {"pool crossover": Move(operators.crossover, "pools")}
+BY_MUTATION = {
+    "mutation": Move(operators.mutation),
+    "pool mutation": Move(operators.mutation, "pools"),
+}
 
 
 def offered(gate: Gate) -> dict[str, Move]:
