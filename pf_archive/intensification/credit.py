@@ -14,7 +14,7 @@ from pf_archive.intensification.members import Members, ranges
 MATING = "mating"
 """The framework's own offspring compete under this name."""
 JUMP = "redraw"
-STALL = 2e-4
+STALL = 5e-4
 """Of the front's ranges. Once no child dominates a point of the front by this much, the front is
 finished or a local one. Leads cannot tell, since filling it in still earns. So the shares are
 halved then, and `JUMP` gets what that frees: it alone can leave a front that all members lie on."""

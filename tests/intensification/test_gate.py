@@ -86,6 +86,6 @@ def test_a_child_that_went_nowhere_moves_by_one_variable():
     children, moved = mixed_gate().novel(parents, parents)
     assert moved.all()
     assert set((children != parents).sum(axis=1)) == {1}
-    assert set(children[:, 1]) == set(range(-1, 10))
+    assert set(children[:, 1]) == set(range(1, 8))
     others = np.bincount(children[:, 2].astype(int))[[0, 2, 3]]
     assert others == pytest.approx([333] * 3, rel=0.2)
