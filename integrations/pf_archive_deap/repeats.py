@@ -17,21 +17,22 @@ _BY_CONTENT = [kind.__eq__ for kind in _CONTAINERS]
 
 def design(individual: Any) -> Any:
     """Equal for individuals that hold the same, in their attributes too, the fitness aside."""
-    attributes = getattr(individual, "__dict__", None)
+    genes: Any
+    attributes: Any = getattr(individual, "__dict__", None)
     if isinstance(individual, gp.PrimitiveTree):
         genes = " ".join(node.name if node.arity else node.format() for node in individual)
     elif attributes is None or hasattr(individual, "__slots__"):
         return (individual,)
     elif isinstance(individual, set):
-        genes = set(individual)  # type: ignore[assignment]
+        genes = set(individual)
     elif isinstance(individual, np.ndarray):
         # DEAP's subclass pickles as a list of scalars.
-        genes = np.asarray(individual)  # type: ignore[assignment]
+        genes = np.asarray(individual)
     elif isinstance(individual, list | array.array):
-        genes = list(individual)  # type: ignore[assignment]
+        genes = list(individual)
     else:
         return (individual,)
-    return genes if attributes.keys() <= {"fitness"} else (genes, attributes)  # type: ignore[union-attr]
+    return genes if attributes.keys() <= {"fitness"} else (genes, attributes)
 
 
 def unequal(children: Sequence[Any], others: Sequence[Any]) -> Flags:

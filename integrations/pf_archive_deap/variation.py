@@ -31,10 +31,10 @@ def varIntensify(
 ) -> list[Any]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
-    Each of the former is a new individual, and has `fitness.intensified`
-    set to its move's name. The latter are made as in `eaKCenter`, and as many are unchanged copies
-    as with `varOr`. The decorators of `toolbox.mate` and `toolbox.mutate` apply, and so does
-    `toolbox.repair`, if one is registered.
+    Each of the former is a new individual, and has `fitness.intensified` set to its move's name.
+    The latter are made as in `eaKCenter`, and as many are unchanged copies as with `varOr`. The
+    decorators of `toolbox.mate` and `toolbox.mutate` apply, and so does `toolbox.repair`, if one is
+    registered.
 
     Args:
         archiver: Finds the isolated points; by default `KCenterArchiver()`.

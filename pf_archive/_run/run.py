@@ -162,17 +162,8 @@ class Run:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """As plain lists, tuples and arrays."""
-        names = (
-            "history",
-            "origin",
-            "generation",
-            "accounts",
-            "stalled",
-            "margins",
-            "seen",
-            "marks",
-        )
-        state, brood = {name: getattr(self, name) for name in names}, self.brood
+        names = "history origin generation accounts stalled margins seen marks"
+        state, brood = {name: getattr(self, name) for name in names.split()}, self.brood
         state["reports"] = [tuple(vars(report).values()) for report in self.reports()]
         baseline = brood and brood.baseline and tuple(brood.baseline)
         state["brood"] = brood and (*brood[:3], baseline, *brood[4:])

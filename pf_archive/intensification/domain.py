@@ -36,10 +36,11 @@ class Domain(NamedTuple):
         with np.errstate(over="ignore"):
             return float(counts[self.bounds[0] < self.bounds[1]].prod())
 
-    def stepped(self, X: NDArray[Any], rng: np.random.Generator) -> Floats:
+    def stepped(self, X: NDArray[Any], rng: np.random.Generator, *, far: bool = False) -> Floats:
         """With one variable of each row moved, by 1% to 30% of its range, evenly on a log scale.
 
-        A whole one moves by 1 at least and stays within its bounds. A choice takes another option.
+        A whole one moves by 1 at least, and stays within its bounds. A choice takes any other
+        value, and if `far` so does a bounded integer.
         """
         free, n, X = np.flatnonzero(~self.fixed), len(X), X.astype(np.float64)
         rows, columns = np.arange(n), free[rng.integers(len(free), size=n)]
@@ -47,10 +48,12 @@ class Domain(NamedTuple):
         # An open variable's own size stands in for its range.
         spans = np.where(high - low < np.inf, high - low, np.abs(x) + (x == 0))
         shares, signs = rng.random(n), 2 * rng.integers(2, size=n) - 1
-        steps = spans * np.where(self.unordered[columns], shares, 0.3 * 30**-shares)
+        anywhere = (self.whole if far else self.unordered)[columns] & (high - low < np.inf)
+        steps = spans * np.where(anywhere, shares, 0.3 * 30**-shares)
         signs = np.where(x <= low, 1, np.where(x >= high, -1, signs))
         whole = np.clip(x + signs * np.ceil(steps), low, high)
-        whole = np.where(self.unordered[columns], (x + np.ceil(steps)) % (spans + 1), whole)
+        with np.errstate(invalid="ignore"):
+            whole = np.where(anywhere, low + (x - low + np.ceil(steps)) % (spans + 1), whole)
         X[rows, columns] = np.where(self.whole[columns], whole, x + signs * steps)
         return X
 

@@ -71,8 +71,7 @@ class Gate:
             repeats, before = repeats[: self.missing], self.missing
             if not repeats or failures >= _PATIENCE * self.n:
                 break
-            whole = self.domain is not None and self.domain.whole.any()
-            X = table(self.host.genes(repeats)) if whole else None
+            X = self._rows(repeats) if self.domain and self.domain.whole.any() else None
             if X is not None:
                 X, new = self.novel(X, X)
                 if not new.any():
@@ -106,7 +105,9 @@ class Gate:
                 stuck |= designs.repeated(seen, designs.of_table(X))
             if not (left and stuck.any()):
                 break
-            X[stuck] = self.inside(self.domain.stepped(X[stuck], self.host.rng), X[stuck])
+            # Short steps would stay within a neighbourhood that is used up.
+            steps = self.domain.stepped(X[stuck], self.host.rng, far=left < 0.75 * _TRIES)
+            X[stuck] = self.inside(steps, X[stuck])
         return X, ~stuck
 
     def inside(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
@@ -152,8 +153,8 @@ class Gate:
         if self.domain is None:
             return children
         narrow = (self.margins < _ROUNDING * self.domain.spans) & ~self.domain.whole
-        X = table(self.host.genes(children)) if narrow.any() else None
-        if X is None or X.shape[1] != narrow.shape[1]:
+        X = self._rows(children) if narrow.any() else None
+        if X is None:
             return children
         (low, high), mended = self.domain.bounds, X.copy()
         np.copyto(mended, low + self.margins[0], "unsafe", narrow[0] & (low == X))
@@ -161,3 +162,8 @@ class Gate:
         for row in np.flatnonzero((mended != X).any(axis=1)).tolist():
             (children[row],) = self.host.from_vectors(mended[[row]], [children[row]])
         return children
+
+    def _rows(self, children: list[Any]) -> NDArray[Any] | None:
+        """The framework's children as rows of the domain, unless an operator has left it."""
+        X = table(self.host.genes(children))
+        return X if X is not None and X.shape[1] == self.margins.shape[1] else None

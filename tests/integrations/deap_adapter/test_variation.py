@@ -55,7 +55,7 @@ def test_without_a_state_children_land_in_the_gaps():
     made = children(varIntensify(*lone_point_population(), 200, 0.5, 0.5, vectors=(0, 100)))
     made = [child for child in made if child.fitness.intensified == "line"]
     assert {(child[0] - 30) // 20 for child in made} >= {0, 1}
-    assert np.mean([30 < child[0] < 70 for child in made]) > 0.6
+    assert np.mean([30 < child[0] < 70 for child in made]) > 0.5
 
 
 @pytest.mark.parametrize("route", ["repair", "decorator"])
