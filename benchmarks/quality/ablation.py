@@ -18,9 +18,9 @@ from benchmarks.runs import logged, pymoo_runs
 from pf_archive.intensification import moves
 
 STEPS, OPERATORS = list(moves.ON_VECTORS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
-# The moves, the problems, and the pairs for each seed that bring the standard error down to 0.04.
+# The moves, the problems, and how many pairs each gets for one of `--seeds`.
 FAMILIES = {
-    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41"), 2),
+    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41"), 7),
     "constrained": (STEPS, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8"), 9),
     "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1"), 6),
     "integer": (STEPS, DISCRETE["integer"], 4),
