@@ -23,8 +23,8 @@ FAMILIES = {
     "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41"), 7),
     "constrained": (STEPS, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8"), 9),
     "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1"), 6),
-    "integer": (STEPS, DISCRETE["integer"], 4),
-    "mixed": (STEPS, DISCRETE["mixed"], 3),
+    "integer": (STEPS, DISCRETE["integer"], 8),
+    "mixed": (STEPS, DISCRETE["mixed"], 7),
     "gap": (STEPS, ("zdt3",), 8),
     "tour": (OPERATORS, ("tour",), 5),
 }
