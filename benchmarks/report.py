@@ -17,13 +17,6 @@ def target(claim: str, measured: str, met: bool) -> None:
     print(f"{'met   ' if met else 'MISSED'} {claim}: {measured}", flush=True)
 
 
-def mean_and_worst(claim: str, problems: Sequence[str], ratios: Array, limit: float) -> None:
-    mean = np.exp(np.log(ratios).mean())
-    target(f"{claim}, at most {limit:.2f}", f"{mean:.3f}", mean <= limit)
-    worst = f"{ratios.max():.3f} ({problems[ratios.argmax()]})"
-    target(f"{claim}, none above 1.25", worst, ratios.max() <= 1.25)
-
-
 def spread(values: Array, digits: int) -> str:
     """The median, and half the distance between the quartiles."""
     low, median, high = np.percentile(values, [25, 50, 75])

@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.problems import many
 from benchmarks.problems.catalogue import AWKWARD
 from benchmarks.quality.scores import geometric_mean
-from benchmarks.quality.study import Study, options, results
-from benchmarks.report import mean_and_worst, table, target
+from benchmarks.quality.study import Study, mean_and_worst, options, results
+from benchmarks.report import table, target
 from benchmarks.runs import deap_runs, many_runs, pymoo_runs
 
 NAMES = ("NSGA-II", "KCenterSurvival", "KCenterNSGA2")

@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.problems.catalogue import DISCRETE
 from benchmarks.quality.scores import geometric_mean, reference
-from benchmarks.quality.study import options, results
-from benchmarks.report import mean_and_worst, table, target
+from benchmarks.quality.study import mean_and_worst, options, results
+from benchmarks.report import table, target
 from benchmarks.runs import logged
 
 POPULATION, GENERATIONS = 40, 50

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.problems.catalogue import FAMILIES, REAL_WORLD
 from benchmarks.quality.scores import geometric_mean
-from benchmarks.quality.study import Study, options
+from benchmarks.quality.study import Study, mean_and_worst, options
 from benchmarks.report import table, target
 from benchmarks.runs import pymoo_runs
 
@@ -26,7 +26,6 @@ def main() -> None:
     table("IGD x 1000", header, rows)
     print()
     for claim, ratios, limit in (
-        ("IGD over pcd's", igd, 0.50),
         ("missed hypervolume over pcd's", missed, 0.50),
         ("IGD over the best peer's", best, 0.75),
         *(
@@ -36,8 +35,7 @@ def main() -> None:
     ):
         mean = geometric_mean(ratios)
         target(f"{claim} at most {limit:.2f}", f"{mean:.3f}", mean <= limit)
-    worst = f"{igd.max():.3f} ({REAL_WORLD[igd.argmax()]})"
-    target("no problem above 1.25 of pcd's IGD", worst, igd.max() <= 1.25)
+    mean_and_worst("IGD over pcd's", REAL_WORLD, igd, 0.50)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.problems.catalogue import FAMILIES, Array
 from benchmarks.problems.combinatorial import PROBLEMS
 from benchmarks.quality.scores import Scores, geometric_mean, reference
-from benchmarks.report import spread, table
+from benchmarks.report import spread, table, target
 from benchmarks.runs.pymoo_runs import cut_with_pcd
 
 Job = tuple[str, str, int, int, int]
@@ -52,6 +52,13 @@ def takes(name: str, problem: str) -> bool:
     if name == "C-TAEA":
         return problem in FAMILIES["constrained"]
     return not (name.startswith("GDE3") and problem.split("_")[0] in PROBLEMS)
+
+
+def mean_and_worst(claim: str, problems: Sequence[str], ratios: Array, limit: float) -> None:
+    mean = geometric_mean(ratios)
+    target(f"{claim}, at most {limit:.2f}", f"{mean:.3f}", mean <= limit)
+    worst = f"{ratios.max():.3f} ({problems[ratios.argmax()]})"
+    target(f"{claim}, none above 1.25", worst, ratios.max() <= 1.25)
 
 
 def results(
