@@ -21,7 +21,9 @@ Seen = tuple[Digests, ...]
 
 BLOCK, BLOCKS = 8192, 16
 _NUMBERS = frozenset({int, float, bool, np.float64, np.float32, np.int64, np.int32, np.bool_})
-ATOMS = _NUMBERS | {complex, str, bytes, type(None)}
+_ATOMS = _NUMBERS | {complex, str, bytes, type(None)}
+_ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
+_SHIFTS = np.array([30, 27], dtype=np.uint64)
 
 
 def holds(seen: Seen, digests: Digests) -> Flags:
@@ -60,10 +62,6 @@ def of_table(X: NDArray[Any]) -> Digests:
     return np.asarray((bits ^ (bits >> np.uint64(31))).sum(axis=1) | np.uint64(1))
 
 
-_ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
-_SHIFTS = np.array([30, 27], dtype=np.uint64)
-
-
 def digests(designs: Sequence[Any], ignored: Any = ()) -> Digests:
     """Rows of numbers by value, and the rest by its pickle, less the parts of an `ignored` type."""
     if all(map(_is_row, designs)) and len(set(map(len, designs))) == 1:
@@ -93,7 +91,7 @@ class _Pickler(pickle.Pickler):
         if isinstance(part, type) or (type(part) is FunctionType and "<" not in part.__qualname__):
             return sys.intern(f"{part.__module__} {part.__qualname__}")
         # Whether two equal values are one object, and a set's order, can change at a checkpoint.
-        if type(part) in (tuple, set, frozenset) and ATOMS.issuperset(map(type, part)):
+        if type(part) in (tuple, set, frozenset) and _ATOMS.issuperset(map(type, part)):
             return list(part) if type(part) is tuple else sorted(part, key=repr)
         if isinstance(part, np.number | np.bool_) and part.itemsize <= 8:
             return part.item()

@@ -48,9 +48,9 @@ def probes(
     X: NDArray[Any], before: NDArray[Any], parents: Members, domain: Domain, margins: Floats
 ) -> Probes:
     """Those among children at `X`, whose parents are at `before`."""
-    found, changed = {}, before != X
     if domain.whole.all():
         return {}
+    found, changed = {}, before != X
     for row in np.flatnonzero(changed.sum(axis=1) == 1).tolist():
         variable = int(changed[row].argmax())
         child, parent = X.item(row, variable), before.item(row, variable)
