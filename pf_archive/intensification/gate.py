@@ -8,16 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification import designs
+from pf_archive.intensification import designs, placement
 from pf_archive.intensification.credit import MATING
 from pf_archive.intensification.domain import Domain, table
 from pf_archive.intensification.host import Host
 from pf_archive.intensification.margins import NUDGE, PROBE, Margins, widths
 
-_LAST_STEP = 1e-3
-"""Of the range. A child that closes in this far goes on to the margin."""
-_ROUNDING = 1e-8
-"""Of the range. From a margin this narrow, the run's own operators may round onto the bound."""
 _TRIES = 32
 """How often a repeat is changed again at most. With 90% of the designs used up, 3% then stay."""
 _PATIENCE = 5
@@ -111,54 +107,17 @@ class Gate:
         return X, ~stuck
 
     def inside(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
-        """The steps of the moves as points of the domain, in the parents' type.
-
-        A whole variable is rounded up with the chance of its fraction, so small steps still count.
-        """
         assert self.domain is not None
-        bounds, fixed, whole, _, dtype = self.domain
-        if not whole.any():
-            return self._within_margins(X, parents)
-        rounded = np.floor(X + self.host.rng.random(X.shape)).clip(*bounds).astype(dtype)
-        rounded = np.where(fixed | (parents == X), parents, rounded)
-        return (
-            rounded if whole.all() else np.where(whole, rounded, self._within_margins(X, parents))
-        )
-
-    def _within_margins(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
-        """What passed a bound closes in on it by a random factor instead, and stops at the margin.
-
-        Or where its parent already is. It takes the last of the way at once: children that beat
-        each other by ever smaller amounts there would grow a tail on the front.
-        """
-        assert self.domain is not None
-        (low, high), fixed, _, _, dtype = self.domain
-        clear = (low + self.margins[0] <= X) & (high - self.margins[1] >= X)
-        rows, columns = np.nonzero(~clear)
-        with np.errstate(all="ignore"):
-            sides = (X[rows, columns] >= (low + self.margins[0])[columns]).astype(np.int64)
-            bound, margin = self.domain.bounds[sides, columns], self.margins[sides, columns]
-            inward = 1 - 2 * sides
-            now, before = (inward * (some[rows, columns] - bound) for some in (X, parents))
-            closing = self.host.rng.random(len(rows)) ** 3 * before
-            closing[closing < _LAST_STEP * self.domain.spans[columns]] = 0
-            nearest = np.where((before > 0) & (before < margin), before, margin)
-            distance = np.fmax(np.where(now > 0, now, closing), nearest)
-            X = X.astype(dtype)
-            X[rows, columns] = bound + inward * np.where(now == before, now, distance)
-            return np.where((low < X) & (high > X) & ~fixed, X, parents)
+        return placement.inside(X, parents, self.domain, self.margins, self.host.rng)
 
     def _off_bounds(self, children: list[Any]) -> list[Any]:
         """Take the framework's children off any bound that a narrow margin led them onto."""
-        if self.domain is None:
+        if self.domain is None or not placement.narrow(self.domain, self.margins).any():
             return children
-        narrow = (self.margins < _ROUNDING * self.domain.spans) & ~self.domain.whole
-        X = self._rows(children) if narrow.any() else None
+        X = self._rows(children)
         if X is None:
             return children
-        (low, high), mended = self.domain.bounds, X.copy()
-        np.copyto(mended, low + self.margins[0], "unsafe", narrow[0] & (low == X))
-        np.copyto(mended, high - self.margins[1], "unsafe", narrow[1] & (high == X))
+        mended = placement.off_bounds(X, self.domain, self.margins)
         for row in np.flatnonzero((mended != X).any(axis=1)).tolist():
             (children[row],) = self.host.from_vectors(mended[[row]], [children[row]])
         return children
