@@ -24,7 +24,7 @@ def is_local(F: np.ndarray) -> bool:
 def main() -> None:
     args, problems = options(__doc__), (*AWKWARD, *THREE_OBJECTIVES)
     study = Study(pymoo_runs.run, NAMES, dict.fromkeys(AWKWARD, 100), args)
-    wide = results(many_runs.run_sized, NAMES, dict.fromkeys(THREE_OBJECTIVES, 100), args)
+    wide = results(many_runs.run, NAMES, dict.fromkeys(THREE_OBJECTIVES, 100), args)
     three = [
         [geometric_mean([many.score(p, F)[0] for F in wide[name, p]]) for p in THREE_OBJECTIVES]
         for name in NAMES

@@ -80,8 +80,9 @@ def _deap_run(name: str, problem: Any, generations: int, seed: int) -> Array:
     return np.array([individual.fitness.values for individual in population])
 
 
-def run(name: str, problem: str, generations: int, seed: int) -> Array:
+def run(name: str, problem: str, generations: int, seed: int, size: int = POPULATION) -> Array:
     """The non-dominated members of the final population."""
+    assert size == POPULATION, "the reference directions are for this size"
     made = make_problem(problem)
     if name.startswith(("sel", "ea")):
         F = _deap_run(name, made, generations, seed)
@@ -89,8 +90,3 @@ def run(name: str, problem: str, generations: int, seed: int) -> Array:
         algorithm = make_algorithm(name, made.n_obj)
         F = minimize(made, algorithm, ("n_gen", generations), seed=seed).pop.get("F")
     return moocore.filter_dominated(F)
-
-
-def run_sized(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
-    assert size == POPULATION
-    return run(name, problem, generations, seed)

@@ -1,6 +1,6 @@
 """One rule shares the offspring: the more its children earn, the more of them a move gets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from pf_archive.intensification.members import Members, ranges
 
 MATING = "mating"
 """The framework's own offspring compete under this name."""
-JUMP = "redraw"
+JUMP, STONES = "redraw", "infeasible"
 STALL = 5e-4
 """Of the front's ranges. Once no child dominates a point of the front by this much, the front is
 finished or a local one. Leads cannot tell, since filling it in still earns. So the shares are
@@ -118,22 +118,32 @@ def quota(n: int, share: float, objectives: int, generation: int) -> int:
     return int(most) or int(most * (generation + 1)) - int(most * generation)
 
 
+def floors(moves: Iterable[str], violation: Floats) -> dict[str, float]:
+    """Each move's least share, given the population's violations.
+
+    Stepping stones earn nothing until they have crossed. So theirs is three times the others', and
+    grows to eleven times as the population lacks feasible members.
+    """
+    stones = 3 + 8 * np.count_nonzero(violation) / len(violation)
+    return {name: FLOOR * (stones if name == STONES else 1) for name in moves}
+
+
 def allotted(
     accounts: Accounts,
-    moves: Sequence[str],
+    moves: Mapping[str, float],
     n: int,
     limit: int,
     stalled: bool,
     rng: np.random.Generator,
 ) -> Indices:
-    """How many of n offspring each move makes: `limit` in all at most."""
+    """How many of n offspring each move makes, given its floor: `limit` in all at most."""
     # Everyone starts with one child of average earnings.
     total, count = np.array([accounts.get(name, (0, 0)) for name in (*moves, MATING)]).T + 1
-    shares, merits = np.array([FLOOR] * len(moves) + [MATING_FLOOR]), (total / count) ** 2
+    shares, merits = np.array([*moves.values(), MATING_FLOOR]), (total / count) ** 2
     shares += (1 - shares.sum()) * merits / merits.sum()
     if stalled and JUMP in moves:
         shares /= 2
-        shares[moves.index(JUMP)] += max(limit / n - shares[:-1].sum(), limit / n / 2)
+        shares[list(moves).index(JUMP)] += max(limit / n - shares[:-1].sum(), limit / n / 2)
     edges = np.concatenate([[0], n * shares[:-1].cumsum()])
     edges *= min(1, limit / (edges[-1] or 1))
     counts: Indices = np.diff(np.minimum(edges + rng.random(), limit).astype(np.int64))

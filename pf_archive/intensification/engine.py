@@ -23,7 +23,8 @@ def propose(
     """Offer up to `limit` children to the gate. `stock` lists the population, then the reserve."""
     gate, groups = stock.gate, _groups(stock, standing, reserve, baseline.span, stalled)
     table = {name: move for name, move in moves.offered(gate).items() if move.group in groups}
-    counts = credit.allotted(accounts, list(table), gate.n, limit, stalled, gate.host.rng).tolist()
+    floors = credit.floors(table, standing.members.violation)
+    counts = credit.allotted(accounts, floors, gate.n, limit, stalled, gate.host.rng).tolist()
     made = [
         (name, groups[move.group], move.make(groups[move.group], count))
         for (name, move), count in zip(table.items(), counts, strict=True)
@@ -55,6 +56,8 @@ def _groups(
     """Those that have something to offer, by the names that moves know them by."""
     population = Population(stock, standing, span)
     groups: dict[str, Group] = {"population": population}
+    if len(span) == 2:
+        groups["two objectives"] = population
     # Filling the gaps of a young front would push out the variety that the run still needs.
     if len(population.isolated) and 2 * len(standing.front) >= population.size:
         groups["isolated"] = population

@@ -82,7 +82,8 @@ class Spread(Group):
         with np.errstate(all="ignore"):
             unit = np.fmax(np.fmin(self.members.values / span, 1e100), -1e100)
         # Seen along the diagonal, a member that lags is still a neighbour of those ahead of it.
-        self.places: Floats = unit - unit.mean(axis=1, keepdims=True)
+        self.heights: Floats = unit.mean(axis=1)
+        self.places: Floats = unit - self.heights[:, None]
 
     def distances(self, rows: Indices, others: Indices | slice = slice(None)) -> Floats:
         """Squared, from each of `rows` to each of `others`."""

@@ -17,7 +17,7 @@ from pf_archive.intensification.group import Group, Spread, Stock
 from pf_archive.intensification.members import Members
 from pf_archive.survival import best_rows
 
-SIZE, STONES = 16, 30
+SIZE = 16
 _OTHERS = 0.001
 """What the other objectives count for at an end: enough to break ties."""
 
@@ -80,7 +80,7 @@ class Reserve(NamedTuple):
 
 def _best_ignoring_constraints(members: Members) -> Indices:
     known = np.flatnonzero(finite_rows(members.values))
-    return known[best_rows(members.values[known], STONES)]
+    return known[best_rows(members.values[known], SIZE)]
 
 
 class Pools(Group):

@@ -85,6 +85,16 @@ class Population(Spread):
         targeted = self.rng.random(n) < (TARGETED if young else LATER_TARGETED)
         return np.where(targeted, targets, self.standing.winners(n, self.rng))
 
+    def best_first(self, relatives: Indices) -> Indices:
+        """Each row by violation, then by height above the line that fits its two objectives."""
+        heights, places = self.heights[relatives], self.places[relatives, 0]
+        places = places - places.mean(axis=1, keepdims=True)
+        with np.errstate(all="ignore"):
+            slopes = np.nan_to_num((places * heights).sum(axis=1) / (places**2).sum(axis=1))
+            above = heights - slopes[:, None] * places
+        order = np.lexsort((above, self.members.violation[relatives]))
+        return np.take_along_axis(relatives, order, axis=1)
+
     def gaps(self, rows: Indices, n: int) -> tuple[Indices, Indices]:
         """n of `rows`, each with its neighbour across a gap; the wider the gap, the likelier.
 

@@ -44,6 +44,17 @@ def test_centroid_children_keep_the_variance_and_leave_the_members_subspace(rng)
     assert np.linalg.matrix_rank(children) == 300
 
 
+def test_slope_children_gain_and_do_not_drift_along_a_steep_front(rng):
+    X = np.column_stack([rng.random(100), rng.normal(1, 0.02, (100, 30))])
+    F = np.column_stack([X[:, 0], 3 - 3 * X[:, 0] + X[:, 1:].mean(axis=1)])
+    group = population(Members.of([individual(x) for x in X], F, None))
+    parents, children = moves.steps.slope(group, 2000)
+    steps = children - X[parents]
+    assert (steps[:, 1:].mean(axis=1) < 0).mean() > 0.8
+    assert 0.35 < (steps[:, 0] > 0).mean() < 0.65
+    assert children[:, 1:].var() > X[:, 1:].var()
+
+
 def test_the_wider_gap_gets_more_children():
     x = np.r_[np.linspace(0, 0.3, 40), 0.4, np.linspace(0.7, 1, 40)]
     parents, mates = population(members(np.column_stack([x, 1 - x]))).gaps(np.array([40]), 2000)

@@ -66,8 +66,22 @@ def test_with_nothing_feasible_less_violation_is_the_gain():
 
     report = generations(members(LINE, np.ones(81)), judge, 3).reports()[-1]
     assert report.gains["sparse"] == pytest.approx(0.75 * report.children["sparse"])
-    assert max(report.children, key=report.children.get) == "sparse"
+    assert set(sorted(report.children, key=report.children.get)[-2:]) == {"sparse", "infeasible"}
     assert set(moves.ON_VECTORS) - set(report.children) == {"line", "edge"}
+
+
+@pytest.mark.parametrize(("violators", "least"), [(1, 0.1), (40, 0.24), (81, 0.38)])
+def test_stepping_stones_breed_more_the_fewer_members_are_feasible(violators, least):
+    # The violators lead, so that they are among the stones.
+    violation = (np.arange(81) < violators).astype(float)
+    population = members(LINE - 0.05 * violation[:, None], violation)
+
+    def judge(child, name):
+        child.violation = 3.0
+        return 2.0, 2.0
+
+    report = generations(population, judge, 1, 1000, share=1).reports()[0]
+    assert least < report.children["infeasible"] / 1000 < least + 0.04
 
 
 @pytest.mark.parametrize(("margin", "stalled"), [(1e-5, True), (1e-3, False)])
@@ -83,16 +97,21 @@ def test_filling_in_a_front_that_no_longer_moves_gives_way_to_jumps(margin, stal
 def test_with_three_objectives_no_step_starts_from_an_end_pool(rng):
     held = members(rng.dirichlet(np.ones(3), 50))
     reports = generations(held, lambda *_: (2.0, 2.0, 2.0), 5).reports()
-    assert not {name for report in reports for name in report.children} & {"pool", "leap", "edge"}
+    assert not {name for report in reports for name in report.children} & {
+        "pool",
+        "leap",
+        "edge",
+        "slope",
+    }
 
 
 def test_a_gain_counts_by_its_weight():
     def judge(child, name):
-        return {"near": (0.2, 0.7), "far": (0.7, 0.2)}.get(name, (2.0, 2.0))
+        return {"near": (0.2, 0.7), "swap": (0.7, 0.2)}.get(name, (2.0, 2.0))
 
     archiver = KCenterArchiver(weights=region((None, None), (0.3, None), 9))
     report = generations(POPULATION, judge, 8, archiver=archiver).reports()[-1]
-    assert report.children["near"] > 1.5 * report.children["far"]
+    assert report.children["near"] > 1.5 * report.children["swap"]
 
 
 def test_pools_hold_copies_of_the_best_ever_seen():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pf_archive.intensification.credit import JUMP
+from pf_archive.intensification.credit import JUMP, STONES
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.moves import operators, steps
 
@@ -16,19 +16,17 @@ class Move(NamedTuple):
 
 ON_VECTORS = {
     "near": Move(steps.near),
-    "far": Move(steps.far),
     "sparse": Move(steps.sparse),
     "swap": Move(steps.swap),
     JUMP: Move(steps.redraw),
     "bound": Move(steps.bound),
     "centroid": Move(steps.centroid),
+    "slope": Move(steps.slope, "two objectives"),
     "line": Move(steps.line, "isolated"),
     "edge": Move(steps.edge, "finished"),
     "pool": Move(steps.near, "pools"),
     "leap": Move(steps.leap, "pools"),
-    "infeasible sparse": Move(steps.sparse, "stones"),
-    "infeasible redraw": Move(steps.redraw, "stones"),
-    "infeasible far": Move(steps.far, "stones"),
+    STONES: Move(steps.infeasible, "stones"),
 }
 # Within the population, the framework's own mating does what a crossover move would.
 BY_CROSSOVER = {"pool crossover": Move(operators.crossover, "pools")}

@@ -16,13 +16,6 @@ def near(group: Group, n: int) -> Steps:
     return parents, group.X[parents] + steps
 
 
-def far(group: Group, n: int) -> Steps:
-    """By the difference of any two members, on most variables: long steps along the front."""
-    parents = group.parents(n)
-    steps = group.some_variables(n, 0.9) * group.factors(n) * group.differences(n)
-    return parents, group.X[parents] + steps
-
-
 def sparse(group: Group, n: int) -> Steps:
     """A variable or two from another member, plus a whole difference: from valley to valley."""
     parents, others = group.parents(n), group.rng.integers(group.size, size=n)
@@ -30,9 +23,9 @@ def sparse(group: Group, n: int) -> Steps:
     return parents, np.where(changed, group.X[others] + group.differences(n), group.X[parents])
 
 
-def swap(group: Population, n: int) -> Steps:
-    """Half of the variables from a tournament's winner, unchanged."""
-    parents, mates = group.parents(n), group.standing.winners(n, group.rng)
+def swap(group: Group, n: int) -> Steps:
+    """Half of the variables from another parent, unchanged."""
+    parents, mates = group.parents(n), group.parents(n)
     return parents, np.where(group.some_variables(n, 0.5), group.X[mates], group.X[parents])
 
 
@@ -47,6 +40,18 @@ def centroid(group: Group, n: int) -> Steps:
     # A mean of offsets leaves a variable exactly as it is if all agree on it.
     X = X + (group.X[relatives[:, :5]] - X[:, None]).mean(axis=1)
     return parents, X + 0.6 * group.scatter(relatives)
+
+
+def slope(group: Population, n: int) -> Steps:
+    """From the worse neighbours toward the better: a gradient that costs no evaluation.
+
+    Unlike a mean of the best, it leaves the variance as it is.
+    """
+    parents = group.parents(n)
+    relatives, X = group.best_first(group.relatives(parents)), group.X[parents]
+    ranks = np.linspace(1, -1, relatives.shape[1])
+    downhill = ranks @ (group.X[relatives] - X[:, None]) / np.sqrt(ranks @ ranks)
+    return parents, X + group.factors(n) * downhill + 0.4 * group.scatter(relatives)
 
 
 def line(group: Population, n: int) -> Steps:
@@ -74,6 +79,18 @@ def leap(group: Group, n: int) -> Steps:
     parents = group.one_of(relatives[:, :3])
     away = group.X[parents] - group.X[group.one_of(relatives)]
     return parents, group.X[parents] + 10 ** group.factors(n, -0.5) * away
+
+
+def infeasible(group: Group, n: int) -> Steps:
+    """One kind of step a generation. Credit cannot choose, since few of the children count."""
+    return (_far, sparse, swap, centroid)[group.rng.integers(4)](group, n)
+
+
+def _far(group: Group, n: int) -> Steps:
+    """By the difference of any two members, on most variables: long steps along the front."""
+    parents = group.parents(n)
+    steps = group.some_variables(n, 0.9) * group.factors(n) * group.differences(n)
+    return parents, group.X[parents] + steps
 
 
 def redraw(group: Group, n: int) -> Steps:
