@@ -26,12 +26,14 @@ FAMILIES = {
     "integer": (STEPS, DISCRETE["integer"], 8),
     "mixed": (STEPS, DISCRETE["mixed"], 7),
     "gap": (STEPS, ("zdt3",), 8),
+    "early gap": (STEPS, ("dtlz2", "tnk"), 12),
     "tour": (OPERATORS, ("tour",), 5),
 }
+GAPS = {"gap": 250, "early gap": 30}
+"""The families that are scored by the largest gap, not the IGD, and after how many generations."""
 
 
 def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> float:
-    """The IGD; for the family "gap", the largest gap."""
     with ExitStack() as stack:
         for offered in (moves.ON_VECTORS, moves.BY_CROSSOVER, moves.BY_MUTATION):
             stack.enter_context(mock.patch.dict(offered))
@@ -40,9 +42,9 @@ def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> f
         if family in DISCRETE:
             F = logged.front(logged.run("KCenterNSGA2", problem, 50, seed, 40))
         else:
-            F = pymoo_runs.run("KCenterNSGA2", problem, 250 if family == "gap" else 100, seed)
+            F = pymoo_runs.run("KCenterNSGA2", problem, GAPS.get(family, 100), seed)
     scores = reference(problem).score([F])
-    return float((scores.gap if family == "gap" else scores.igd)[0])
+    return float((scores.gap if family in GAPS else scores.igd)[0])
 
 
 def effects(family: str, seeds: range, jobs: int | None) -> tuple[Array, float]:
