@@ -1,16 +1,18 @@
 """What each move earns: how much higher KCenterNSGA2's IGD is in the runs that lack it.
 
 Runs come in pairs with one seed. One lacks a random half of the moves and the other the rest, and a
-regression on their ratios tells the effects apart. So every run informs on every move.
+regression on their ratios tells the effects apart. So every run informs on every move. Each problem
+is fitted alone, and the noisiest gets `--seeds` more pairs until its family's mean is sharp enough.
 """
 
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from unittest import mock
 
 import numpy as np
 
-from benchmarks.problems.catalogue import DISCRETE, Array
+from benchmarks.problems.catalogue import DISCRETE
 from benchmarks.quality.scores import reference
 from benchmarks.quality.study import options
 from benchmarks.report import table, target
@@ -18,17 +20,19 @@ from benchmarks.runs import logged, pymoo_runs
 from pf_archive.intensification import moves
 
 STEPS, OPERATORS = list(moves.ON_VECTORS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
-# The moves, the problems, and how many pairs each gets for one of `--seeds`.
+# Without the stepping stones, some runs on MW find nothing feasible. That would drown the rest.
+FEASIBLE = [name for name in STEPS if name != moves.STONES]
 FAMILIES = {
-    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41"), 7),
-    "constrained": (STEPS, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8"), 9),
-    "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1"), 6),
-    "integer": (STEPS, DISCRETE["integer"], 8),
-    "mixed": (STEPS, DISCRETE["mixed"], 7),
-    "gap": (STEPS, ("zdt3",), 8),
-    "early gap": (STEPS, ("dtlz2", "tnk"), 12),
-    "tour": (OPERATORS, ("tour",), 5),
+    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41")),
+    "constrained": (FEASIBLE, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8")),
+    "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1")),
+    "integer": (STEPS, DISCRETE["integer"]),
+    "mixed": (STEPS, DISCRETE["mixed"]),
+    "gap": (STEPS, ("zdt3",)),
+    "early gap": (STEPS, ("dtlz2", "tnk")),
+    "tour": (OPERATORS, ("tour",)),
 }
+ERROR, LEAST_PAIRS, MOST_PAIRS = 0.04, 36, 2000
 GAPS = {"gap": 250, "early gap": 30}
 """The families that are scored by the largest gap, not the IGD, and after how many generations."""
 
@@ -47,31 +51,47 @@ def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> f
     return float((scores.gap if family in GAPS else scores.igd)[0])
 
 
-def effects(family: str, seeds: range, jobs: int | None) -> tuple[Array, float]:
-    """The logarithm of each move's ratio, and the largest standard error."""
-    names, problems, _ = FAMILIES[family]
-    cases = [(problem, seed) for seed in seeds for problem in problems]
-    lacking = np.random.default_rng(seeds.start).random((len(cases), len(names))) < 0.5
-    runs = [
-        (family, *case, np.compress(half, names).tolist())
-        for case, row in zip(cases, lacking, strict=True)
-        for half in (row, ~row)
-    ]
-    with ProcessPoolExecutor(jobs) as pool:
-        logs = np.log(list(pool.map(score_without, *zip(*runs, strict=True))))
-    design, ratios = 2.0 * lacking - 1, logs[::2] - logs[1::2]
-    fit = np.linalg.lstsq(design, ratios, rcond=None)[0]
-    noise = ((ratios - design @ fit) ** 2).sum() / (len(cases) - len(names))
-    return fit, float(np.sqrt(noise * np.linalg.inv(design.T @ design).diagonal().max()))
+class Pairs:
+    """One problem's runs, and the logarithm of each move's ratio with its variance."""
+
+    def __init__(self, family: str, problem: str, first_seed: int, pool: Executor) -> None:
+        self.run = partial(score_without, family, problem)
+        self.names, self.first_seed, self.pool = FAMILIES[family][0], first_seed, pool
+        self.rng = np.random.default_rng([first_seed, *problem.encode()])
+        self.design, self.ratios = np.empty((0, len(self.names))), np.empty(0)
+        self.add(LEAST_PAIRS)
+
+    def add(self, count: int) -> None:
+        lacking = self.rng.random((count, len(self.names))) < 0.5
+        halves = [np.compress(half, self.names).tolist() for row in lacking for half in (row, ~row)]
+        seeds = self.first_seed + len(self.ratios) + np.arange(count).repeat(2)
+        logs = np.log(list(self.pool.map(self.run, seeds.tolist(), halves)))
+        design = self.design = np.vstack([self.design, 2.0 * lacking - 1])
+        self.ratios = np.append(self.ratios, logs[::2] - logs[1::2])
+        self.effects = np.linalg.lstsq(design, self.ratios, rcond=None)[0]
+        noise = ((self.ratios - design @ self.effects) ** 2).sum() / np.subtract(*design.shape)
+        self.variances = noise * np.linalg.inv(design.T @ design).diagonal()
+
+
+def standard_error(problems: list[Pairs]) -> float:
+    """Of the mean effect, for the move that has the largest."""
+    return float(np.sqrt(sum(one.variances for one in problems).max()) / len(problems))
 
 
 def main() -> None:
     args = options(__doc__)
-    for family, (names, _, pairs) in FAMILIES.items():
-        seeds = range(args.first_seed, args.first_seed + pairs * args.seeds)
-        fit, error = effects(family, seeds, args.jobs)
-        table(f"Without a move, over with it: {family}", names, [[f"{r:.2f}" for r in np.exp(fit)]])
-        target(f"{family}, standard error at most 0.04", f"{error:.3f}", error <= 0.04)
+    for family, (names, problems) in FAMILIES.items():
+        with ProcessPoolExecutor(args.jobs) as pool:
+            runs = [Pairs(family, problem, args.first_seed, pool) for problem in problems]
+            while standard_error(runs) > ERROR and sum(len(r.ratios) for r in runs) < MOST_PAIRS:
+                max(runs, key=lambda one: one.variances.mean() / len(one.ratios)).add(args.seeds)
+        effects = [one.effects for one in runs]
+        lines = zip((*problems, "all"), (*effects, np.mean(effects, axis=0)), strict=True)
+        rows = [[label, *(f"{ratio:.2f}" for ratio in np.exp(logs))] for label, logs in lines]
+        table(f"Without a move, over with it: {family}", ["", *names], rows)
+        error, count = standard_error(runs), sum(len(one.ratios) for one in runs)
+        measured = f"{error:.3f}, from {count} pairs"
+        target(f"{family}, standard error at most {ERROR}", measured, error <= ERROR)
 
 
 if __name__ == "__main__":
