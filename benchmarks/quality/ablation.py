@@ -35,6 +35,8 @@ FAMILIES = {
 ERROR, LEAST_PAIRS, MOST_PAIRS = 0.04, 36, 2000
 GAPS = {"gap": 250, "early gap": 30}
 """The families that are scored by the largest gap, not the IGD, and after how many generations."""
+WIDEST = 2.0
+"""A finished front's gap counts as this at most. A lost piece of ZDT3 would drown the rest."""
 
 
 def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> float:
@@ -48,7 +50,8 @@ def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> f
         else:
             F = pymoo_runs.run("KCenterNSGA2", problem, GAPS.get(family, 100), seed)
     scores = reference(problem).score([F])
-    return float((scores.gap if family in GAPS else scores.igd)[0])
+    gap = min(scores.gap[0], WIDEST) if family == "gap" else scores.gap[0]
+    return float(gap if family in GAPS else scores.igd[0])
 
 
 class Pairs:
