@@ -51,6 +51,19 @@ def place(
     return Placed(points, columns, p, weights, scale, divisors, wild)
 
 
+def beside(front: Placed, others: Floats) -> Floats:
+    """The columns of any finite points on a front's scale, which they have no part in."""
+    columns = np.concatenate([front.points, others]).T.copy()
+    for number, log in enumerate(front.scale.logs(len(columns))):
+        if log:
+            columns[number] = logarithm(columns[number])
+    # A tame point, since a wild one may not be where its values put it.
+    anchor = np.setdiff1d(np.arange(len(front.points)), front.wild)[:1]
+    with np.errstate(all="ignore"):
+        steps = (columns[:, len(front.points) :] - columns[:, anchor]) / front.divisors[:, None]
+    return np.asarray(front.columns[:, anchor] + np.nan_to_num(steps).clip(-FAR, FAR))
+
+
 def unscaled(points: Floats, scale: Scale) -> Floats:
     """The columns of a front after their logarithms, and before any division."""
     columns = np.empty(points.shape[::-1])

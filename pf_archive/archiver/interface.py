@@ -124,6 +124,10 @@ class Archiver(ABC):
             raise ValueError(f"{source} returned {len(chosen)} points, not {k}")
         return chosen
 
+    def _additions(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices:
+        """k of the more than k `new` points of a clean front, to join the `known` points."""
+        return new[self._checked_choice(front[new], k)]
+
     def _checked_isolated(self, front: Floats) -> Indices:
         if len(front) > 1 and self._is_built_in():
             return np.asarray(self.isolated(front))

@@ -10,8 +10,10 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
 from pf_archive._front.options import UNNAMED, Log, Maximize, Normalize
+from pf_archive._front.placed import beside
 from pf_archive._front.weights import Faced, WeightFunction
 from pf_archive._solver.costs import Variant
+from pf_archive._solver.fixed_centers import additions
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive.archiver.interface import Archiver
 from pf_archive.archiver.scaled import ScaledArchiver
@@ -84,6 +86,17 @@ class KCenterArchiver(ScaledArchiver):
         return solver(placed).representatives(
             k, float(self.slack), pinned, self._even_steps, resources
         )
+
+    def _additions(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices:
+        """K-center of the new points, with the known ones as fixed centres."""
+        if type(self).choose is not KCenterArchiver.choose:
+            return super()._additions(front, new, known, k)
+        placed = self._placed_front(front)
+        weights = np.ones(len(new)) if placed.weights is None else placed.weights[new]
+        ends = np.flatnonzero(np.isin(new, front.argmin(axis=0)))
+        pinned = ends if self.keep_extremes and len(ends) < k else ends[:0]
+        fixed, exact = beside(placed, known), front.shape[1] == 2
+        return new[additions(placed.columns[:, new], placed.p, weights, fixed, k, pinned, exact)]
 
     def _variant(self) -> Variant:
         return Variant(float(self.p), discrete=True, summed=False)
