@@ -13,5 +13,7 @@ from pf_archive.intensification.designs import Digests, digests
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.host import CHOICE, INTEGER, REAL, SHARE, Host, check_options
 from pf_archive.intensification.members import Members
+from pf_archive.intensification.screening.features import coded
+from pf_archive.intensification.screening.regressor import Screen, checked_screen
 from pf_archive.intensification.targets import Standing
 from pf_archive.survival import survive

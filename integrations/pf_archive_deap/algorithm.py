@@ -6,7 +6,7 @@ from typing import Any
 from deap import tools
 
 from pf_archive import Archive, Archiver, Report
-from pf_archive._host import SHARE, History, checks, resolve_for_history
+from pf_archive._host import SHARE, History, Screen, checks, coded, resolve_for_history
 from pf_archive_deap import dominance
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
 from pf_archive_deap.individuals import evaluated, members, suited, violation
@@ -36,6 +36,7 @@ def eaKCenter(
     eliminate_duplicates: bool = True,
     capacity: int | None = None,
     state: KCenterState | None = None,
+    screen: Screen = False,
 ) -> tuple[list[Any], Any]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
@@ -57,16 +58,19 @@ def eaKCenter(
         capacity: The most individuals to remember; by default no limit.
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
             run goes on for `ngen` more generations.
+        screen: As in `varIntensify`. The logbook then has a column `accuracy`.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
     variation = Variation(
-        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates
+        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
     )
     variation.share *= checks.flag("intensify", intensify)
     archiver = suited(resolve_for_history(archiver), population)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)
+    if screened := variation.screen is not None:
+        coded(population)
     # Each step works on a copy of the run, so that one that fails leaves the state as it was.
     run, empty = copy.copy(state._run), Archive(mu, archiver=archiver, capacity=capacity)
     run.history = run.history or History(empty)
@@ -75,7 +79,7 @@ def eaKCenter(
         run.warn(dominance.ignored_by("the memory of eaKCenter"))
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
-    logbook.header += stats.fields if stats else []
+    logbook.header += ["accuracy"] * screened + (stats.fields if stats else [])
 
     def record(nevals: int, report: Report | None) -> None:
         logbook.record(
@@ -85,14 +89,32 @@ def eaKCenter(
             isolated=report.isolated if report else 0,
             children=sum(report.children.values()) if report else 0,
             survived=report.survived if report else 0,
+            **({"accuracy": report and report.accuracy} if screened else {}),
             **(stats.compile(population) if stats is not None else {}),
         )
         if verbose:
             print(logbook.stream)
 
-    nevals = _evaluate(population, toolbox, halloffame)
-    living, resumed = members(population), state.memory is not None
+    def evaluate(individuals: list[Any]) -> int:
+        try:
+            return _evaluate(individuals, toolbox, halloffame)
+        except BaseException:
+            if screened and (done := list(filter(evaluated, individuals))):
+                # They are paid for. From the history they return to compete.
+                assert run.history is not None
+                run.history.record(members(done), toolbox.clone)
+                run.review(members(list(filter(evaluated, population))), host, archiver)
+                run.record(done, host)
+                state._run = run
+            raise
+
+    host, resumed = DeapHost(population, variation, run.warn), state.memory is not None
+    nevals = evaluate(population)
+    living = members(population)
     run.history.record(living, toolbox.clone)
+    if screened:
+        run.review(living, host, archiver)
+        run.record(population, host)
     state._run = run
     if not resumed:
         record(nevals, None)
@@ -100,7 +122,7 @@ def eaKCenter(
         run = copy.copy(run)
         assert run.history is not None
         offspring = vary(run, run.standing(living, archiver), variation, archiver)
-        nevals = _evaluate(offspring, toolbox, halloffame)
+        nevals = evaluate(offspring)
         alive = population + offspring
         entrants = run.history.entrants(members(alive), toolbox.clone)
         # The history knows only objective values, so it cannot stand in for a user's own fronts.

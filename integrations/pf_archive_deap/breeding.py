@@ -1,5 +1,6 @@
 """Lends a DEAP run's individuals and toolbox to intensification."""
 
+import copy
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,15 +15,18 @@ from pf_archive._host import (
     REAL,
     Digests,
     Flags,
+    Floats,
     Gate,
     Host,
+    Screen,
     Standing,
     check_options,
+    checked_screen,
     checks,
     digests,
 )
 from pf_archive_deap import operators
-from pf_archive_deap.individuals import evaluated, members
+from pf_archive_deap.individuals import evaluated, members, violation
 from pf_archive_deap.operators import Vectors, check_vectors
 from pf_archive_deap.repair import individual_in, repaired
 from pf_archive_deap.repeats import design, unequal
@@ -44,6 +48,7 @@ class Variation:
     operator: Operator | None
     vectors: Vectors
     eliminate_duplicates: bool
+    screen: Screen
 
     def __post_init__(self) -> None:
         self.lambda_ = checks.count("lambda_", self.lambda_)
@@ -56,6 +61,7 @@ class Variation:
         check_options(self.share, self.operator)
         check_vectors(self.vectors)
         checks.flag("eliminate_duplicates", self.eliminate_duplicates)
+        self.screen = checked_screen(self.screen)
 
 
 class DeapHost(Host):
@@ -77,7 +83,7 @@ class DeapHost(Host):
         self._used = [self._mate] * self.crosses + [self._mutate] * self.mutates
         self._whole, self.distinct = operators.whole(self._used), variation.eliminate_duplicates
         self.roams = self._whole or operators.roam(self._used)
-        self.blends = operators.blends(self._mate)
+        self.blends, self.screen = operators.blends(self._mate), variation.screen
         if vectors is not None:
             self.vectors = bool(vectors) if isinstance(vectors, bool | np.bool_) else True
 
@@ -87,6 +93,15 @@ class DeapHost(Host):
 
     def clone(self, individual: Any) -> Any:
         return self.toolbox.clone(individual)
+
+    def kept(self, individual: Any) -> Any:
+        twin = self.clone(individual)
+        if hasattr(fitness := individual.fitness, "constraint_violation"):
+            twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
+        return twin
+
+    def constraints(self, individuals: Sequence[Any]) -> Floats:
+        return np.array([[violation(individual)] for individual in individuals])
 
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
         return individuals

@@ -5,6 +5,7 @@ from typing import Any
 
 from pf_archive import Archive, Report
 from pf_archive._host import History, Run, stored
+from pf_archive_deap.individuals import evaluated
 
 
 class KCenterState:
@@ -35,6 +36,18 @@ class KCenterState:
     def reports(self) -> list[Report]:
         """One for each generation of intensification whose survivors are known."""
         return self._run.reports()
+
+    @property
+    def evaluations(self) -> list[Any]:
+        """With `screen`, all that the run has evaluated, in order. An evaluated start comes first.
+
+        They are the run's own copies: clone one before you change it.
+        """
+        run = self._run
+        if run.screening is None and (run.generation or run.history):
+            raise AttributeError("this run keeps no evaluations; pass screen=True")
+        waiting = run.brood.offspring if run.brood else ()
+        return run.evaluations() + list(filter(evaluated, waiting))
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": stored.FORMAT, **vars(self)}

@@ -1,18 +1,21 @@
 """Intensification: `varOr`, with some of the offspring bred around isolated points and extremes."""
 
 import copy
+import warnings
 from functools import partial
 from typing import Any
 
 from deap import algorithms
 
 from pf_archive import Archiver
-from pf_archive._host import MATING, SHARE, Brood, Run, Standing, resolve
+from pf_archive._host import MATING, SHARE, Brood, Run, Screen, Standing, coded, resolve
 from pf_archive_deap import dominance
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
 from pf_archive_deap.individuals import evaluated, members, suited
 from pf_archive_deap.operators import Vectors
 from pf_archive_deap.state import KCenterState, resolve_state
+
+_FORGETFUL = "without state=, screen learns from the population alone; pass one KCenterState()"
 
 
 def varIntensify(
@@ -28,6 +31,7 @@ def varIntensify(
     vectors: Vectors = None,
     eliminate_duplicates: bool = True,
     state: KCenterState | None = None,
+    screen: Screen = False,
 ) -> list[Any]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
@@ -48,16 +52,25 @@ def varIntensify(
         eliminate_duplicates: Change a child that repeats a parent, another child, or a design that
             `state` has seen evaluated, while a new one can be found.
         state: The run's `KCenterState`. With it, the effort follows what succeeds, and is reported.
+        screen: For expensive problems: breed many more children, and return those that a model
+            predicts to fill the front best. True uses the built-in model; or give a regressor with
+            `fit` and `predict`, which is copied. It learns from `state`, and `share` then applies
+            to the children bred.
     """
     variation = Variation(
-        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates
+        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
     )
+    if screened := variation.screen is not None:
+        if state is None:
+            warnings.warn(_FORGETFUL, stacklevel=2)
+        if population:
+            coded(population)
     archiver, state = suited(resolve(archiver), population), resolve_state(state)
     # A copy, so that a call that fails leaves the state as it was.
     run, standing = copy.copy(state._run), Standing.of(members(population), archiver)
     if share and dominance.has_own(population):
         run.warn(dominance.ignored_by("intensification"))
-    offspring = vary(run, standing, variation, archiver, stock=not share)
+    offspring = vary(run, standing, variation, archiver, stock=not (share or screened))
     state._run = run
     return offspring
 
@@ -81,7 +94,7 @@ def vary(
         return offspring
     # As in varOr, the others are unchanged copies, which cost no evaluation.
     varied = int(host.rng.binomial(lambda_, cxpb + mutpb))
-    brood = run.offspring(standing, host, varied, share, partial(host.fill, standing))
+    brood = run.offspring(standing, host, varied, share, partial(host.fill, standing), archiver)
     for child, name in zip(brood.offspring, brood.names, strict=True):
         if name != MATING:
             child.fitness.intensified = name

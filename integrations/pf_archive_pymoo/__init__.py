@@ -5,7 +5,7 @@ from pf_archive._host import checks
 checks.require("pymoo", extra="pymoo", user=__name__)
 
 from pf_archive_pymoo.archive import KCenterArchive
-from pf_archive_pymoo.intensification import intensification_reports, intensify
+from pf_archive_pymoo.intensification import evaluations, intensification_reports, intensify
 from pf_archive_pymoo.nsga2 import KCenterNSGA2
 from pf_archive_pymoo.survival import KCenterSurvival
 
@@ -13,6 +13,7 @@ __all__ = [
     "KCenterArchive",
     "KCenterNSGA2",
     "KCenterSurvival",
+    "evaluations",
     "intensification_reports",
     "intensify",
 ]

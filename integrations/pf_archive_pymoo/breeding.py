@@ -13,14 +13,14 @@ from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.core.repair import NoRepair
-from pymoo.core.variable import Binary
+from pymoo.core.variable import Binary, Choice
 from pymoo.operators.crossover.nox import NoCrossover
 from pymoo.util.misc import cdist
 
 from pf_archive import Archiver
-from pf_archive._host import REAL, Digests, Flags, Gate, Host, Members, digests
+from pf_archive._host import REAL, Digests, Flags, Gate, Host, Members, Screen, digests
 from pf_archive_pymoo import operators
-from pf_archive_pymoo.individuals import clone, evaluated, members, population
+from pf_archive_pymoo.individuals import clone, constraints, evaluated, members, population
 from pf_archive_pymoo.variables import KINDS, MixedVariables
 
 _TEST = "eliminate_duplicates"
@@ -36,13 +36,15 @@ class Options(NamedTuple):
     """With 0 the offspring are stock's. With None they are, but pass the gate."""
     operator: Operator | None
     vectors: bool | None = None
+    screen: Screen = None
 
 
 class PymooHost(Host):
     """Reads the mating's operators anew each generation, since a callback may replace them."""
 
     evaluated = staticmethod(evaluated)
-    clone = staticmethod(clone)
+    clone = kept = staticmethod(clone)
+    constraints = staticmethod(constraints)
 
     def __init__(
         self, problem: Any, pop: Population, mating: Any, options: Options, kwargs: dict[str, Any]
@@ -51,11 +53,12 @@ class PymooHost(Host):
         self.tries = self.kwargs.pop("n_max_iterations", None)
         self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
         self.operator, self.custom = options.operator, options.operator is not None
-        self.vectors = options.vectors
+        self.vectors, self.screen = options.vectors, options.screen
         self.mixed = isinstance(mating, MixedVariableMating)
         self.named = MixedVariables.of(problem, pop)
         if self.named:
             self.roams = operators.mixes(mating, set(self.named.kinds))
+            self.choices = np.array([kind is Choice for kind in self.named.kinds])
         else:
             self.kind = operators.kind(mating, self._setting("repair"))
             self.roams = self.kind is not None
@@ -127,7 +130,7 @@ class PymooHost(Host):
             children.append(Individual(X=_within_bounds(self.problem, x, parent.X)))
         return children
 
-    def fill(self, gate: Gate) -> None:
+    def fill(self, n: int, gate: Gate) -> None:
         """The mating's own offspring, in the one loop of retries that stock has.
 
         Once a try finds nothing new, only the mating's own test for repeats holds, as in stock.
@@ -144,7 +147,7 @@ class PymooHost(Host):
         while (missing := gate.missing) and next(tries, None) is not None:
             # A few to spare save a retry. Differential evolution makes one for every parent.
             paired = isinstance(self.mating, Mating | MixedVariableMating)
-            wanted = missing + max(missing // 4, 4) if paired else gate.n
+            wanted = missing + max(missing // 4, 4) if paired else n
             more = self._mated(self.pop, wanted)
             repeats = gate.insist(more[self.rng.permutation(len(more))].tolist(), again)
             if self.own_loop and len(more) < wanted:

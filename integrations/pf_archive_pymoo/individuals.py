@@ -68,6 +68,16 @@ def _cache_violations(individuals: list[Individual]) -> None:
             one.CV = np.array([amount])
 
 
+def constraints(individuals: Sequence[Individual]) -> Floats:
+    """G, and each of H as two inequalities, with its default tolerance."""
+    G, H = (
+        np.array([np.ravel(() if part is None else part) for part in parts], dtype=np.float64)
+        for parts in ([one.G for one in individuals], [one.H for one in individuals])
+    )
+    tolerance = _PLAIN["cv_eq"]["eps"]
+    return np.hstack([G, H - tolerance, -H - tolerance])
+
+
 def members(individuals: Sequence[Individual], constrained: bool = True) -> Members:
     """As a run remembers them."""
     violation = violations(individuals, lasting=True) if constrained else None

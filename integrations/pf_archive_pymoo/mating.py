@@ -2,14 +2,16 @@
 
 import copy
 import importlib
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
-from pf_archive import Archiver, Report
+from pf_archive import Archiver
 from pf_archive._host import MATING, Brood, Members, Run, Standing, resolve, stored
+from pf_archive_pymoo import screening
 from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.breeding import Options, PymooHost
 from pf_archive_pymoo.individuals import evaluated, listed, population
@@ -32,16 +34,17 @@ class IntensifiedMating(InfillCriterion):
     `set_params` goes past attribute access. The wrapper's own state is in slots.
     """
 
-    __slots__ = ("archiver", "inner", "operator", "run", "share", "vectors")
+    __slots__ = ("archiver", "inner", "operator", "run", "screen", "share", "vectors")
 
     def __init__(self, inner: Any, options: Options, run: Run) -> None:
         self.inner: Any = inner.inner if isinstance(inner, IntensifiedMating) else inner
-        (self.archiver, self.share, self.operator, self.vectors), self.run = options, run
+        self.archiver, self.share, self.operator, self.vectors, self.screen = options
+        self.run = run
         object.__setattr__(self, "__dict__", self.inner.__dict__)
 
     @property
     def options(self) -> Options:
-        return Options(self.archiver, self.share, self.operator, self.vectors)
+        return Options(self.archiver, self.share, self.operator, self.vectors, self.screen)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") or name in self.__slots__:
@@ -54,7 +57,7 @@ class IntensifiedMating(InfillCriterion):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored.check_format("intensified mating", state)
-        # Format 1 has no `vectors`.
+        # Earlier formats lack some.
         options = Options(*map(state.get, Options._fields))
         run = state.get("run") or stored.as_run(state["intensifier"])
         IntensifiedMating.__init__(self, state["inner"], options, run)
@@ -77,6 +80,8 @@ class IntensifiedMating(InfillCriterion):
         archiver = self._archiver(algorithm)
         archiver._require_objectives(problem.n_obj, "the problem")
         follow(run, algorithm)
+        if (rest := screening.unfinished(algorithm)) is not None:
+            return rest
         host = PymooHost(problem, pop, self.inner, self.options, kwargs)
         standing = _standing(algorithm, self._review(run, algorithm, host), archiver)
         if share and not (
@@ -87,23 +92,26 @@ class IntensifiedMating(InfillCriterion):
                 f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
                 "parents; call intensify with operator=, vectors=True or share=0"
             )
-        if share == 0:
+        if share == 0 and self.screen is None:
             stock = self.inner.do(problem, pop, n_offsprings, **kwargs)
             run.expect(Brood(list(stock), [MATING] * len(stock), standing.lonely))
             return stock
-        brood = run.offspring(standing, host, n_offsprings, share or 0, host.fill)
+        mating = partial(host.fill, n_offsprings)
+        brood = run.offspring(standing, host, n_offsprings, share or 0, mating, archiver)
         for child, name in zip(brood.offspring, brood.names, strict=True):
             if name != MATING:
                 child.data["intensified"] = name
         return population(brood.offspring)
 
-    def reports(self, algorithm: Any) -> list[Report]:
+    def reviewed(self, algorithm: Any) -> Run:
         """A generation is reviewed when the next begins, so a copy reviews the latest."""
         run = copy.copy(self.run)
-        if run.brood is not None:
+        if self.screen is not None:
+            follow(run, algorithm)
+        if run.brood is not None or (self.screen is not None and algorithm.pop is not None):
             host = PymooHost(algorithm.problem, algorithm.pop, self.inner, self.options, {})
             self._review(run, algorithm, host)
-        return run.reports()
+        return run
 
     def _archiver(self, algorithm: Any) -> Archiver:
         survivals = getattr(getattr(algorithm, "survival", None), "archiver", None)
@@ -112,13 +120,17 @@ class IntensifiedMating(InfillCriterion):
     def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Members:
         """Let the run learn from its last offspring, and return the population."""
         brood, members = run.brood, host.members(host.pop.tolist())
+        told = listed(getattr(algorithm, "off", None))
+        if run.screening is None:
+            run.record(screening.start(algorithm), host)
         if brood is not None and brood.offspring and not any(map(evaluated, brood.offspring)):
             # With ask and tell, copies may have come back in their place.
-            told, asked = listed(getattr(algorithm, "off", None)), brood.offspring[0].get("n_iter")
+            asked = brood.offspring[0].get("n_iter")
             if told and all(one.get("n_iter") == asked for one in told):
                 names = [one.get("intensified") or MATING for one in told]
                 run.brood = brood._replace(offspring=told, names=names)
         run.review(members, host, self._archiver(algorithm))
+        run.record(told, host)
         return members
 
 

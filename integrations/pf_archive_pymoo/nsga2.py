@@ -8,7 +8,15 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import History, Run, checks, resolve_for_history
+from pf_archive._host import (
+    SHARE,
+    History,
+    Run,
+    Screen,
+    checked_screen,
+    checks,
+    resolve_for_history,
+)
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.archive import KCenterArchive
@@ -33,7 +41,7 @@ class KCenterNSGA2(NSGA2):
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
-        vectors: As in `intensify`.
+        vectors, screen: As in `intensify`.
         capacity: The most solutions to remember; by default no limit.
 
     Attributes:
@@ -49,6 +57,7 @@ class KCenterNSGA2(NSGA2):
         intensify: bool = True,
         vectors: bool | None = None,
         capacity: int | None = None,
+        screen: Screen = False,
         **kwargs: Any,
     ) -> None:
         names = ("sampling", "selection", "crossover", "mutation", "survival", "output")
@@ -65,8 +74,9 @@ class KCenterNSGA2(NSGA2):
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        if checks.flag("intensify", intensify):
-            intensification.intensify(self, vectors=vectors)
+        share = SHARE * checks.flag("intensify", intensify)
+        if share or checked_screen(screen) is not None:
+            intensification.intensify(self, share=share, vectors=vectors, screen=screen)
 
     @property
     def mating(self) -> Any:

@@ -22,6 +22,7 @@ from pf_archive.intensification.host import Host
 from pf_archive.intensification.members import Members
 from pf_archive.intensification.pools import Reserve
 from pf_archive.intensification.report import Report
+from pf_archive.intensification.screening.screen import FINDS, Screening, candidates
 from pf_archive.intensification.targets import Standing
 
 
@@ -59,6 +60,7 @@ class Run:
         self.margins: margins.Margins = None
         self.reserve: Reserve | None = None
         self.seen: designs.Seen = ()
+        self.screening: Screening | None = None
         self.brood: Brood | None = None
         self.marks: tuple[Any, Any, Any] | None = None
         """The last survivors' objectives, crowding and isolation, unless the host keeps those."""
@@ -67,29 +69,57 @@ class Run:
         self._warned: frozenset[str] = frozenset()
 
     def offspring(
-        self, standing: Standing, host: Host, n: int, share: float, mating: Callable[[Gate], None]
+        self,
+        standing: Standing,
+        host: Host,
+        n: int,
+        share: float,
+        mating: Callable[[Gate], None],
+        archiver: Archiver,
     ) -> Brood:
-        """Up to `share` of n children by the moves, and the rest by the framework's `mating`."""
+        """Up to `share` of n children by the moves, and the rest by the framework's `mating`.
+
+        With a screen, many more are bred in that way, and n of them chosen.
+        """
         population, reserve, seen = standing.members, self.reserve, None
         if host.distinct:
             seen = self.seen = designs.added(self.seen, host.digests(list(population.individuals)))
-        if not (share and n and len(population.values)):
+        baseline, probes, domain = None, None, None
+        if moving := bool(share and n and len(population.values)):
+            baseline = Baseline.of(population, standing.front)
+            reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
+            everyone = population.joined(*reserve.parts())
+            domain, X = described(host, everyone.individuals.tolist())
+        elif host.distinct and host.vectors is None:
             # Without moves, a domain serves only to get away from repeats.
-            needed = host.distinct and host.vectors is None
-            domain = described(host, population.individuals.tolist())[0] if needed else None
-            mating(gate := Gate(host, domain, None, n, seen))
-            return self.expect(Brood(gate.children, gate.names, standing.lonely))
-        baseline = Baseline.of(population, standing.front)
-        reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
-        everyone = population.joined(*reserve.parts())
-        domain, X = described(host, everyone.individuals.tolist())
-        stock = Stock(everyone, X, gate := Gate(host, domain, self.margins, n, seen))
-        limit = credit.quota(n, share, len(baseline.span), self.generation)
-        probes = propose(stock, standing, reserve, baseline, self.accounts, limit, self.stalled)
+            domain = described(host, population.individuals.tolist())[0]
+        stepping = moving and domain is not None
+        wanted = candidates(n, searching=stepping) if host.screen is not None else n
+        gate = Gate(host, domain, self.margins if moving else None, wanted, seen)
+        if baseline and reserve:
+            limit = credit.quota(wanted, share, len(baseline.span), self.generation)
+            stock = Stock(everyone, X, gate)
+            probes = propose(stock, standing, reserve, baseline, self.accounts, limit, self.stalled)
         mating(gate)
+        children, names = gate.children, gate.names
+        if host.screen is not None:
+            self.record(population.individuals.tolist(), host)
+            assert self.screening is not None
+            finds = Gate(host, domain, self.margins, FINDS * n * stepping, seen)
+            self.screening, children, names = self.screening.thinned(
+                gate, finds, n, population, archiver, self.warn
+            )
         self.reserve = reserve
-        brood = Brood(gate.children, gate.names, standing.lonely, baseline, domain is None, probes)
-        return self.expect(brood)
+        return self.expect(Brood(children, names, standing.lonely, baseline, not stepping, probes))
+
+    def record(self, individuals: Sequence[Any], host: Host) -> None:
+        """In a screened run, keep those that were evaluated outside its own broods."""
+        if host.screen is not None:
+            self.screening = (self.screening or Screening()).recorded(individuals, host)
+
+    def evaluations(self) -> list[Any]:
+        ledger = self.screening and self.screening.ledger
+        return ledger.members.individuals.tolist() if ledger else []
 
     def expect(self, brood: Brood) -> Brood:
         self.generation, self.brood = self.generation + 1, brood
@@ -122,7 +152,11 @@ class Run:
         ours = {id(one) for one, name in zip(offspring, names, strict=True) if name != MATING}
         made = dict(Counter(name for name in names if name != MATING))
         survived = len(ours.intersection(map(id, population.individuals)))
-        report = Report(self.generation, brood.isolated, made, survived, gains)
+        screened, accuracy = 0, None
+        if self.screening and host.screen is not None:
+            self.screening, screened = self.screening.reviewed(offspring, host, archiver)
+            accuracy = self.screening.trust.accuracy
+        report = Report(self.generation, brood.isolated, made, survived, gains, screened, accuracy)
         self._reports, self.brood = (report, self._reports), None
 
     def standing(self, population: Members, archiver: Archiver) -> Standing:
@@ -141,10 +175,10 @@ class Run:
         return found[::-1]
 
     def warn(self, message: str) -> None:
-        """Once a run."""
-        if message not in self._warned:
+        """Once a run, whatever follows a colon."""
+        if (topic := message.partition(":")[0]) not in self._warned:
             warnings.warn(message, stacklevel=2)
-            self._warned |= {message}
+            self._warned |= {topic}
 
     def __copy__(self) -> "Run":
         """A run that goes on by itself, with the same individuals."""
@@ -169,6 +203,7 @@ class Run:
         state["brood"] = brood and (*brood[:3], baseline, *brood[4:])
         for name, held in zip(Reserve._fields, self.reserve or (), strict=False):
             state[name] = held and (held.individuals.tolist(), *held[1:])
+        state["screening"] = self.screening and self.screening.plain()
         return _stored.reduced("run", state)
 
     @classmethod
@@ -181,5 +216,6 @@ class Run:
             run._reports = Report(*fields), run._reports
         run.brood = brood and Brood(*brood)._replace(baseline=brood[3] and Baseline(*brood[3]))
         held = [part and Members(boxed(part[0]), *part[1:]) for part in (pooled, stones)]
+        run.screening = plain.get("screening") and Screening.restored(*plain["screening"])
         run.reserve = pooled and Reserve(*held)
         return run

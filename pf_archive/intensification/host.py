@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pf_archive import _checks
-from pf_archive._arrays import Flags
+from pf_archive._arrays import Flags, Floats
 from pf_archive.intensification.designs import Digests
 from pf_archive.intensification.members import Members
 
@@ -41,11 +41,22 @@ class Host(Protocol):
     distinct: bool
     """Whether the run avoids designs that it has evaluated."""
 
+    screen: Any = None
+    """True or a regressor, if the run is screened."""
+    choices: Any = False
+    """For all genes or for each, whether its values have no order."""
+
     def members(self, individuals: Sequence[Any]) -> Members: ...
 
     def evaluated(self, individual: Any) -> bool: ...
 
     def clone(self, individual: Any) -> Any: ...
+
+    def kept(self, individual: Any) -> Any:
+        """A clone with all that its evaluation left."""
+
+    def constraints(self, individuals: Sequence[Any]) -> Floats:
+        """One row each, in which a positive entry is a violation."""
 
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
         """As rows of numbers, where they can be."""

@@ -16,6 +16,9 @@ class Report:
         gains: For each of those moves, and for the framework's own "mating", how far its children
             lay beyond the previous front in all, in ranges of that front. While nothing is
             feasible, by what share they undercut the least violations.
+        screened: With `screen`, how many of the offspring the model chose.
+        accuracy: With `screen`, how well the latest predictions came true: their rank correlation
+            with the outcomes, averaged over the objectives. 1 is perfect, and 0 is useless.
     """
 
     generation: int
@@ -23,6 +26,8 @@ class Report:
     children: dict[str, int]
     survived: int
     gains: dict[str, float] = field(default_factory=dict)
+    screened: int = 0
+    accuracy: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no gains.

@@ -71,7 +71,7 @@ def generations(population, judge, count, n=100, share=0.8, archiver=None):
 
     host, run, archiver = ToyHost(), Run(), archiver or KCenterArchiver()
     for _ in range(count):
-        brood = run.offspring(Standing.of(population, archiver), host, n, share, mating)
+        brood = run.offspring(Standing.of(population, archiver), host, n, share, mating, archiver)
         for child, name in zip(brood.offspring, brood.names, strict=True):
             child.f = judge(child, None if name == "mating" else name)
         run.review(population, host, archiver)
