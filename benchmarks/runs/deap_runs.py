@@ -89,7 +89,7 @@ def plus_loop(
 def run(
     name: str, problem: str | Problem, generations: int, seed: int, size: int = POPULATION
 ) -> Array:
-    """The final front of "selector", "selector, eaMuPlusLambda" or "eaKCenter"."""
+    """The final front of "selector", "selector, eaMuPlusLambda" or "eaKCenter[, screened]"."""
     random.seed(seed)
     toolbox = make_toolbox(problem)
     selector, _, plus = name.partition(", ")
@@ -102,7 +102,7 @@ def run(
     else:
         toolbox.register("select", selKCenter)
         if selector == "eaKCenter":
-            loop = partial(plus_loop, eaKCenter)
+            loop = partial(plus_loop, partial(eaKCenter, screen=plus == "screened"))
     population = loop([toolbox.new() for _ in range(size)], toolbox, generations)
     F = moocore.filter_dominated(np.array([ind.fitness.values for ind in population]))
     return F[F[:, 0] < PENALTY]

@@ -1,6 +1,6 @@
 """One seeded run of either framework, as a log of every evaluation.
 
-A row holds the objectives, the violation, and the number of the design.
+A row holds the objectives without any noise, the violation, and the number of the design.
 """
 
 from typing import Any
@@ -8,8 +8,10 @@ from typing import Any
 import moocore
 import numpy as np
 
-from benchmarks.problems.catalogue import Array, make_problem
-from benchmarks.runs import deap_runs, pymoo_runs
+from benchmarks.problems.catalogue import Array
+from benchmarks.problems.expensive import make_problem
+from benchmarks.problems.hazards import PENALTY
+from benchmarks.runs import deap_runs, optuna_runs, pymoo_runs
 
 
 def run(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
@@ -19,16 +21,17 @@ def run(name: str, problem: str, generations: int, seed: int, size: int) -> Arra
         designs = (frozenset(x.items()) if isinstance(x, dict) else tuple(x.tolist()) for x in X)
         named = [numbers.setdefault(design, len(numbers)) for design in designs]
         excess = np.maximum(out.get("G", np.zeros((len(X), 0))), 0).sum(axis=1)
-        rows.append(np.column_stack([out["F"], excess, named]))
+        rows.append(np.column_stack([out.get("truth", out["F"]), excess, named]))
 
     instance.callback = note
     runs = deap_runs if name.startswith(("sel", "ea")) else pymoo_runs
+    runs = optuna_runs if name in optuna_runs.SAMPLERS else runs
     runs.run(name, instance, generations, seed, size)
     return np.vstack(rows)
 
 
 def front(log: Array) -> Array:
-    F = log[(log[:, -2] == 0) & np.isfinite(log).all(axis=1), :-2]
+    F = log[(log[:, -2] == 0) & (np.abs(log) < PENALTY).all(axis=1), :-2]
     return moocore.filter_dominated(F) if len(F) else F
 
 

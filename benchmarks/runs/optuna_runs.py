@@ -1,0 +1,43 @@
+"""One seeded run of an Optuna sampler, with its defaults. The Gaussian process needs torch."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import optuna
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Binary, Choice, Integer
+
+SAMPLERS = {"TPE": optuna.samplers.TPESampler, "GP": optuna.samplers.GPSampler}
+
+
+def _suggested(trial: optuna.Trial, name: str, variable: Any) -> Any:
+    if isinstance(variable, Binary | Choice):
+        return trial.suggest_categorical(name, getattr(variable, "options", (False, True)))
+    suggest = trial.suggest_int if isinstance(variable, Integer) else trial.suggest_float
+    return suggest(name, *variable.bounds)
+
+
+def _design(trial: optuna.Trial, problem: Problem) -> Any:
+    if variables := getattr(problem, "vars", None):
+        return {name: _suggested(trial, name, variable) for name, variable in variables.items()}
+    suggest = trial.suggest_int if problem.vtype is int else trial.suggest_float
+    sides = (side.astype(int if problem.vtype is int else float) for side in problem.bounds())
+    return [suggest(f"x{i}", *box) for i, box in enumerate(np.transpose(list(sides)).tolist())]
+
+
+def run(name: str, problem: Problem, generations: int, seed: int, size: int) -> None:
+    """It chooses one design at a time, and so sees more than a contender with batches does."""
+
+    def objective(trial: optuna.Trial) -> list[float]:
+        X = np.array([_design(trial, problem)])
+        F, G = problem.evaluate(X, return_values_of=["F", "G"])
+        trial.set_user_attr("G", G[0].tolist())
+        return F[0].tolist()
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    limits = (lambda trial: trial.user_attrs["G"]) if problem.has_constraints() else None
+    sampler = SAMPLERS[name](seed=seed, constraints_func=limits)
+    study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
+    study.optimize(objective, n_trials=generations * size)
