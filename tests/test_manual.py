@@ -12,6 +12,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXPECTED = {
     "car_side_impact.py": "no 6 designs can cover",
     "dask_islands.py": "that the islands found",
+    "expensive_tuning.py": "90 models were trained",
     "five_options.py": "one of these five",
     "knapsack_deap.py": "non-dominated packings",
     "mixed_design_pymoo.py": "Every fifth of our shelves",
