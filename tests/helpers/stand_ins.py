@@ -9,9 +9,9 @@ from pf_archive_deap import KCenterState, eaKCenter, selKCenter, varIntensify
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
 
 
-def parts(*args, **options):
+def parts(*args, screen=False, **options):
     own = {"survival": KCenterSurvival(), "archive": KCenterArchive(5)}
-    return intensify(NSGA2(*args, **own, **options))
+    return intensify(NSGA2(*args, **own, **options), screen=screen)
 
 
 def stock_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, state=None):
@@ -21,16 +21,16 @@ def stock_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, sta
     return population
 
 
-def whole_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, state=None):
-    sizes = len(population), lambda_ or len(population)
-    return eaKCenter(population, toolbox, *sizes, cxpb, mutpb, ngen, verbose=False, state=state)[0]
+def whole_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, state=None, **more):
+    settings = len(population), lambda_ or len(population), cxpb, mutpb, ngen
+    return eaKCenter(population, toolbox, *settings, verbose=False, state=state, **more)[0]
 
 
-def parts_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, state=None):
-    size, state = len(population), state or KCenterState()
+def parts_loop(population, toolbox, ngen, cxpb=0.6, mutpb=0.4, lambda_=None, state=None, **more):
+    size, more = len(population), more | {"state": state or KCenterState()}
     evaluate([one for one in population if not one.fitness.valid], toolbox)
     for _ in range(ngen):
-        offspring = varIntensify(population, toolbox, lambda_ or size, cxpb, mutpb, state=state)
+        offspring = varIntensify(population, toolbox, lambda_ or size, cxpb, mutpb, **more)
         evaluate([one for one in offspring if not one.fitness.valid], toolbox)
         population[:] = selKCenter(population + offspring, size)
     return population

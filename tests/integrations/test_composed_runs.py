@@ -8,6 +8,7 @@ import copy
 import ctypes
 import pickle
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -142,8 +143,8 @@ def test_a_composed_pymoo_run(seed):
     (problem, options, rules), size = pymoo_parts(pick), pick([4, 12])
     problem.extra, moments = pick([True, False]), (pick(range(1, 6)), pick([0, 2, 4]))
     bounded = pick([None, 20])
-    ours, counts = pick([parts, lambda *a, **k: KCenterNSGA2(*a, capacity=bounded, **k)]), []
-    for make in (NSGA2, ours):
+    ours, counts = pick([parts, partial(KCenterNSGA2, capacity=bounded)]), []
+    for make in (NSGA2, partial(ours, screen=pick([True, False]))):
         problem.seen, callback = [], Meddling(*moments)
         algorithm = make(size, **copy.deepcopy(options))
         result = minimize(problem, algorithm, ("n_eval", 70), seed=seed, callback=callback)
@@ -204,7 +205,8 @@ def test_a_composed_deap_run(seed):
     )
     settings = (*pick([(0.6, 0.4), (0.3, 0.2), (0, 1), (1, 0)]), pick([None, 1, 20]))
     toolbox.register("evaluate", evaluate)
-    for loop in (stock_loop, pick([whole_loop, parts_loop])):
+    ours = partial(pick([whole_loop, parts_loop]), screen=pick([kind != "ragged", False]))
+    for loop in (stock_loop, ours):
         endings = []
         for lengths in ((8,), (cut, 8 - cut)):
             population, state, seen = [holder(row) for row in genes], KCenterState(), []

@@ -60,7 +60,8 @@ def test_islands_survive_the_loss_of_a_worker(client, serial, monkeypatch, tmp_p
     assert marker.exists()
 
 
-def test_a_run_evaluated_on_dask_equals_the_serial_one(client):
+@pytest.mark.parametrize("screen", [False, True])
+def test_a_run_evaluated_on_dask_equals_the_serial_one(client, screen):
     class Elementwise(ElementwiseProblem):
         def __init__(self, **options):
             super().__init__(n_var=3, n_obj=2, xl=0, xu=1, **options)
@@ -68,7 +69,7 @@ def test_a_run_evaluated_on_dask_equals_the_serial_one(client):
         def _evaluate(self, x, out, *args, **kwargs):
             out["F"] = [x[0] ** 6 + x[1], 1 - x[0] ** 6 + x[2]]
 
-    remote = run(Elementwise(elementwise_runner=DaskParallelization(client)), KCenterNSGA2(12), 6)
-    local = run(Elementwise(), KCenterNSGA2(12), 6)
+    problems = Elementwise(elementwise_runner=DaskParallelization(client)), Elementwise()
+    remote, local = (run(problem, KCenterNSGA2(12, screen=screen), 6) for problem in problems)
     assert np.array_equal(remote.X, local.X)
     assert np.array_equal(remote.archive.front.get("F"), local.archive.front.get("F"))
