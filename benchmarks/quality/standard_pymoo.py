@@ -31,7 +31,7 @@ def main() -> None:
     target("KCenterNSGA2, hypervolume within 0.0003 of the best", f"{behind:.5f}", behind <= 3e-4)
     gap = geometric_mean(median("KCenterNSGA2", "gap"))
     peer = min(geometric_mean(median(name, "gap")) for name in PEERS)
-    target("KCenterNSGA2, gap at most 1.13", f"{gap:.3f} (best peer {peer:.3f})", gap <= 1.13)
+    target("KCenterNSGA2, gap at most 1.12", f"{gap:.3f} (best peer {peer:.3f})", gap <= 1.12)
 
 
 if __name__ == "__main__":
