@@ -125,7 +125,7 @@ def test_it_lessens_the_violation_while_nothing_is_feasible():
             out["G"] = 1 + np.abs(X - 0.6).sum(axis=1)
 
     def least(algorithm):
-        runs = (run(Far("constrained"), algorithm, 20, seed=seed) for seed in range(5))
+        runs = (run(Far("constrained"), algorithm, 40, seed=seed) for seed in range(5))
         return np.median([result.pop.get("CV").min() for result in runs])
 
     assert least(intensify(NSGA2(20))) < least(NSGA2(20))
