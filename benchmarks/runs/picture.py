@@ -1,10 +1,11 @@
-"""Draws docs/front.png, the README's picture: the two runs of `make demo`."""
+"""Draws docs/front.png: each algorithm's median run of 11 on the welded beam."""
 
 from pathlib import Path
 
 from matplotlib import pyplot
 
 from benchmarks.problems.references import reference_front
+from benchmarks.quality.scores import reference
 from benchmarks.runs.pymoo_runs import run
 
 TITLES = {"NSGA-II": "NSGA2()", "KCenterNSGA2": "KCenterNSGA2()"}
@@ -15,7 +16,9 @@ if __name__ == "__main__":
         ax.plot(
             *reference_front("welded_beam").T, color="0.8", linewidth=4, label="best known front"
         )
-        ax.plot(*run(name, "welded_beam", 100, 1).T, "o", markersize=3, color=color, label="result")
+        fronts = [run(name, "welded_beam", 100, seed) for seed in range(1, 12)]
+        median = fronts[reference("welded_beam").score(fronts).igd.argsort()[5]]
+        ax.plot(*median.T, "o", markersize=3, color=color, label="median run of 11")
         ax.set(title=title, xlabel="cost")
         ax.legend()
     axes[0].set(ylabel="deflection")
