@@ -53,10 +53,7 @@ def place(
 
 def beside(front: Placed, others: Floats) -> Floats:
     """The columns of any finite points on a front's scale, which they have no part in."""
-    columns = np.concatenate([front.points, others]).T.copy()
-    for number, log in enumerate(front.scale.logs(len(columns))):
-        if log:
-            columns[number] = logarithm(columns[number])
+    columns = _logged(np.concatenate([front.points, others]).T.copy(), front.scale)
     # A tame point, since a wild one may not be where its values put it.
     anchor = np.setdiff1d(np.arange(len(front.points)), front.wild)[:1]
     with np.errstate(all="ignore"):
@@ -72,6 +69,11 @@ def unscaled(points: Floats, scale: Scale) -> Floats:
             "expected the distinct, finite, non-dominated points of a front, sorted by the first "
             "objective; for raw rows use select"
         )
+    return _logged(columns, scale)
+
+
+def _logged(columns: Floats, scale: Scale) -> Floats:
+    """Take the scale's logarithms, in place."""
     for number, log in enumerate(() if scale is PLAIN else scale.logs(len(columns))):
         if log:
             columns[number] = logarithm(columns[number])
