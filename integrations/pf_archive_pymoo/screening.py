@@ -75,8 +75,7 @@ class CarefulEvaluator(Evaluator):
             return super().eval(problem, pop, *args, **kwargs)
         except BaseException:
             failed = [one for one in waiting if not one.evaluated]
-            if done := len(waiting) - len(failed):
-                self.n_eval += done
+            self.n_eval += len(waiting) - len(failed)
             if failed and any(one.evaluated for one in listed(pop)):
                 self.rest = population([one for one in listed(pop) if one is not failed[0]])
             raise

@@ -54,8 +54,7 @@ class Features:
     """
 
     def __init__(self, known: Floats, choices: Any) -> None:
-        self.choices, ordered = choices, np.sort(known, axis=1)
-        self.pairs = None
+        self.pairs, ordered = None, np.sort(known, axis=1)
         if known.shape[1] > 3 and (ordered == ordered[0]).all() and np.diff(ordered[0]).all():
             pairs, counts = np.unique(_neighbours(known), return_counts=True)
             self.pairs = np.sort(pairs[np.abs(counts - len(known) / 2).argsort()[:_PAIRS]])
