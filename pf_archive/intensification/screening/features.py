@@ -78,6 +78,12 @@ class Features:
         return np.hstack([numbers, 0.5 * (X[:, columns.astype(np.int64)] == options)])
 
 
+def squared_distances(A: Floats, B: Floats) -> Floats:
+    """From each row of A to each of B."""
+    table: Floats = (A**2).sum(axis=1)[:, None] + (B**2).sum(axis=1) - 2 * A @ B.T
+    return table
+
+
 def _neighbours(X: Floats) -> Any:
     """For each place of a round trip, a number for the two items that meet there."""
     items = X.argsort(axis=1).argsort(axis=1)

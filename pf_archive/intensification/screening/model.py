@@ -13,7 +13,7 @@ from pf_archive.intensification.group import Stock
 from pf_archive.intensification.host import Host
 from pf_archive.intensification.members import Members
 from pf_archive.intensification.screening import batch
-from pf_archive.intensification.screening.features import Features, coded
+from pf_archive.intensification.screening.features import Features, coded, squared_distances
 from pf_archive.intensification.screening.ledger import Ledger
 from pf_archive.intensification.screening.search import searched
 from pf_archive.intensification.screening.surrogate import CAUTION, Guesses, Surrogate, failing
@@ -97,8 +97,7 @@ class Model:
 
 
 def _nearest(X: Floats, living: Floats) -> Indices:
-    squares = (X**2).sum(axis=1)[:, None] + (living**2).sum(axis=1) - 2 * X @ living.T
-    distances = squares.min(axis=1)
+    distances = squared_distances(X, living).min(axis=1)
     # A model that is not shown its mistakes makes them again.
     distances[-RECENT:] = -1
     return np.sort(distances.argsort(kind="stable")[:TRAINING])

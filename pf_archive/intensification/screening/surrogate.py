@@ -11,7 +11,7 @@ from pf_archive._front.order import lenient
 from pf_archive._front.rows import finite_rows
 from pf_archive.intensification.host import Host
 from pf_archive.intensification.screening import regressor
-from pf_archive.intensification.screening.features import Features
+from pf_archive.intensification.screening.features import Features, squared_distances
 from pf_archive.intensification.screening.kriging import Kriging
 from pf_archive.intensification.screening.ledger import Ledger
 
@@ -56,7 +56,7 @@ def penalised(values: Floats) -> Flags:
     return found
 
 
-def outputs(known: Ledger) -> Floats:
+def outputs(known: Ledger, inputs: Floats) -> Floats:
     """The objectives, the constraints, and one more constraint: not to fail. NaN is not known."""
     values, constraints = known.members.values.copy(), known.constraints.copy()
     failed = np.isinf(known.members.violation)
@@ -66,11 +66,25 @@ def outputs(known: Ledger) -> Floats:
         values[rows] = np.nan
     Y = np.column_stack([constraints, failed])
     for y in Y.T:
-        # One that is 0 wherever it holds needs another side, or half of those would seem not to.
-        if not (y < 0).any() and (broken := (y > 0) & (y < np.inf)).any():
-            y[y == 0] = -np.median(y[broken])
+        if not (y < 0).any():
+            _give_slack(y, inputs)
     Y = np.hstack([values, Y])
     return np.where(np.isfinite(Y), Y, np.nan)
+
+
+def _give_slack(y: Floats, inputs: Floats) -> None:
+    """Replace a constraint's zeros by the distance to the nearest violator, negated and to scale.
+
+    A model would otherwise see half of them as violating. Violations that are all alike say nothing
+    of where the boundary is, so they become distances too.
+    """
+    held, broken = y == 0, (y > 0) & (y < np.inf)
+    if held.any() and broken.any():
+        distances = np.sqrt(squared_distances(inputs[held], inputs[broken]).clip(1e-18))
+        depths = distances.min(axis=0)
+        if not np.ptp(y[broken]):
+            y[broken] = depths
+        y[held] = -distances.min(axis=1) * np.median(y[broken] / depths)
 
 
 class Surrogate:
@@ -79,7 +93,8 @@ class Surrogate:
     @failing()
     def __init__(self, known: Ledger, features: Features, host: Host, guesses: Guesses) -> None:
         self.features, self.objectives = features, known.members.values.shape[1]
-        X, Y = features(known.X), outputs(known)
+        self.inputs = X = features(known.X)
+        Y = outputs(known, X)
         self.usable = finite_rows(Y[:, : self.objectives])
         self.low = np.nan_to_num(np.fmin.reduce(Y))
         self.span = np.nan_to_num(np.fmax.reduce(Y) - self.low)
