@@ -7,6 +7,31 @@ from pf_archive._front.order import sort
 from pf_archive._front.weights import BadWeight
 from pf_archive.archiver import Archiver
 from pf_archive.intensification.members import Members
+from pf_archive.intensification.screening.features import squared_distances
+
+_REMOTE_SHARE, _REMOTEST = 0.3, 0.4
+"""So much of a batch comes from so much of the candidates, those furthest from all that is known.
+The best alone lie so close together that a population shrinks faster than it converges."""
+
+
+def spread(
+    candidates: Members,
+    inputs: Floats,
+    visited: Floats,
+    known: Floats,
+    n: int,
+    archiver: Archiver,
+    rng: np.random.Generator,
+) -> Indices:
+    """n rows: the `best` of all, and the best of those whose `inputs` are far from the `visited`."""
+    remote = int(_REMOTE_SHARE * n + rng.random())
+    first = best(candidates, known, n - remote, archiver)
+    rest = np.delete(np.arange(len(inputs)), first)
+    distances = squared_distances(inputs[rest], np.concatenate([visited, inputs[first]]))
+    rest = rest[(-distances.min(axis=1)).argsort(kind="stable")]
+    rest = rest[: max(remote, int(_REMOTEST * len(rest)))]
+    known = np.concatenate([known, candidates.values[first[candidates.violation[first] == 0]]])
+    return np.concatenate([first, rest[best(candidates.take(rest), known, remote, archiver)]])
 
 
 def best(candidates: Members, known: Floats, n: int, archiver: Archiver) -> Indices:

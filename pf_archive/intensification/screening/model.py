@@ -68,7 +68,7 @@ class Model:
         members = self.known.members.joined(Members(boxed(children), *self.surrogate(X)))
         X = np.concatenate([self.known.X, X]).astype(gate.domain.dtype)
         found = searched(Stock(members, X, gate), self.surrogate, archiver)
-        if len(rows := batch.best(found.members, self.front, gate.n, archiver)):
+        if len(rows := self._best(found.members, found.X.astype(np.float64), gate.n, archiver)):
             parents = found.members.individuals[rows].tolist()
             gate.admit(self.host.from_vectors(found.X[rows], parents), [MODEL] * len(rows))
 
@@ -84,12 +84,16 @@ class Model:
         """n children: its choice of the `new` as far as it is trusted, and the rest in `order`."""
         X, count = self._coded(children), int(trust.share * n + self.host.rng.random())
         members, rows = Members(boxed(children), *self.surrogate(X, CAUTION)), np.flatnonzero(new)
-        chosen = rows[batch.best(members.take(rows), self.front, count, archiver)]
+        chosen = rows[self._best(members.take(rows), X[rows], count, archiver)]
         rows = np.concatenate([chosen, order[~np.isin(order, chosen)]])[:n]
         predictions = np.column_stack(self.surrogate(X[rows]))
         entries = zip(predictions, (np.arange(len(rows)) < len(chosen)).tolist(), strict=True)
         pending = dict(zip(designs.of_table(X[rows]).tolist(), entries, strict=True))
         return rows, trust._replace(pending=pending)
+
+    def _best(self, members: Members, X: Floats, n: int, archiver: Archiver) -> Indices:
+        inputs, visited = self.surrogate.features(X), self.surrogate.inputs
+        return batch.spread(members, inputs, visited, self.front, n, archiver, self.host.rng)
 
     @failing()
     def _coded(self, individuals: list[Any]) -> Floats:

@@ -16,7 +16,7 @@ from pf_archive.intensification.screening.model import Learnt, Model
 from pf_archive.intensification.screening.surrogate import ModelError
 from pf_archive.intensification.screening.trust import Trust
 
-FINDS = 2
+FINDS = 3
 """How many batches' worth of children a search on the model adds."""
 
 

@@ -17,9 +17,10 @@ from pf_archive.intensification.screening.ledger import Ledger
 
 STEPS, LEAST_STEPS = 16, 3
 """Of tuning the built-in model in a generation: for all outputs together, and for each."""
-CAUTION = 0.7
-"""Standard deviations that the built-in model adds in the final choice. A search finds the
-model's errors as readily as true gains."""
+CAUTION = 0.35
+"""Standard deviations that the built-in model adds to an objective in the final choice: a search
+finds the model's errors as readily as true gains. On constraints it would stop a run short of the
+boundaries along which a front extends."""
 _APART = 100.0
 """Penalties lie so many times further from the other values than either lie from each other."""
 
@@ -120,7 +121,7 @@ class Surrogate:
         """The values and the violation of each design."""
         inputs, Y = self.features(X), np.zeros((len(X), len(self.low)))
         for columns, predict in self.models:
-            Y[:, columns] = predict(inputs, caution)
+            Y[:, columns] = predict(inputs, caution * (np.min(columns) < self.objectives))
         Y = self.low + self.span * Y
         if not np.isfinite(Y).all():
             raise ValueError("a prediction is not finite")
@@ -128,6 +129,5 @@ class Surrogate:
         # What has never been negative is a cost or an error. Predictions that undercut each other
         # below zero would grow a tail on the front, and have no logarithm.
         floor = self.low[: self.objectives] / 10
-        return np.where(floor >= 0, np.maximum(values, floor), values), constraints.clip(0).sum(
-            axis=1
-        )
+        values = np.where(floor >= 0, np.maximum(values, floor), values)
+        return values, constraints.clip(0).sum(axis=1)
