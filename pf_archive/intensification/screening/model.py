@@ -17,7 +17,7 @@ from pf_archive.intensification.screening.features import Features, coded, squar
 from pf_archive.intensification.screening.ledger import Ledger
 from pf_archive.intensification.screening.search import searched
 from pf_archive.intensification.screening.surrogate import CAUTION, Guesses, Surrogate, failing
-from pf_archive.intensification.screening.trust import RECENT, Trust
+from pf_archive.intensification.screening.trust import RECENT, Pending
 
 MODEL = "model"
 """The name of the children that the search on the model finds."""
@@ -78,18 +78,17 @@ class Model:
         order: Indices,
         new: Flags,
         n: int,
-        trust: Trust,
+        share: float,
         archiver: Archiver,
-    ) -> tuple[Indices, Trust]:
-        """n children: its choice of the `new` as far as it is trusted, and the rest in `order`."""
-        X, count = self._coded(children), int(trust.share * n + self.host.rng.random())
+    ) -> tuple[Indices, Pending]:
+        """n children: `share` of them its choice of the `new`, and the rest in `order`."""
+        X, count = self._coded(children), int(share * n + self.host.rng.random())
         members, rows = Members(boxed(children), *self.surrogate(X, CAUTION)), np.flatnonzero(new)
         chosen = rows[self._best(members.take(rows), X[rows], count, archiver)]
         rows = np.concatenate([chosen, order[~np.isin(order, chosen)]])[:n]
         predictions = np.column_stack(self.surrogate(X[rows]))
         entries = zip(predictions, (np.arange(len(rows)) < len(chosen)).tolist(), strict=True)
-        pending = dict(zip(designs.of_table(X[rows]).tolist(), entries, strict=True))
-        return rows, trust._replace(pending=pending)
+        return rows, dict(zip(designs.of_table(X[rows]).tolist(), entries, strict=True))
 
     def _best(self, members: Members, X: Floats, n: int, archiver: Archiver) -> Indices:
         inputs, visited = self.surrogate.features(X), self.surrogate.inputs

@@ -75,13 +75,15 @@ class Screening(NamedTuple):
         try:
             if self.ledger is not None and children:
                 model = Model(self.ledger, self.learnt, population, host)
-                if finds.n and self.trust.share:
+                # While all outcomes are alike, as when every design fails, nothing is modelled.
+                share = self.trust.share * bool(model.surrogate.models)
+                if finds.n and share:
                     finds.seen = designs.added(finds.seen or (), digests)
                     model.offer(children, finds, archiver)
                 children, names = children + finds.children, names + finds.names
                 new = np.concatenate([new, np.ones(len(finds.children), dtype=np.bool_)])
-                rows, trust = model.choice(children, order, new, n, self.trust, archiver)
-                after = Screening(self.ledger, model.learnt, trust)
+                rows, pending = model.choice(children, order, new, n, share, archiver)
+                after = Screening(self.ledger, model.learnt, self.trust._replace(pending=pending))
         except ModelError as error:
             warn(f"screening failed, and each generation in which it does goes unscreened: {error}")
         return after, [children[row] for row in rows], [names[row] for row in rows]

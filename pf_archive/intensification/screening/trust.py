@@ -23,10 +23,12 @@ _CHOSEN, _PLAIN = "chosen", "plain"
 _PRIOR = {_CHOSEN: (10.0, 5.0), _PLAIN: (2.5, 5.0)}
 """As if five children of each kind had been seen, and the model's had earned four times as much."""
 
+Pending = Mapping[int, tuple[Floats, bool]]
+"""For a child's digest: its predicted values and violation, and whether the model chose it."""
+
 
 class Trust(NamedTuple):
-    pending: Mapping[int, tuple[Floats, bool]] | None = None
-    """For a child's digest: its predicted values and violation, and whether the model chose it."""
+    pending: Pending | None = None
     recent: Floats | None = None
     """The last such predictions, and beside each what came of it."""
     accounts: credit.Accounts = _PRIOR
