@@ -22,6 +22,9 @@ predicts, so it regains trust at no cost."""
 _CHOSEN, _PLAIN = "chosen", "plain"
 _PRIOR = {_CHOSEN: (10.0, 5.0), _PLAIN: (2.5, 5.0)}
 """As if five children of each kind had been seen, and the model's had earned four times as much."""
+_SURPRISE = 1e-3
+"""The lead that a plain child is credited with beforehand, for what the model cannot foresee. So a
+model that only polishes the front makes way. With more objectives, most leads are smaller."""
 
 Pending = Mapping[int, tuple[Floats, bool]]
 """For a child's digest: its predicted values and violation, and whether the model chose it."""
@@ -50,6 +53,7 @@ class Trust(NamedTuple):
         baseline = credit.Baseline(front, ranges(front, old.values), old.violation.min())
         names = [_CHOSEN if one else _PLAIN for one in chosen]
         leads = baseline.leads(children, archiver)
+        leads[np.logical_not(chosen)] += _SURPRISE * (len(baseline.span) == 2)
         accounts = credit.credited(self.accounts, names, leads, RECENT)
         return Trust(None, recent, accounts), sum(chosen)
 
