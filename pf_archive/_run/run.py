@@ -101,16 +101,22 @@ class Run:
             stock = Stock(everyone, X, gate)
             probes = propose(stock, standing, reserve, baseline, self.accounts, limit, self.stalled)
         mating(gate)
-        children, names = gate.children, gate.names
+        bred = gate.children, gate.names
         if host.screen is not None:
-            self.record(population.individuals.tolist(), host)
-            assert self.screening is not None
             finds = Gate(host, domain, self.margins, FINDS * n * stepping, seen)
-            self.screening, children, names = self.screening.thinned(
-                gate, finds, n, population, archiver, self.warn
-            )
+            bred = self._thinned(gate, finds, n, population, archiver)
         self.reserve = reserve
-        return self.expect(Brood(children, names, standing.lonely, baseline, not stepping, probes))
+        return self.expect(Brood(*bred, standing.lonely, baseline, not stepping, probes))
+
+    def _thinned(
+        self, gate: Gate, finds: Gate, n: int, population: Members, archiver: Archiver
+    ) -> tuple[list[Any], list[str]]:
+        # The population may have been joined by migrants.
+        screening = (self.screening or Screening()).recorded(list(population[0]), gate.host)
+        self.screening, children, names = screening.thinned(
+            gate, finds, n, population, archiver, self.warn
+        )
+        return children, names
 
     def record(self, individuals: Sequence[Any], host: Host) -> None:
         """In a screened run, keep those that were evaluated outside its own broods."""

@@ -23,7 +23,7 @@ def spread(
     archiver: Archiver,
     rng: np.random.Generator,
 ) -> Indices:
-    """n rows: the `best` of all, and the best of those whose `inputs` are far from the `visited`."""
+    """n rows: the `best` of all, and the best of those with `inputs` far from the `visited`."""
     remote = int(_REMOTE_SHARE * n + rng.random())
     first = best(candidates, known, n - remote, archiver)
     rest = np.delete(np.arange(len(inputs)), first)

@@ -80,8 +80,8 @@ class Features:
 
 def squared_distances(A: Floats, B: Floats) -> Floats:
     """From each row of A to each of B."""
-    table: Floats = (A**2).sum(axis=1)[:, None] + (B**2).sum(axis=1) - 2 * A @ B.T
-    return table
+    left = np.column_stack([A, (A**2).sum(axis=1), np.ones(len(A))])
+    return left @ np.column_stack([-2 * B, np.ones(len(B)), (B**2).sum(axis=1)]).T
 
 
 def _neighbours(X: Floats) -> Any:
