@@ -23,6 +23,9 @@ MODEL = "model"
 """The name of the children that the search on the model finds."""
 TRAINING = 300
 """So many evaluations train the model: the latest, and those nearest to the population."""
+_NEWS, _LEAST_EFFORT = 0.05, 0.25
+"""Once less than this share of the evaluations is new, model and front change little from one
+generation to the next. Tuning and search then shrink with it, to no less than the second figure."""
 
 
 class Learnt(NamedTuple):
@@ -47,7 +50,9 @@ class Model:
         if len(rows) > TRAINING:
             rows = rows[_nearest(features(ledger.X[rows]), features(living))]
         known = ledger.take(rows)
-        self.surrogate = Surrogate(known, features, host, learnt.guesses or {})
+        news = max(len(ledger.X) - learnt.read, RECENT) / len(ledger.X)
+        self.effort = min(1.0, max(news / _NEWS, _LEAST_EFFORT))
+        self.surrogate = Surrogate(known, features, host, learnt.guesses or {}, self.effort)
         self.learnt = Learnt(rows, len(ledger.X), self.surrogate.guesses)
 
         # Predictions compete with the model's own view of what is known, in which noise is
@@ -67,7 +72,7 @@ class Model:
         X = self._coded(children)
         members = self.known.members.joined(Members(boxed(children), *self.surrogate(X)))
         X = np.concatenate([self.known.X, X]).astype(gate.domain.dtype)
-        found = searched(Stock(members, X, gate), self.surrogate, archiver)
+        found = searched(Stock(members, X, gate), self.surrogate, archiver, self.effort)
         if len(rows := self._best(found.members, found.X.astype(np.float64), gate.n, archiver)):
             parents = found.members.individuals[rows].tolist()
             gate.admit(self.host.from_vectors(found.X[rows], parents), [MODEL] * len(rows))

@@ -12,19 +12,19 @@ from pf_archive.intensification.screening.surrogate import Surrogate
 from pf_archive.intensification.targets import Population, Standing
 from pf_archive.survival import survive
 
-ROUNDS, SURVIVORS, CHILDREN = 5, 24, 200
+ROUNDS, SURVIVORS, CHILDREN = 4, 24, 225
 _MOVES = [
     ON_VECTORS[name]
     for name in ["near", "sparse", "swap", "redraw", "bound", "slope", "line", "pool", "leap"]
 ]
 
 
-def searched(stock: Stock, surrogate: Surrogate, archiver: Archiver) -> Stock:
+def searched(stock: Stock, surrogate: Surrogate, archiver: Archiver, effort: float) -> Stock:
     """New designs bred from `stock`, with predicted values, and as individuals their ancestors."""
     members, X, gate = stock
     seen, given = designs.added(gate.seen or (), designs.of_table(X)), len(X)
     alive = np.arange(given)
-    for _ in range(ROUNDS):
+    for _ in range(round(effort * ROUNDS)):
         alive, groups = _survivors(Stock(members, X, gate), alive, archiver)
         moves = [move for move in _MOVES if move.group in groups]
         made = [move.make(groups[move.group], CHILDREN // len(moves)) for move in moves]

@@ -21,6 +21,8 @@ CAUTION = 0.35
 """Standard deviations that the built-in model adds to an objective in the final choice: a search
 finds the model's errors as readily as true gains. On constraints it would stop a run short of the
 boundaries along which a front extends."""
+_LATEST, _EARLIER = 40, 60
+"""So many designs train the built-in model of a user's constraint. More only cost time."""
 _APART = 100.0
 """Penalties lie so many times further from the other values than either lie from each other."""
 
@@ -92,7 +94,9 @@ class Surrogate:
     """A model of each output that varies. A constraint that has always held is left out."""
 
     @failing()
-    def __init__(self, known: Ledger, features: Features, host: Host, guesses: Guesses) -> None:
+    def __init__(
+        self, known: Ledger, features: Features, host: Host, guesses: Guesses, effort: float
+    ) -> None:
         self.features, self.objectives = features, known.members.values.shape[1]
         self.inputs = X = features(known.X)
         Y = outputs(known, X)
@@ -104,8 +108,12 @@ class Surrogate:
         self.models: list[tuple[Any, Callable[[Floats, float], Floats]]] = []
         self.guesses, given = dict(guesses), ~np.isnan(Y.T)
         if host.screen is True:
+            steps = round(effort * max(STEPS // max(len(needed), 1), LEAST_STEPS))
             for column in needed:
-                rows, steps = given[column], max(STEPS // len(needed), LEAST_STEPS)
+                rows = np.flatnonzero(given[column])
+                if self.objectives <= column < Y.shape[1] - 1:
+                    earlier = host.rng.permutation(rows[:-_LATEST])[:_EARLIER]
+                    rows = np.concatenate([earlier, rows[-_LATEST:]])
                 model = Kriging(X[rows], Y[rows, column], guesses.get(column), steps, host.rng)
                 self.models.append((column, model.predict))
                 self.guesses[column] = model.guess
