@@ -8,30 +8,38 @@ from pf_archive._front.weights import BadWeight
 from pf_archive.archiver import Archiver
 from pf_archive.intensification.members import Members
 from pf_archive.intensification.screening.features import squared_distances
+from pf_archive.intensification.screening.surrogate import Surrogate
 
 _REMOTE_SHARE, _REMOTEST = 0.3, 0.4
 """So much of a batch comes from so much of the candidates, those furthest from all that is known.
 The best alone lie so close together that a population shrinks faster than it converges."""
+_BOLD_SHARE, _HOPE = 0.1, 3.0
+"""So much of a batch, of the remote part, is judged as if so many standard deviations better than
+predicted. Otherwise a piece of the front that the model has never seen stays unseen."""
 
 
 def spread(
     candidates: Members,
-    inputs: Floats,
-    visited: Floats,
+    X: Floats,
+    surrogate: Surrogate,
     known: Floats,
     n: int,
     archiver: Archiver,
     rng: np.random.Generator,
 ) -> Indices:
-    """n rows: the `best` of all, and the best of those with `inputs` far from the `visited`."""
-    remote = int(_REMOTE_SHARE * n + rng.random())
+    """n rows: the `best` of all, then of the remote ones, then of those as they may be at best."""
+    remote, bold = (n * np.array([_REMOTE_SHARE, _BOLD_SHARE]) + rng.random()).astype(int).tolist()
     first = best(candidates, known, n - remote, archiver)
-    rest = np.delete(np.arange(len(inputs)), first)
-    distances = squared_distances(inputs[rest], np.concatenate([visited, inputs[first]]))
+    known = np.concatenate([known, candidates.values[first[candidates.violation[first] == 0]]])
+    inputs, rest = surrogate.features(X), np.delete(np.arange(len(X)), first)
+    distances = squared_distances(inputs[rest], np.concatenate([surrogate.inputs, inputs[first]]))
     rest = rest[(-distances.min(axis=1)).argsort(kind="stable")]
     rest = rest[: max(remote, int(_REMOTEST * len(rest)))]
-    known = np.concatenate([known, candidates.values[first[candidates.violation[first] == 0]]])
-    return np.concatenate([first, rest[best(candidates.take(rest), known, remote, archiver)]])
+    second = rest[best(candidates.take(rest), known, remote - bold, archiver)]
+    if not bold or not len(rest := np.setdiff1d(rest, second)):
+        return np.concatenate([first, second])
+    hoped = candidates.take(rest)._replace(values=surrogate(X[rest], -_HOPE)[0])
+    return np.concatenate([first, second, rest[best(hoped, known, bold, archiver)]])
 
 
 def best(candidates: Members, known: Floats, n: int, archiver: Archiver) -> Indices:

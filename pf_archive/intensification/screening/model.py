@@ -96,8 +96,7 @@ class Model:
         return rows, dict(zip(designs.of_table(X[rows]).tolist(), entries, strict=True))
 
     def _best(self, members: Members, X: Floats, n: int, archiver: Archiver) -> Indices:
-        inputs, visited = self.surrogate.features(X), self.surrogate.inputs
-        return batch.spread(members, inputs, visited, self.front, n, archiver, self.host.rng)
+        return batch.spread(members, X, self.surrogate, self.front, n, archiver, self.host.rng)
 
     @failing()
     def _coded(self, individuals: list[Any]) -> Floats:
