@@ -13,8 +13,8 @@ import deap_problems
 import oracles
 from pf_archive import KCenterArchiver, SumRadiiArchiver
 from pf_archive_deap import eaKCenter
-from pf_archive_pymoo import intensification_reports, intensify
-from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, wide_and_weighted
+from pf_archive_pymoo import evaluations, intensification_reports, intensify
+from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, screened, wide_and_weighted
 
 every_format = pytest.mark.parametrize("version", [1, 2, 3])
 
@@ -77,7 +77,22 @@ def test_wide_and_weighted_samples(version):
     assert len(intensification_reports(minimize(algorithm.problem, algorithm).algorithm)) == 7
 
 
-@pytest.mark.parametrize("build", [deap_checkpoint, pymoo_checkpoints, wide_and_weighted])
+@needs_new_hosts
+@pytest.mark.filterwarnings("error:screening")
+def test_screened_runs():
+    population, state, algorithm = load("screened", 3)
+    stored, toolbox = deap_problems.values(state.evaluations), deap_problems.setup()[1]
+    eaKCenter(population, toolbox, 20, 10, 0.6, 0.4, 2, verbose=False, state=state, screen=True)
+    assert np.array_equal(deap_problems.values(state.evaluations[:-20]), stored)
+    assert (len(stored), state.reports[-1].screened > 0) == (70, True)
+
+    stored = evaluations(algorithm).get("X")
+    algorithm = minimize(algorithm.problem, algorithm).algorithm
+    assert np.array_equal(evaluations(algorithm).get("X")[:-20], stored)
+    assert (len(stored), intensification_reports(algorithm)[-1].screened > 0) == (40, True)
+
+
+@pytest.mark.parametrize("build", [deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened])
 def test_new_pickles_name_no_private_class(build):
     texts = {
         text for _, text, _ in pickletools.genops(pickle.dumps(build())) if isinstance(text, str)

@@ -56,7 +56,18 @@ def wide_and_weighted():
     return wide, hall, algorithm
 
 
+def screened():
+    """From format 3 on: both frameworks' runs with all their evaluations and a model."""
+    (population, toolbox), state = deap_problems.setup(), KCenterState()
+    eaKCenter(population, toolbox, 20, 10, 0.6, 0.4, 3, verbose=False, state=state, screen=True)
+    algorithm = KCenterNSGA2(10, screen=True)
+    algorithm.setup(Holed("constrained"), termination=("n_gen", 6), seed=1)
+    for _ in range(4):
+        algorithm.next()
+    return population, state, algorithm
+
+
 if __name__ == "__main__":
-    for build in (archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted):
+    for build in (archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened):
         with (FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle").open("xb") as file:
             pickle.dump(build(), file, protocol=4)

@@ -8,7 +8,7 @@ import pytest
 
 from pf_archive import Archiver, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive.intensification.members import Members
-from pf_archive.intensification.screening.batch import best
+from pf_archive.intensification.screening.batch import best, spread
 
 
 def chosen(F, known, n, archiver=None, violation=None):
@@ -101,3 +101,24 @@ def test_other_archivers_choose_by_their_own_rule():
     for base in (Archiver, KCenterArchiver):
         assert chosen(LINE, [], 3, type("First", (base,), {"choose": first})()) == [0, 1, 2]
     assert chosen(LINE, [], 3, SumRadiiArchiver()) == [0, 50, 100]
+
+
+class Unsure:
+    """It has seen the origin, and is unsure of the designs at 50."""
+
+    inputs, features = np.zeros((1, 1)), np.array
+
+    def __call__(self, X, caution):
+        return 200 + 50 * caution * (X == 50) + np.zeros(2), None
+
+
+def test_a_batch_has_the_best_then_remote_ones_then_one_that_the_model_is_unsure_of():
+    X = np.array([*(poor := np.arange(101) % 10 > 0), 60, 61, 62, 50.0])[:, None]
+    F = np.array([*LINE, (101, 110), (110, 101), (150, 150), (200, 200)], dtype=float)
+    F[:101] += 1000 * poor[:, None]
+    candidates, rng = Members.of([None] * len(F), F, None), np.random.default_rng(1)
+    for n in (0, 1, 2, 104, 105, 200):
+        rows = spread(candidates, X, Unsure(), F[:0], n, KCenterArchiver(), rng)
+        assert len(set(rows)) == len(rows) == min(n, 105)
+    rows = spread(candidates, X, Unsure(), F[:0], 10, KCenterArchiver(), rng).tolist()
+    assert (set(rows[:7]) < set(range(0, 101, 10)), rows[7:]) == (True, [101, 102, 104])

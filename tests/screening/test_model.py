@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from pf_archive.intensification.members import Members
 from pf_archive.intensification.screening.features import Features, coded
 from pf_archive.intensification.screening.kriging import Kriging
-from pf_archive.intensification.screening.surrogate import penalised
+from pf_archive.intensification.screening.ledger import Ledger
+from pf_archive.intensification.screening.surrogate import outputs, penalised
 
 
 def error(function, variables, noise=0.0, n=100):
@@ -53,6 +55,17 @@ def test_penalties_are_told_from_values(scale, penalty):
 def test_zeros_and_a_point_of_the_front_make_no_penalty():
     assert not penalised(np.array([(1, 0), (2, 0), (3, 7), (4, 7), (0, 7.0)])).any()
     assert not penalised(np.array([(1, 3), (2, 2), (3, 1), (0, 1e10)])).any()
+
+
+def test_failures_and_clipped_constraints_are_told_by_the_distance_to_their_boundary():
+    X = np.arange(6.0)[:, None]
+    F, G = np.hstack([X, -X]), np.hstack([10 * (2 - X).clip(0), X - 9])
+    F[4], F[5] = np.nan, 1e10
+    Y = outputs(Ledger(Members.of([None] * 6, F, G[:, 0]), G, X, np.arange(6)), X)
+    assert np.isnan(Y[:, :2]).all(axis=1).tolist() == [False] * 4 + [True] * 2
+    assert Y[:, 2].tolist() == [20, 10, -10, -20, -30, -40]
+    assert Y[:, 3].tolist() == G[:, 1].tolist()
+    assert Y[:, 4].tolist() == [-4, -3, -2, -1, 1, 2]
 
 
 def test_an_option_gets_a_column_and_a_frozen_variable_none():

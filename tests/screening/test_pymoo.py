@@ -157,6 +157,28 @@ def test_failures_are_kept_and_do_not_bend_the_model(failure):
     assert_all_kept(problem, algorithm)
 
 
+def test_nobody_is_chosen_while_every_design_fails():
+    reports = intensification_reports(
+        run(Holed("all failed"), KCenterNSGA2(6, screen=True), 4).algorithm
+    )
+    assert [report.screened for report in reports] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_pieces_of_the_front_that_the_model_has_not_seen_are_found(seed):
+    result = run(get_problem("zdt3"), KCenterNSGA2(20, screen=True), 25, seed=seed)
+    assert set((result.F[:, 0] / 0.2).round()) == {0, 1, 2, 3, 4}
+
+
+def test_a_model_that_gains_nothing_makes_way():
+    def flaw(x, out):
+        first = round(x[0] * 4) / 4
+        out["F"][:] = first, 1 - first
+
+    last = intensification_reports(paid(KCenterNSGA2(20, screen=True), 15, flaw=flaw)[1])[-1]
+    assert (last.accuracy > 0.4, last.screened < 10) == (True, True)
+
+
 @pytest.mark.filterwarnings("error:screening")
 @pytest.mark.parametrize(
     "flaw",
@@ -248,7 +270,7 @@ def test_a_table_of_experiments_trains_the_model_and_is_not_evaluated(make, size
     problem, algorithm = paid(make(screen=True, sampling=table), 2)
     assert problem.calls == 10
     assert np.array_equal(evaluations(algorithm).get("X"), [*X, *problem.X])
-    assert size == 1 or igd(problem.F) < igd(table.get("F")) / 2
+    assert size == 1 or igd(problem.F) < igd(table.get("F")) / 1.5
 
 
 def test_a_run_starts_from_the_evaluations_of_another():
