@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
+from benchmarks.problems.hazards import PENALTY
+
 
 class JMetalProblem(Problem):
     """A problem of one of jMetalPy's suites, by name: ``JMetalProblem("RE21")``."""
@@ -33,7 +35,11 @@ class JMetalProblem(Problem):
             for x in X.tolist()
         ]
         for solution in solutions:
-            self.inner.evaluate(solution)
+            try:
+                self.inner.evaluate(solution)
+            except ZeroDivisionError:
+                # RE22 divides by a variable whose lower bound is 0.
+                solution.objectives = [PENALTY] * self.n_obj
         out["F"] = np.array([solution.objectives for solution in solutions])
         if self.n_ieq_constr:
             # jMetal counts a negative value as a violation.
