@@ -146,6 +146,15 @@ def test_an_equality_is_approached():
     assert ours < plain / 3
 
 
+@pytest.mark.filterwarnings("error:screening")
+def test_a_constraint_that_only_one_early_design_has_broken():
+    X, G = np.random.default_rng(1).random((250, 6)), np.r_[1.0, [-1] * 249][:, None]
+    table = Population.new(X=X, F=Paid().evaluate(X), G=G)
+    options = {"flaw": lambda x, out: out.update(G=-1), "n_ieq_constr": 1}
+    algorithm = paid(KCenterNSGA2(10, screen=True, sampling=table), 4, **options)[1]
+    assert all(report.screened for report in intensification_reports(algorithm))
+
+
 @pytest.mark.parametrize("failure", [np.nan, np.inf, -np.inf, 1e10])
 def test_failures_are_kept_and_do_not_bend_the_model(failure):
     def flaw(x, out):

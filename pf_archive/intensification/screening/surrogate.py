@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.order import lenient
 from pf_archive._front.rows import finite_rows
 from pf_archive.intensification.host import Host
@@ -90,6 +90,12 @@ def _give_slack(y: Floats, inputs: Floats) -> None:
         y[held] = -distances.min(axis=1) * np.median(y[broken] / depths)
 
 
+def _some(rows: Indices, y: Floats, rng: np.random.Generator) -> Indices:
+    """The latest rows and a sample of the others, or all if `y` does not vary on those."""
+    some = np.concatenate([rng.permutation(rows[:-_LATEST])[:_EARLIER], rows[-_LATEST:]])
+    return some if np.ptp(y[some]) else rows
+
+
 class Surrogate:
     """A model of each output that varies. A constraint that has always held is left out."""
 
@@ -112,8 +118,7 @@ class Surrogate:
             for column in needed:
                 rows = np.flatnonzero(given[column])
                 if self.objectives <= column < Y.shape[1] - 1:
-                    earlier = host.rng.permutation(rows[:-_LATEST])[:_EARLIER]
-                    rows = np.concatenate([earlier, rows[-_LATEST:]])
+                    rows = _some(rows, Y[:, column], host.rng)
                 model = Kriging(X[rows], Y[rows, column], guesses.get(column), steps, host.rng)
                 self.models.append((column, model.predict))
                 self.guesses[column] = model.guess
