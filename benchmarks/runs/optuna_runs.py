@@ -37,6 +37,8 @@ def run(name: str, problem: Problem, generations: int, seed: int, size: int) -> 
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    # Its successor needs Optuna 5.
+    warnings.filterwarnings("ignore", "`constraints_func`", FutureWarning)
     limits = (lambda trial: trial.user_attrs["G"]) if problem.has_constraints() else None
     sampler = SAMPLERS[name](seed=seed, constraints_func=limits)
     study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
