@@ -1,25 +1,61 @@
-"""Draws docs/front.png: each algorithm's median run of 11 on the welded beam."""
+"""Draws the README's pictures: fronts of the welded beam, and IGD against evaluations."""
 
+import argparse
 from pathlib import Path
 
+import numpy as np
 from matplotlib import pyplot
 
 from benchmarks.problems.references import reference_front
+from benchmarks.quality.evaluated import OURS, curves
 from benchmarks.quality.scores import reference
+from benchmarks.quality.study import options
 from benchmarks.runs.pymoo_runs import run
 
+DOCS = Path(__file__).parents[2] / "docs"
 TITLES = {"NSGA-II": "NSGA2()", "KCenterNSGA2": "KCenterNSGA2()"}
+PROBLEMS = {
+    "welded_beam": "Welded beam (real)",
+    "clutch": "Clutch brake (integer)",
+    "reducer": "Speed reducer (mixed)",
+}
+LINES = {
+    "pcd": ("NSGA-II with pcd", "C3", 2000),
+    "KCenterNSGA2": ("KCenterNSGA2()", "C0", 2000),
+    OURS: ("KCenterNSGA2(screen=True)", "C2", 300),
+}
 
-if __name__ == "__main__":
+
+def fronts() -> None:
+    """Each algorithm's median run of 11."""
     figure, axes = pyplot.subplots(1, 2, figsize=(9, 3.7), sharey=True, layout="constrained")
     for ax, (name, title), color in zip(axes, TITLES.items(), ("C3", "C0"), strict=True):
         ax.plot(
             *reference_front("welded_beam").T, color="0.8", linewidth=4, label="best known front"
         )
-        fronts = [run(name, "welded_beam", 100, seed) for seed in range(1, 12)]
-        median = fronts[reference("welded_beam").score(fronts).igd.argsort()[5]]
+        found = [run(name, "welded_beam", 100, seed) for seed in range(1, 12)]
+        median = found[reference("welded_beam").score(found).igd.argsort()[5]]
         ax.plot(*median.T, "o", markersize=3, color=color, label="median run of 11")
         ax.set(title=title, xlabel="cost")
         ax.legend()
     axes[0].set(ylabel="deflection")
-    figure.savefig(Path(__file__).parents[2] / "docs" / "front.png", dpi=110)
+    figure.savefig(DOCS / "front.png", dpi=110)
+
+
+def progress(args: argparse.Namespace) -> None:
+    figure, axes = pyplot.subplots(1, 3, figsize=(9, 3.4), sharey=True, layout="constrained")
+    for name, (label, color, most) in LINES.items():
+        budgets = np.unique(np.geomspace(1, most / 20, 25).round().astype(int)) * 20
+        for ax, igds in zip(axes, curves(name, list(PROBLEMS), budgets, args), strict=True):
+            ax.loglog(budgets, igds / 1000, color=color, label=label)
+    for ax, title in zip(axes, PROBLEMS.values(), strict=True):
+        ax.set(title=title, xlabel="evaluations")
+        ax.set_xticks(ticks := [20, 100, 300, 1000], map(str, ticks))
+    axes[0].set(ylabel="IGD")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.savefig(DOCS / "screening.png", dpi=110)
+
+
+if __name__ == "__main__":
+    progress(options(__doc__))
+    fronts()
