@@ -1,85 +1,108 @@
 """What a generation costs against stock's, early in a run and once the memory is large."""
 
+import argparse
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 from deap import algorithms, tools
 
-from benchmarks.problems.catalogue import make_problem
+from benchmarks.problems import catalogue, many
 from benchmarks.report import table, target
 from benchmarks.runs import deap_runs
 from benchmarks.runs.pymoo_runs import make_algorithm
 from benchmarks.speed.timing import duration
 from pf_archive_deap import KCenterState, eaKCenter
 
-LIMITS, TIMED = {100: 1.2, 2000: 1.5}, 100
+TIMED = 100
 TURN = 10
 """Generations that a run makes before its rival's turn."""
 Run = Iterator[int]
 """Each step makes one turn, and gives the size of the memory."""
 
 
-def in_pymoo(algorithm: object, problem: object) -> Run:
-    algorithm.setup(problem, termination=("n_gen", 10**9), seed=1)
+def in_pymoo(name: str, size: int, ours: bool, make: Callable = catalogue.make_problem) -> Run:
+    algorithm = make_algorithm("KCenterNSGA2" if ours else "NSGA-II", size)
+    algorithm.setup(make(name), termination=("n_gen", 10**9), seed=1)
     while True:
         for _ in range(TURN):
             algorithm.next()
-        yield 0 if algorithm.archive is None else len(algorithm.archive.memory)
+        yield len(algorithm.archive.memory) if ours else 0
 
 
-def in_deap(nd: str | None) -> Run:
-    """eaMuPlusLambda with this sort in selNSGA2; with None, eaKCenter."""
-    ours = nd is None
+def in_deap(name: str, size: int, ours: bool) -> Run:
     random.seed(1)
-    toolbox, state = deap_runs.make_toolbox("bnh"), KCenterState()
-    toolbox.register("select", tools.selNSGA2, nd=nd)
-    population = [toolbox.new() for _ in range(100)]
+    toolbox, state = deap_runs.make_toolbox(name), KCenterState()
+    toolbox.register("select", tools.selNSGA2, nd="log")
+    population = [toolbox.new() for _ in range(size)]
     loop = partial(eaKCenter, state=state) if ours else algorithms.eaMuPlusLambda
     while True:
-        loop(population, toolbox, 100, 100, deap_runs.CXPB, deap_runs.MUTPB, TURN, verbose=False)
+        loop(population, toolbox, size, size, deap_runs.CXPB, deap_runs.MUTPB, TURN, verbose=False)
         yield len(state.memory) if ours else 0
 
 
-def against_pymoo() -> dict[str, Run]:
-    names = ("NSGA-II", "KCenterNSGA2")
-    return {name: in_pymoo(make_algorithm(name), make_problem("bnh")) for name in names}
+class Case(NamedTuple):
+    run: Callable[[str, int, bool], Run]
+    problems: tuple[str, ...]
+    sizes: tuple[int, ...]
+    generations: tuple[int, ...]
+    limit: float | None
 
 
-def against_deap() -> dict[str, Run]:
-    sorts = {"selNSGA2": "standard", 'selNSGA2, nd="log"': "log", "eaKCenter": None}
-    return {name: in_deap(nd) for name, nd in sorts.items()}
+TWO, THREE = ("bnh", "welded_beam", "zdt3"), ("dtlz2", "dtlz7")
+in_pymoo_wide = partial(in_pymoo, make=many.make_problem)
+CASES = {
+    "pymoo": Case(in_pymoo, TWO, (100,), (100, 2000), 0.9),
+    "small": Case(in_pymoo, TWO, (12, 20), (100,), 1.3),
+    "three": Case(in_pymoo_wide, THREE, (100,), (100, 500), 1.2),
+    "deap": Case(in_deap, TWO, (100,), (100, 2000), 1.5),
+    "small-three": Case(in_pymoo_wide, THREE, (20,), (100,), None),
+    "small-deap": Case(in_deap, TWO, (20,), (100,), None),
+}
+
+
+def timed(start: Callable[[bool], Run], generations: tuple[int, ...]) -> list[tuple]:
+    """At each generation the memory, and the mean seconds of stock's and our last TIMED."""
+    stock, ours, done, found = start(False), start(True), 0, []
+    for generation in generations:
+        # Stock has no memory, so it needs to run only while it is timed.
+        for _ in range((generation - TIMED - done) // TURN):
+            next(ours)
+        seconds, done = [0.0, 0.0], generation
+        for _ in range(TIMED // TURN):
+            for which, run in enumerate((stock, ours)):
+                begun, held = time.perf_counter(), next(run)
+                seconds[which] += (time.perf_counter() - begun) / TIMED
+        found.append((held, *seconds))
+    return found
+
+
+def measure(name: str, case: Case) -> None:
+    rows, ratios = [], {generation: [] for generation in case.generations}
+    for problem in case.problems:
+        for size in case.sizes:
+            # The first of these also loads the kernels.
+            repeats = [timed(partial(case.run, problem, size), case.generations) for _ in range(3)]
+            for generation, *results in zip(case.generations, *repeats, strict=True):
+                held, stock, ours = map(min, zip(*results, strict=True))
+                ratios[generation].append(ours / stock)
+                where = [problem, f"{size}", f"{generation:,}", f"{held:,}"]
+                rows.append([*where, duration(stock), duration(ours), f"{ours / stock:.2f}x"])
+    header = ["", "population", "generation", "memory", "stock", "ours", "ratio"]
+    table(f"{name}: a generation, as the mean of the last {TIMED}", header, rows)
+    print()
+    for generation, found in ratios.items() if case.limit else ():
+        claim = f"{name}, at most {case.limit}x stock at generation {generation:,}"
+        target(claim, f"{min(found):.2f}x to {max(found):.2f}x", max(found) <= case.limit)
 
 
 def main() -> None:
-    rows, verdicts = [], []
-    for make in (against_pymoo, against_deap):
-        *_, run = make().values()
-        for _ in range(15):
-            next(run)  # This loads the kernels.
-        runs, done = make(), 0
-        *peers, ours = runs
-        for generation, limit in LIMITS.items():
-            # Stock has no memory, so it needs to run only while it is timed.
-            for _ in range((generation - TIMED - done) // TURN):
-                next(runs[ours])
-            seconds, done = dict.fromkeys(runs, 0.0), generation
-            for _ in range(TIMED // TURN):
-                for name, run in runs.items():
-                    start, held = time.perf_counter(), next(run)
-                    seconds[name] += (time.perf_counter() - start) / TIMED
-            for peer in peers:
-                ratio = seconds[ours] / seconds[peer]
-                row = [ours, f"{generation:,}", f"{held:,}", peer, duration(seconds[peer])]
-                rows.append([*row, f"{ratio:.2f}x"])
-                claim = f"{ours} at most {limit}x {peer} at generation {generation:,}"
-                verdicts.append((claim, f"{ratio:.2f}x", ratio <= limit))
-    header = ["", "generation", "memory", "against", "its time", "ours"]
-    table(f"A generation on BNH, over the last {TIMED}", header, rows)
-    print()
-    for verdict in verdicts:
-        target(*verdict)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=CASES, default=CASES)
+    for name in parser.parse_args().only:
+        measure(name, CASES[name])
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
-"""Three or more objectives: a large clustering, archives, a survival call and a long run."""
+"""Three or more objectives: a large clustering, archives and a survival call."""
 
 import argparse
 import copy
-import time
 from functools import partial
 
 import numpy as np
@@ -10,13 +9,11 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from benchmarks.problems.catalogue import Array
-from benchmarks.problems.many import farthest_points, make_problem, sample_front, unit_cube
+from benchmarks.problems.many import farthest_points, sample_front, unit_cube
 from benchmarks.report import table, target
 from benchmarks.runs.many_runs import make_algorithm
 from benchmarks.speed.timing import duration, race
 from pf_archive import Archive, cluster, select
-
-GENERATIONS, LAST = 500, 50
 
 
 def front(n: int, objectives: int, shape: str = "concave") -> Array:
@@ -76,29 +73,8 @@ def survival() -> None:
     target("KCenterSurvival, quicker than mnn", f"{max(ratios):.2f}", max(ratios) < 1)
 
 
-def long_run() -> None:
-    rows, ratios = [], []
-    for name in ("dtlz2", "dtlz2-5"):
-        problem, seconds = make_problem(name), np.zeros((GENERATIONS, 2))
-        pair = [make_algorithm(one, problem.n_obj) for one in ("NSGA-II", "KCenterNSGA2")]
-        for algorithm in pair:
-            algorithm.setup(problem, termination=("n_gen", GENERATIONS + 1), seed=1)
-        # They take turns, so that a change in the machine's speed meets both.
-        for generation, which in np.ndindex(seconds.shape):
-            start = time.perf_counter()
-            pair[which].next()
-            seconds[generation, which] = time.perf_counter() - start
-        stock, ours = seconds[-LAST:].mean(axis=0)
-        ratios.append(ours / stock)
-        rows.append([name, duration(stock), duration(ours), f"{ratios[-1]:.2f}"])
-    title = f"One generation, as the mean of the {LAST} up to {GENERATIONS}"
-    table(title, ["", "NSGA-II", "KCenterNSGA2", "ratio"], rows)
-    print()
-    target("KCenterNSGA2, at most twice NSGA-II", f"{max(ratios):.2f}", max(ratios) <= 2)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (clustering, archives, survival, long_run)}
+    parts = {part.__name__: part for part in (clustering, archives, survival)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     for name in parser.parse_args().only:

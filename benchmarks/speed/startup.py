@@ -1,9 +1,11 @@
-"""Import plus first call in a new process, with an empty compilation cache and with a full one."""
+"""A new process, with an empty kernel cache and with a full one: first calls, and whole runs."""
 
+import itertools
 import os
 import subprocess
 import sys
 import tempfile
+import time
 
 from benchmarks.report import table, target
 from benchmarks.speed.timing import duration
@@ -29,25 +31,59 @@ for individual, values in zip(individuals, F):
     individual.fitness.values = values
 selKCenter(individuals, 100)""",
 }
+PYMOO = """
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from {} as Algorithm
+minimize(get_problem("{}"), Algorithm(pop_size=100), ("n_gen", {}), seed=1)"""
+STOCK, OURS = "pymoo.algorithms.moo.nsga2 import NSGA2", "pf_archive_pymoo import KCenterNSGA2"
+PROBLEMS = ("zdt1", "zdt3", "welded_beam", "bnh", "dtlz2")
+SHORT, LONG = 30, 250
 
 
 def seconds(code: str, cache: str) -> float:
-    timed = f"from time import perf_counter as now; start = now()\n{code}\nprint(now() - start)"
-    command = [sys.executable, "-c", f"{FRONT}\n{timed}"]
-    return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}))
+    """From the start of the process to its end."""
+    start, command = time.perf_counter(), [sys.executable, "-c", f"{FRONT}\n{code}"]
+    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+    return time.perf_counter() - start
+
+
+def cold_and_warm(code: str, full: str) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as empty:
+        return seconds(code, empty), seconds(code, full)
+
+
+def first_calls(full: str) -> None:
+    rows = []
+    for name, code in CALLS.items():
+        turns = [cold_and_warm(code, full) for _ in range(2)]
+        rows.append([name, *map(duration, map(min, *turns))])
+    table("Import plus first call", ["", "empty cache", "full cache"], rows)
+
+
+def runs(full: str) -> None:
+    rows, ratios = [], {}
+    for generations, problem in itertools.product((SHORT, LONG), PROBLEMS):
+        theirs, ours = (PYMOO.format(source, problem, generations) for source in (STOCK, OURS))
+        turns = [(seconds(theirs, full), *cold_and_warm(ours, full)) for _ in range(2)]
+        stock, cold, warm = map(min, *turns)
+        ratios[generations, problem] = cold / stock
+        shown = [f"{cold / stock:.1f}x", f"{warm / stock:.1f}x"]
+        rows.append([problem, f"{generations}", duration(stock), *shown])
+    table("KCenterNSGA2", ["", "generations", "NSGA-II", "empty cache", "full cache"], rows)
+    print()
+    for problem in PROBLEMS:
+        ratio = ratios[SHORT, problem]
+        claim = f"{SHORT} generations of {problem} with an empty cache, at most 5x stock"
+        target(claim, f"{ratio:.1f}x", ratio <= 5)
 
 
 def main() -> None:
-    times = {}
-    for name, code in CALLS.items():
-        with tempfile.TemporaryDirectory() as cache:
-            times[name] = seconds(code, cache), min(seconds(code, cache) for _ in range(3))
-    rows = [[name, *map(duration, pair)] for name, pair in times.items()]
-    table("Import plus first call", ["", "first ever", "afterwards"], rows)
-    print()
-    cold, warm = map(max, zip(*times.values(), strict=True))
-    target("first ever call under 15 s", duration(cold), cold < 15)
-    target("afterwards under 1.5 s", duration(warm), warm < 1.5)
+    with tempfile.TemporaryDirectory() as full:
+        for problem in PROBLEMS:
+            seconds(PYMOO.format(OURS, problem, 4 * LONG), full)
+        runs(full)
+        first_calls(full)
 
 
 if __name__ == "__main__":

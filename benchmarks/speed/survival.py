@@ -15,7 +15,7 @@ from benchmarks.problems.catalogue import STANDARD, Array, make_problem
 from benchmarks.report import table, target
 from benchmarks.runs import deap_runs
 from benchmarks.runs.pymoo_runs import make_algorithm
-from benchmarks.speed.timing import duration, race, wavy_front
+from benchmarks.speed.timing import duration, holed_front, race, wavy_front
 from pf_archive_deap import selKCenter
 from pf_archive_pymoo import KCenterSurvival
 
@@ -66,11 +66,10 @@ def wall_times(names: Sequence[str], problem: str, seeds: int = 3) -> dict[str, 
 
 def main() -> None:
     shuffle = np.random.default_rng(1).permutation
-    holed = np.delete(wavy_front(260), np.r_[50:80, 81:111], axis=0)
     inputs = {
         "200, generation 20": merged_population(20),
         "200, generation 200": merged_population(200),
-        "200 on one front, one isolated": shuffle(holed),
+        "200 on one front, one isolated": shuffle(holed_front()),
         "10,000 on one front": shuffle(wavy_front(10_000)),
     }
     times = {name: race(selections(F), 15 if len(F) <= 200 else 2) for name, F in inputs.items()}

@@ -31,3 +31,8 @@ def wavy_front(n: int, seed: int = 1) -> Array:
     steps = np.random.default_rng(seed).uniform(0.2, 1, n)
     F = np.column_stack([np.cumsum(steps * np.cos(angle)), -np.cumsum(steps * np.sin(angle))])
     return (F - F.min(axis=0)) / np.ptp(F, axis=0)
+
+
+def holed_front() -> Array:
+    """200 points, of which one lies alone in a wide hole."""
+    return np.delete(wavy_front(260), np.r_[50:80, 81:111], axis=0)
