@@ -1,5 +1,6 @@
-"""Names for the array types that the package passes around."""
+"""The array types that the package passes around, and quick ways to make small ones."""
 
+import array
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,3 +16,17 @@ Objects = NDArray[np.object_]
 def boxed(items: Sequence[Any]) -> Objects:
     """As `np.array(items, dtype=object)`, without looking inside them."""
     return np.fromiter(items, dtype=object, count=len(items))
+
+
+def stacked(rows: Sequence[Any]) -> NDArray[Any]:
+    """As `np.array(rows)`, which is slow to read the standard library's arrays."""
+    if len(rows) and isinstance(rows[0], array.array) and rows[0].typecode in "bhilqfd":
+        code, length = rows[0].typecode, len(rows[0])
+        if all(getattr(row, "typecode", None) == code and len(row) == length for row in rows):
+            return np.frombuffer(bytearray().join(rows), code).reshape(len(rows), length)
+    return np.array(rows)
+
+
+def below(count: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Indices:
+    """As `rng.integers(count, size=shape)`, which takes three times as long for a few."""
+    return (count * rng.random(shape)).astype(np.int64)

@@ -1,6 +1,7 @@
 """One rule shares the offspring: the more its children earn, the more of them a move gets."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,8 @@ class Baseline(NamedTuple):
     def of(cls, population: Members, front: Indices) -> "Baseline":
         _, values, violation = population
         tenth = float(np.sort(violation)[len(values) // 10])
-        return cls(values[front], ranges(values[front], values), tenth)
+        points = values.take(front, axis=0)
+        return cls(points, ranges(points, values), tenth)
 
     def holds(self, children: Members) -> bool:
         """Whether there is a front, and the children have not moved it."""
@@ -67,8 +69,8 @@ class Baseline(NamedTuple):
             else:
                 lead = 1 - violation / self.violation
         leads: Floats = np.minimum(np.fmax(lead, 0), 1)
-        ahead = np.flatnonzero((leads > 0) & (violation == 0))
-        if len(ahead) and (function := archiver._weight_function) is not None:
+        function = archiver._weight_function
+        if function is not None and len(ahead := np.flatnonzero((leads > 0) & (violation == 0))):
             # A weight function is only ever shown a front. A dominated child takes its nearest's.
             front = sort(np.concatenate([self.front, values[ahead]])).points
             with np.errstate(all="ignore"):
@@ -84,16 +86,12 @@ def beyond(front: Floats, values: Floats, span: Floats, *, epsilon: bool) -> Flo
 
     Or the additive `epsilon`: how far the front would have to advance to cover it.
     """
-    leads = []
-    for part in np.array_split(values / span, 1 + len(values) * len(front) // _CELLS):
-        sides = [
-            ours - theirs[:, None] for ours, theirs in zip((front / span).T, part.T, strict=True)
-        ]
-        if epsilon:
-            leads.append(np.maximum.reduce(sides).min(axis=1))
-        else:
-            leads.append(np.minimum.reduce(sides).max(axis=1))
-    return np.concatenate(leads)
+    if len(values) > 1 and len(values) * front.size > _CELLS:
+        halves = np.array_split(values, 2)
+        return np.concatenate([beyond(front, half, span, epsilon=epsilon) for half in halves])
+    sides = (front / span).T.copy()[:, None] - (values / span).T.copy()[:, :, None]
+    leads: Floats = sides.max(axis=0).min(axis=1) if epsilon else sides.min(axis=0).max(axis=1)
+    return leads
 
 
 def credited(accounts: Accounts, names: Sequence[str], leads: Floats, size: int) -> Accounts:
@@ -103,7 +101,7 @@ def credited(accounts: Accounts, names: Sequence[str], leads: Floats, size: int)
     its generation, so that the large steps of the past do not.
     """
     earned = np.sqrt(leads)
-    earned /= earned.mean() or 1
+    earned /= earned.sum() / len(earned) or 1
     fade = MEMORY ** (len(names) / size)
     totals = {name: (fade * total, fade * count) for name, (total, count) in accounts.items()}
     for name, amount in zip(names, earned.tolist(), strict=True):
@@ -135,16 +133,16 @@ def allotted(
     limit: int,
     stalled: bool,
     rng: np.random.Generator,
-) -> Indices:
+) -> list[int]:
     """How many of n offspring each move makes, given its floor: `limit` in all at most."""
     # Everyone starts with one child of average earnings.
-    total, count = np.array([accounts.get(name, (0, 0)) for name in (*moves, MATING)]).T + 1
-    shares, merits = np.array([*moves.values(), MATING_FLOOR]), (total / count) ** 2
-    shares += (1 - shares.sum()) * merits / merits.sum()
+    totals = [accounts.get(name, (0, 0)) for name in (*moves, MATING)]
+    merits = [((total + 1) / (count + 1)) ** 2 for total, count in totals]
+    unit = (1 - sum(moves.values()) - MATING_FLOOR) / sum(merits)
+    shares = [floor + unit * merit for floor, merit in zip(moves.values(), merits, strict=False)]
     if stalled and JUMP in moves:
-        shares /= 2
-        shares[list(moves).index(JUMP)] += max(limit / n - shares[:-1].sum(), limit / n / 2)
-    edges = np.concatenate([[0], n * shares[:-1].cumsum()])
-    edges *= min(1, limit / (edges[-1] or 1))
-    counts: Indices = np.diff(np.minimum(edges + rng.random(), limit).astype(np.int64))
-    return counts
+        shares = [share / 2 for share in shares]
+        shares[list(moves).index(JUMP)] += max(limit / n - sum(shares), limit / n / 2)
+    children, offset = min(n, limit / (sum(shares) or 1)), rng.random()
+    edges = [int(min(children * edge + offset, limit)) for edge in accumulate(shares, initial=0)]
+    return [stop - start for start, stop in pairwise(edges)]

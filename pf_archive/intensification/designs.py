@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._arrays import Flags
+from pf_archive._arrays import Flags, stacked
 
 Digests = NDArray[np.uint64]
 """0 stands for a design that cannot be compared. In doubt, a design is new."""
 Seen = tuple[Digests, ...]
 """Sorted blocks, oldest first. They never change, so copies of a run share them."""
 
-BLOCK, BLOCKS = 8192, 16
+BLOCK, BLOCKS = 24_000, 6
 _NUMBERS = frozenset({int, float, bool, np.float64, np.float32, np.int64, np.int32, np.bool_})
 _ATOMS = _NUMBERS | {complex, str, bytes, type(None)}
 _ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
@@ -65,7 +65,7 @@ def of_table(X: NDArray[Any]) -> Digests:
 def digests(designs: Sequence[Any], ignored: Any = ()) -> Digests:
     """Rows of numbers by value, and the rest by its pickle, less the parts of an `ignored` type."""
     if all(map(_is_row, designs)) and len(set(map(len, designs))) == 1:
-        if (X := np.array(designs)).dtype.kind in "biuf":
+        if (X := stacked(designs)).dtype.kind in "biuf":
             return of_table(X)
     elif len(designs) > 1 and any(map(_is_row, designs)):
         return np.concatenate([digests([design], ignored) for design in designs])
@@ -75,8 +75,9 @@ def digests(designs: Sequence[Any], ignored: Any = ()) -> Digests:
 def _is_row(design: Any) -> bool:
     if isinstance(design, np.ndarray):
         return design.ndim == 1 and design.dtype.kind in "biuf"
-    plain = isinstance(design, list) and _NUMBERS.issuperset(map(type, design))
-    return plain or isinstance(design, array.array)
+    if isinstance(design, list):
+        return _NUMBERS.issuperset(map(type, design))
+    return isinstance(design, array.array)
 
 
 class _Pickler(pickle.Pickler):

@@ -1,17 +1,20 @@
 """The one description of a run's variables: what a child may be, or None if they are opaque."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification.host import CHOICE, INTEGER, REAL, Host
+from pf_archive._arrays import Flags, Floats, Indices, below, stacked
+from pf_archive.intensification.host import CHOICE, REAL, Host
 
 
-class Domain(NamedTuple):
-    """Variables that are numbers, equally many in each individual."""
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """Variables that are numbers, equally many in each individual. Generations share one."""
 
     bounds: Floats
     """A row of lower bounds and one of upper; infinite where there is none."""
@@ -23,45 +26,66 @@ class Domain(NamedTuple):
     """Choices, each as the place of its option."""
     dtype: np.dtype[Any]
 
-    @property
-    def spans(self) -> Floats:
-        """Each variable's range, or 1 if it is open."""
-        spans = self.bounds[1] - self.bounds[0]
-        return np.where(spans < np.inf, spans, 1.0)
+    @cached_property
+    def free(self) -> Indices:
+        return np.flatnonzero(~self.fixed)
 
-    @property
+    @cached_property
+    def real(self) -> bool:
+        """Whether no variable is whole."""
+        return not self.whole.any()
+
+    @cached_property
+    def spans(self) -> Floats:
+        """Each real variable's range, or 1 if it is open. 0 for the whole ones."""
+        spans = self.bounds[1] - self.bounds[0]
+        return np.where(self.whole, 0.0, np.where(spans < np.inf, spans, 1.0))
+
+    @cached_property
+    def rounding(self) -> Floats:
+        """How near to each bound a real variable is safe from rounding onto it."""
+        precision = np.finfo(self.dtype).eps ** 0.75 if self.dtype.kind == "f" else 0
+        return precision * np.where(np.isinf(self.bounds) | self.whole, 0.0, np.abs(self.bounds))
+
+    @cached_property
     def size(self) -> float:
         """How many designs there are at most."""
         counts = np.where(self.whole, self.bounds[1] - self.bounds[0] + 1, np.inf)
         with np.errstate(over="ignore"):
             return float(counts[self.bounds[0] < self.bounds[1]].prod())
 
-    def stepped(self, X: NDArray[Any], rng: np.random.Generator, *, far: bool = False) -> Floats:
+    def stepped(
+        self, X: NDArray[Any], margins: Floats, rng: np.random.Generator, *, far: bool = False
+    ) -> Floats:
         """With one variable of each row moved, by 1% to 30% of its range, evenly on a log scale.
 
-        A whole one moves by 1 at least, and stays within its bounds. A choice takes any other
-        value, and if `far` so does a bounded integer.
+        From a margin it moves inward. A whole one moves by 1 at least, and stays within its bounds.
+        A choice takes any other value, and if `far` so does a bounded integer.
         """
-        free, n, X = np.flatnonzero(~self.fixed), len(X), X.astype(np.float64)
-        rows, columns = np.arange(n), free[rng.integers(len(free), size=n)]
-        x, (low, high) = X[rows, columns], self.bounds[:, columns]
+        n, X = len(X), X.astype(np.float64)
+        rows, columns = np.arange(n), self.free[below(len(self.free), n, rng)]
+        x, (low, high) = X[rows, columns], self.bounds.take(columns, axis=1)
+        bounded, (shares, coins) = high - low < np.inf, rng.random((2, n))
         # An open variable's own size stands in for its range.
-        spans = np.where(high - low < np.inf, high - low, np.abs(x) + (x == 0))
-        shares, signs = rng.random(n), 2 * rng.integers(2, size=n) - 1
-        anywhere = (self.whole if far else self.unordered)[columns] & (high - low < np.inf)
-        steps = spans * np.where(anywhere, shares, 0.3 * 30**-shares)
-        signs = np.where(x <= low, 1, np.where(x >= high, -1, signs))
-        whole = np.clip(x + signs * np.ceil(steps), low, high)
-        with np.errstate(invalid="ignore"):
-            whole = np.where(anywhere, low + (x - low + np.ceil(steps)) % (spans + 1), whole)
-        X[rows, columns] = np.where(self.whole[columns], whole, x + signs * steps)
+        spans = np.where(bounded, high - low, np.abs(x) + (x == 0))
+        steps = spans * 0.3 * 30**-shares
+        first, last = low + margins[0][columns], high - margins[1][columns]
+        signs = np.where((x <= first) | ((x < last) & (coins < 0.5)), 1, -1)
+        moved = x + signs * steps
+        if not self.real:
+            whole = (x + signs * np.ceil(steps)).clip(low, high)
+            with np.errstate(invalid="ignore"):
+                other = low + (x - low + np.ceil(spans * shares)) % (spans + 1)
+            anywhere = (self.whole if far else self.unordered)[columns] & bounded
+            moved = np.where(anywhere, other, np.where(self.whole[columns], whole, moved))
+        X[rows, columns] = moved
         return X
 
 
 def table(genes: Sequence[Any]) -> NDArray[Any] | None:
     """The rows as one array, if they are finite numbers and equally many in each."""
     try:
-        X = np.array(genes)
+        X = stacked(genes)
     except (TypeError, ValueError):
         return None
     return X if X.ndim == 2 and X.size and X.dtype.kind in "biuf" and np.isfinite(X).all() else None
@@ -80,17 +104,24 @@ def described(host: Host, individuals: Sequence[Any]) -> tuple[Domain | None, ND
         raise ValueError("vectors= needs individuals of equally many finite numbers")
     if X is None:
         return opaque
-    bounds, kinds = np.empty((2, X.shape[1])), np.empty(X.shape[1])
-    bounds[0], bounds[1], mutated, kinds[:] = host.variables(individuals, X.shape[1])
-    if X.dtype.kind != "f" and (kinds == REAL).any():
-        if not host.vectors:
-            return opaque
-        kinds[kinds == REAL] = INTEGER
-    if X.dtype.kind == "b":
+    facts = np.empty((4, X.shape[1]))
+    facts[0], facts[1], moved, facts[3] = host.variables(individuals, X.shape[1])
+    facts[2] = True if host.vectors else moved
+    if host.blends and not facts[2].all():
+        facts[2, (X[0] != X).any(axis=0)] = True
+    domain = _domain(facts.tobytes(), X.dtype, bool(host.vectors))
+    return opaque if domain is None else (domain, X)
+
+
+@lru_cache(maxsize=8)
+def _domain(facts: bytes, dtype: np.dtype[Any], vouched: bool) -> Domain | None:
+    """From a row each of lower and upper bounds, of who is moved, and of kinds."""
+    low, high, moved, kinds = np.frombuffer(facts).reshape(4, -1)
+    if dtype.kind != "f" and (kinds == REAL).any() and not vouched:
+        return None
+    whole = (kinds != REAL) | (dtype.kind != "f")
+    bounds = np.where(whole, [np.ceil(low), np.floor(high)], [low, high])
+    if dtype.kind == "b":
         bounds = bounds.clip(0, 1)
-    whole = kinds != REAL
-    bounds = np.where(whole, [np.ceil(bounds[0]), np.floor(bounds[1])], bounds)
-    fixed = bounds[0] >= bounds[1]
-    if not (host.vectors or np.all(mutated)):
-        fixed |= ~(np.asarray(mutated) | (host.blends & (X[0] != X).any(axis=0)))
-    return opaque if fixed.all() else (Domain(bounds, fixed, whole, kinds == CHOICE, X.dtype), X)
+    fixed = (bounds[0] >= bounds[1]) | (moved == 0)
+    return None if fixed.all() else Domain(bounds, fixed, whole, kinds == CHOICE, dtype)

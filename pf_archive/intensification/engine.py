@@ -1,5 +1,6 @@
 """One generation's proposals: which move makes how many children, and from whom."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ def propose(
     gate, groups = stock.gate, _groups(stock, standing, reserve, baseline.span, stalled)
     table = {name: move for name, move in moves.offered(gate).items() if move.group in groups}
     floors = credit.floors(table, standing.members.violation)
-    counts = credit.allotted(accounts, floors, gate.n, limit, stalled, gate.host.rng).tolist()
+    counts = credit.allotted(accounts, floors, gate.n, limit, stalled, gate.host.rng)
     made = [
         (name, groups[move.group], move.make(groups[move.group], count))
         for (name, move), count in zip(table.items(), counts, strict=True)
@@ -41,13 +42,14 @@ def _admit_steps(stock: Stock, made: list[tuple[str, Group, Any]]) -> margins.Pr
     """Turn the steps of all moves into individuals at once. Those that stay repeats drop out."""
     gate = stock.gate
     assert gate.domain is not None
-    names = np.array([name for name, _, (parents, _) in made for _ in parents])
+    names = [name for name, _, (parents, _) in made for _ in range(len(parents))]
     rows = np.concatenate([group.rows[parents] for _, group, (parents, _) in made])
-    X = gate.inside(np.concatenate([steps for _, _, (_, steps) in made]), stock.X[rows])
-    X, moved = gate.novel(X, stock.X[rows])
-    X, rows, parents = X[moved], rows[moved], stock.members.take(rows[moved])
-    gate.admit(gate.host.from_vectors(X, parents.individuals.tolist()), names[moved].tolist())
-    return margins.probes(X, stock.X[rows], parents, gate.domain, gate.margins)
+    before, steps = stock.X[rows], np.concatenate([steps for _, _, (_, steps) in made])
+    X, moved = gate.novel(gate.inside(steps, before), before)
+    X, before, parents = X[moved], before[moved], stock.members.take(rows[moved])
+    children = gate.host.from_vectors(X, parents.individuals.tolist())
+    gate.admit(children, list(compress(names, moved.tolist())))
+    return margins.probes(X, before, parents, gate.domain, gate.margins)
 
 
 def _groups(
@@ -64,11 +66,9 @@ def _groups(
     # Polishing earns more at once than moving the front does, so it has to wait its turn.
     if stalled and len(span) == 2 < len(standing.front):
         groups["finished"] = population
-    rows = np.arange(population.size, len(stock.X))
-    pooled, stones = np.split(rows, [len(reserve.pooled.values)])
-    # With more objectives the ends are points that nothing dominates however bad they are, and
-    # steps from them fill the population with such points.
-    if (opaque := stock.gate.domain is None) or len(span) == 2:
+    rows, count = np.arange(population.size, len(stock.X)), len(reserve.pooled.values)
+    pooled, stones, opaque = rows[:count], rows[count:], stock.gate.domain is None
+    if pools.wanted(len(span), opaque):
         groups["pools"] = pools.Pools(stock, pooled, pools.directions(span, inner=opaque))
     if reserve.stones is not None and reserve.stones.violation.any():
         values = reserve.stones.values

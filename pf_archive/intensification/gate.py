@@ -29,6 +29,7 @@ class Gate:
         self.host, self.domain, self.n, self.seen = host, domain, n, seen
         self.margins = np.empty((2, 0)) if domain is None else widths(margins, domain)
         self.probe = NUDGE if margins is None else PROBE
+        self._evaluated = len(seen or ())
         self.children: list[Any] = []
         self.names: list[str] = []
 
@@ -44,18 +45,20 @@ class Gate:
         if not children:
             return []
         children = self.host.repaired(children if names else self._off_bounds(children))
-        places = np.arange(len(children))
+        new = np.ones(len(children), dtype=np.bool_)
         if self.seen is not None:
             digests = self.host.digests(children)
-            places = places[~designs.repeated(self.seen, digests)]
-        if len(places):
-            places = places[self.host.unseen([children[i] for i in places], self.children)]
-        taken = places[: self.missing]
+            new = ~designs.repeated(self.seen, digests)
+        if unknown := list(compress(children, new.tolist())):
+            new[new] = self.host.unseen(unknown, self.children)
+        taken = new.nonzero()[0][: self.missing].tolist()
         self.children += [children[place] for place in taken]
         self.names += [names[place] if place < len(names) else MATING for place in taken]
         if self.seen is not None and self.missing:
-            self.seen = designs.added(self.seen, digests[taken])
-        return [children[place] for place in np.delete(np.arange(len(children)), places)]
+            # A block of their own, since the run's are long.
+            old = self._evaluated
+            self.seen = self.seen[:old] + designs.added(self.seen[old:], digests[taken])
+        return list(compress(children, (~new).tolist()))
 
     def insist(self, children: list[Any], mutate: Callable[[list[Any]], list[Any]]) -> list[Any]:
         """Admit the framework's children, and change the repeats until they are new.
@@ -67,7 +70,7 @@ class Gate:
             repeats, before = repeats[: self.missing], self.missing
             if not repeats or failures >= _PATIENCE * self.n:
                 break
-            X = self._rows(repeats) if self.domain and self.domain.whole.any() else None
+            X = self._rows(repeats) if self.domain and not self.domain.real else None
             if X is not None:
                 X, new = self.novel(X, X)
                 if not new.any():
@@ -93,7 +96,7 @@ class Gate:
         Also returns which rows got away.
         """
         assert self.domain is not None
-        seen, X = self.seen if self.domain.whole.any() else None, X.copy()
+        seen, X = None if self.domain.real else self.seen, X.copy()
         used_up = sum(map(len, seen or ())) >= self.domain.size
         for left in range(0 if used_up else _TRIES, -1, -1):
             stuck = (parents == X).all(axis=1)
@@ -102,8 +105,9 @@ class Gate:
             if not (left and stuck.any()):
                 break
             # Short steps would stay within a neighbourhood that is used up.
-            steps = self.domain.stepped(X[stuck], self.host.rng, far=left < 0.75 * _TRIES)
-            X[stuck] = self.inside(steps, X[stuck])
+            start, far = X[stuck], left < 0.75 * _TRIES
+            steps = self.domain.stepped(start, self.margins, self.host.rng, far=far)
+            X[stuck] = self.inside(steps, start)
         return X, ~stuck
 
     def inside(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:

@@ -37,11 +37,7 @@ def widths(margins: Margins, domain: Domain) -> Floats:
     shares: Floats = np.full(domain.bounds.shape, FIRST)
     for (side, variable), share in (margins or {}).items():
         shares[side, variable : variable + 1] = share
-    if domain.dtype.kind != "f":
-        return 0 * shares
-    rounding = np.finfo(domain.dtype).eps ** 0.75 * np.abs(domain.bounds)
-    widest = np.maximum(shares * domain.spans, np.where(rounding < np.inf, rounding, 0))
-    return np.where(domain.whole, 0.0, widest)
+    return np.maximum(shares * domain.spans, domain.rounding)
 
 
 def probes(
@@ -51,7 +47,7 @@ def probes(
     if domain.whole.all():
         return {}
     found, changed = {}, before != X
-    for row in np.flatnonzero(changed.sum(axis=1) == 1).tolist():
+    for row in (changed.sum(axis=1) == 1).nonzero()[0].tolist():
         variable = int(changed[row].argmax())
         child, parent = X.item(row, variable), before.item(row, variable)
         side = int(child < parent)
@@ -66,9 +62,9 @@ def narrowed(
     margins: Margins, probes: Probes, genes: Sequence[Any], children: Members, span: Floats
 ) -> Margins:
     """The margins once the children are evaluated: each where its last step would be invisible."""
-    after = dict(margins or {})
+    after, firsts = dict(margins or {}), {x[0] for x in probes}
     for row, x in enumerate(genes):
-        if (probe := probes.get(tuple(x))) is None:
+        if next(iter(x), None) not in firsts or (probe := probes.get(tuple(x))) is None:
             continue
         side, variable, share, values, violation = probe
         visible = VISIBLE / len(x)

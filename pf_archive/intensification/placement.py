@@ -21,14 +21,13 @@ def inside(
 
     A whole variable is rounded up with the chance of its fraction, so small steps still count.
     """
-    bounds, fixed, whole, _, dtype = domain
-    if not whole.any():
+    if domain.real:
         return _within(X, parents, domain, margins, rng)
-    rounded = np.floor(X + rng.random(X.shape)).clip(*bounds).astype(dtype)
-    rounded = np.where(fixed | (parents == X), parents, rounded)
-    if whole.all():
+    rounded = np.floor(X + rng.random(X.shape)).clip(*domain.bounds).astype(domain.dtype)
+    rounded = np.where(domain.fixed | (parents == X), parents, rounded)
+    if domain.whole.all():
         return rounded
-    return np.where(whole, rounded, _within(X, parents, domain, margins, rng))
+    return np.where(domain.whole, rounded, _within(X, parents, domain, margins, rng))
 
 
 def _within(
@@ -39,26 +38,27 @@ def _within(
     Or where its parent already is. It takes the last of the way at once: children that beat
     each other by ever smaller amounts there would grow a tail on the front.
     """
-    (low, high), fixed, _, _, dtype = domain
-    clear = (low + margins[0] <= X) & (high - margins[1] >= X)
-    rows, columns = np.nonzero(~clear)
+    low, high = domain.bounds
+    above = low + margins[0] <= X
+    rows, columns = (~(above & (high - margins[1] >= X))).nonzero()
     with np.errstate(all="ignore"):
-        sides = (X[rows, columns] >= (low + margins[0])[columns]).astype(np.int64)
-        bound, margin = domain.bounds[sides, columns], margins[sides, columns]
-        inward = 1 - 2 * sides
-        now, before = (inward * (some[rows, columns] - bound) for some in (X, parents))
-        closing = rng.random(len(rows)) ** 3 * before
-        closing[closing < _LAST_STEP * domain.spans[columns]] = 0
-        nearest = np.where((before > 0) & (before < margin), before, margin)
-        distance = np.fmax(np.where(now > 0, now, closing), nearest)
-        X = X.astype(dtype)
-        X[rows, columns] = bound + inward * np.where(now == before, now, distance)
-        return np.where((low < X) & (high > X) & ~fixed, X, parents)
+        steps, X = X, X.astype(domain.dtype)
+        if len(rows):
+            sides = above[rows, columns].astype(np.int64)
+            bound, margin = domain.bounds[sides, columns], margins[sides, columns]
+            inward = 1.0 - 2 * sides
+            now, before = (inward * (some[rows, columns] - bound) for some in (steps, parents))
+            closing = rng.random(len(rows)) ** 3 * before
+            closing[closing < _LAST_STEP * domain.spans[columns]] = 0
+            nearest = np.where((before > 0) & (before < margin), before, margin)
+            distance = np.fmax(np.where(now > 0, now, closing), nearest)
+            X[rows, columns] = bound + inward * np.where(now == before, now, distance)
+        return np.where((low < X) & (high > X) & ~domain.fixed, X, parents)
 
 
 def narrow(domain: Domain, margins: Floats) -> Flags:
     """The bounds onto which the run's own operators may round."""
-    return (margins < _ROUNDING * domain.spans) & ~domain.whole
+    return margins < _ROUNDING * domain.spans
 
 
 def off_bounds(X: NDArray[Any], domain: Domain, margins: Floats) -> NDArray[Any]:

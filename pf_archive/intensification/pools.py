@@ -7,11 +7,12 @@ the population crowds around its first feasible point.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices
+from pf_archive._arrays import Floats, Indices, below
 from pf_archive._front.rows import finite_rows
 from pf_archive.intensification.group import Group, Spread, Stock
 from pf_archive.intensification.members import Members
@@ -22,19 +23,31 @@ _OTHERS = 0.001
 """What the other objectives count for at an end: enough to break ties."""
 
 
+def wanted(objectives: int, opaque: bool | None) -> bool:
+    """Not for steps among three or more objectives.
+
+    There the ends are points that nothing dominates however bad they are, and steps from them fill
+    the population with such points.
+    """
+    return objectives == 2 or opaque is not False
+
+
 def directions(span: Floats, *, inner: bool) -> Floats:
     """The weights of the objectives at each end; if `inner`, also in the middle and halfway."""
-    count = len(span)
-    weights = [np.eye(count) + _OTHERS] + [np.eye(count + 1, count) + 1 / count] * inner
     with np.errstate(over="ignore"):
-        return np.vstack(weights) / span
+        return _weights(len(span), inner) / span
+
+
+@cache
+def _weights(count: int, inner: bool) -> Floats:
+    return np.vstack([np.eye(count) + _OTHERS] + [np.eye(count + 1, count) + 1 / count] * inner)
 
 
 def ranked(members: Members, directions: Floats) -> Indices:
     """For each direction its pool's rows, best first: by violation, then by the weighted sum."""
     with np.errstate(all="ignore"):
         sums = np.einsum("dc,rc->dr", directions, members.values)
-    return np.lexsort((sums, np.broadcast_to(members.violation, sums.shape)))[:, :SIZE]
+    return np.lexsort((sums, members.violation[None].repeat(len(sums), axis=0)))[:, :SIZE]
 
 
 class Reserve(NamedTuple):
@@ -64,15 +77,16 @@ class Reserve(NamedTuple):
             rows = both.distinct()
             rows = rows[choose(both.take(rows))]
             kept = both.take(rows)
-            for place in np.flatnonzero(rows >= len(both.values) - len(new.values)).tolist():
+            for place in (rows >= len(both.values) - len(new.values)).nonzero()[0].tolist():
                 kept.individuals[place] = clone(kept.individuals[place])
             return kept
 
         pooled, stones = old or (None, None)
-        weights = directions(span, inner=opaque is not False)
-        pooled = among(
-            pooled, lambda some: np.flatnonzero(np.bincount(ranked(some, weights).ravel()))
-        )
+        if pooled is None or wanted(len(span), opaque):
+            weights = directions(span, inner=opaque is not False)
+            pooled = among(
+                pooled, lambda some: np.bincount(ranked(some, weights).ravel()).nonzero()[0]
+            )
         if opaque or (stones is None and not new.violation[new.violation < np.inf].any()):
             return Reserve(pooled, None)
         return Reserve(pooled, among(stones, _best_ignoring_constraints))
@@ -96,7 +110,7 @@ class Pools(Group):
     def parents(self, n: int) -> Indices:
         # Evenly on a log scale: the best breeds as often as the worse half.
         places: Indices = (self._length ** self.rng.random(n)).astype(np.int64) - 1
-        return places + self._length * self.rng.integers(self.size // self._length, size=n)
+        return places + self._length * below(self.size // self._length, n, self.rng)
 
     def relatives(self, rows: Indices) -> Indices:
         return (rows - rows % self._length)[:, None] + np.arange(self._length)
@@ -106,4 +120,4 @@ class SteppingStones(Spread):
     """Listed best rank first."""
 
     def parents(self, n: int) -> Indices:
-        return self.rng.integers(self.size, size=(2, n)).min(axis=0)  # type: ignore[no-any-return]
+        return below(self.size, (2, n), self.rng).min(axis=0)  # type: ignore[no-any-return]

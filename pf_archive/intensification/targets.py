@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices, below
 from pf_archive._front.order import lenient
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import pools
@@ -40,7 +40,7 @@ class Standing:
 
     @property
     def lonely(self) -> int:
-        return int(self.isolated.sum())
+        return int(np.count_nonzero(self.isolated))
 
     def winners(self, n: int, rng: np.random.Generator) -> Indices:
         """The better of two, n times: by violation, then dominance, then crowding.
@@ -48,13 +48,13 @@ class Standing:
         Deciding by rank instead presses so hard that multimodal runs settle on a local front.
         """
         _, values, violation = self.members
-        first, second = rng.integers(len(values), size=(2, n))
-        covers, covered = (
-            (values[a] <= values[b]).all(axis=1) for a, b in ((first, second), (second, first))
-        )
+        first, second = below(len(values), (2, n), rng)
+        ours, theirs = values.T.take(first, axis=1), values.T.take(second, axis=1)
+        covers, covered = (ours <= theirs).all(axis=0), (theirs <= ours).all(axis=0)
         wins = np.where(covers != covered, covers, self.crowding[first] > self.crowding[second])
-        unequal = violation[first] != violation[second]
-        wins = np.where(unequal, violation[first] < violation[second], wins)
+        if np.count_nonzero(violation):
+            ours, theirs = violation[first], violation[second]
+            wins = np.where(ours != theirs, ours < theirs, wins)
         rows: Indices = np.where(wins, first, second)
         return rows
 
@@ -65,7 +65,7 @@ class Population(Spread):
     def __init__(self, stock: Stock, standing: Standing, span: Floats) -> None:
         super().__init__(stock, np.arange(len(standing.crowding)), span)
         self.standing, self.span = standing, span
-        self.isolated = np.flatnonzero(standing.isolated)
+        self.isolated = standing.isolated.nonzero()[0]
 
     @cached_property
     def targets(self) -> Indices:
@@ -74,13 +74,13 @@ class Population(Spread):
         return np.concatenate([self.isolated, ends])
 
     def parents(self, n: int) -> Indices:
-        return self._drawn[self.rng.integers(len(self._drawn), size=n)]
+        return self._drawn[below(len(self._drawn), n, self.rng)]
 
     @cached_property
     def _drawn(self) -> Indices:
         """One draw for all of a generation's moves, which costs no more than a draw for one."""
         n = 4 * self.size
-        targets = self.targets[self.rng.integers(len(self.targets), size=n)]
+        targets = self.targets[below(len(self.targets), n, self.rng)]
         young = len(self.span) == 2 and len(self.standing.front) < self.size
         targeted = self.rng.random(n) < (TARGETED if young else LATER_TARGETED)
         return np.where(targeted, targets, self.standing.winners(n, self.rng))
@@ -88,12 +88,12 @@ class Population(Spread):
     def best_first(self, relatives: Indices) -> Indices:
         """Each row by violation, then by height above the line that fits its two objectives."""
         heights, places = self.heights[relatives], self.places[relatives, 0]
-        places = places - places.mean(axis=1, keepdims=True)
+        places -= places.sum(axis=1, keepdims=True) / places.shape[1]
         with np.errstate(all="ignore"):
-            slopes = np.nan_to_num((places * heights).sum(axis=1) / (places**2).sum(axis=1))
+            slopes = (places * heights).sum(axis=1) / ((places**2).sum(axis=1) + 1e-300)
             above = heights - slopes[:, None] * places
         order = np.lexsort((above, self.members.violation[relatives]))
-        return np.take_along_axis(relatives, order, axis=1)
+        return relatives[np.arange(len(order))[:, None], order]
 
     def gaps(self, rows: Indices, n: int) -> tuple[Indices, Indices]:
         """n of `rows`, each with its neighbour across a gap; the wider the gap, the likelier.
@@ -109,8 +109,7 @@ class Population(Spread):
         opposite = np.where(behind, distances, np.inf)
         widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite.min(axis=1)]))
         widths[widths == np.inf] = 0
-        chances = widths / widths.sum() if widths.any() else None
-        picks = self.rng.choice(len(widths), n, p=chances)
+        picks = self._by_width(widths if widths.any() else widths + 1, n)
         mates = others[np.concatenate([nearest, opposite.argmin(axis=1)])]
         return rows[picks % len(rows)], mates[picks]
 
@@ -118,6 +117,10 @@ class Population(Spread):
         """n points of a sorted front beside its wide gaps, and their neighbours behind."""
         rows = self.standing.front[self.members.values[self.standing.front, 0].argsort()]
         widths = (np.diff(self.places[rows], axis=0) ** 2).sum(axis=1)
-        totals = np.concatenate([widths[1:], widths[:-1]]).cumsum()
-        side, place = np.divmod(totals.searchsorted(totals[-1] * self.rng.random(n)), len(rows) - 2)
+        picks = self._by_width(np.concatenate([widths[1:], widths[:-1]]), n)
+        side, place = np.divmod(picks, len(rows) - 2)
         return rows[place + 1], rows[place + 2 * side]
+
+    def _by_width(self, widths: Floats, n: int) -> Indices:
+        totals = widths.cumsum()
+        return np.asarray(totals.searchsorted(totals[-1] * self.rng.random(n)))

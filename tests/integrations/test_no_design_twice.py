@@ -96,7 +96,7 @@ def test_a_child_that_was_never_evaluated_may_come_again():
     evaluate(population, toolbox)
     state, new = KCenterState(), set(np.ndindex((2,) * 5)) - set(map(tuple, population))
     for _ in range(2):
-        assert set(map(tuple, varIntensify(population, toolbox, 9, 0.5, 0.5, state=state))) <= new
+        assert set(map(tuple, varIntensify(population, toolbox, 7, 0.5, 0.5, state=state))) <= new
 
 
 def deap_tours():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices
+from pf_archive._arrays import Floats, Indices, below
 from pf_archive.intensification.group import Group
 from pf_archive.intensification.targets import Population
 
@@ -18,7 +18,7 @@ def near(group: Group, n: int) -> Steps:
 
 def sparse(group: Group, n: int) -> Steps:
     """A variable or two from another member, plus a whole difference: from valley to valley."""
-    parents, others = group.parents(n), group.rng.integers(group.size, size=n)
+    parents, others = group.parents(n), below(group.size, n, group.rng)
     changed = group.some_variables(n, 0.5 / group.X.shape[1])
     return parents, np.where(changed, group.X[others] + group.differences(n), group.X[parents])
 
@@ -38,7 +38,8 @@ def centroid(group: Group, n: int) -> Steps:
     parents = group.parents(n)
     relatives, X = group.relatives(parents), group.X[parents]
     # A mean of offsets leaves a variable exactly as it is if all agree on it.
-    X = X + (group.X[relatives[:, :5]] - X[:, None]).mean(axis=1)
+    offsets = group.X[relatives[:, :5]] - X[:, None]
+    X = X + offsets.sum(axis=1) / offsets.shape[1]
     return parents, X + 0.6 * group.scatter(relatives)
 
 
@@ -49,8 +50,8 @@ def slope(group: Population, n: int) -> Steps:
     """
     parents = group.parents(n)
     relatives, X = group.best_first(group.relatives(parents)), group.X[parents]
-    ranks = np.linspace(1, -1, relatives.shape[1])
-    downhill = ranks @ (group.X[relatives] - X[:, None]) / np.sqrt(ranks @ ranks)
+    ranks = (relatives.shape[1] - 1) / 2 - np.arange(relatives.shape[1])
+    downhill = ranks @ (group.X[relatives] - X[:, None]) / (np.sqrt(ranks @ ranks) or 1)
     return parents, X + group.factors(n) * downhill + 0.4 * group.scatter(relatives)
 
 
@@ -95,30 +96,31 @@ def _far(group: Group, n: int) -> Steps:
 
 def redraw(group: Group, n: int) -> Steps:
     """One variable by a step that owes nothing to the members, which may all have come to agree."""
-    assert group.gate.domain is not None
-    parents = group.parents(n)
-    return parents, group.gate.domain.stepped(group.X[parents], group.rng)
+    gate, parents = group.gate, group.parents(n)
+    assert gate.domain is not None
+    return parents, gate.domain.stepped(group.X[parents], gate.margins, group.rng)
 
 
 def bound(group: Group, n: int) -> Steps:
     """One variable anew, mostly next to a bound."""
     domain, rng, parents = group.gate.domain, group.rng, group.parents(n)
     assert domain is not None
-    free = np.flatnonzero(~domain.fixed)
-    X, variables = group.X[parents], free[rng.integers(len(free), size=n)]
-    # On an open side, go as far again as the members spread.
-    least, most = group.X.min(axis=0), group.X.max(axis=0)
-    ends = np.where(np.isfinite(domain.bounds), domain.bounds, (2 * least - most, 2 * most - least))
-    rows, sides = np.arange(n), rng.integers(2, size=n)
+    X, variables = group.X[parents], domain.free[below(len(domain.free), n, rng)]
+    rows, sides, ends = np.arange(n), below(2, n, rng), domain.bounds
+    if np.isinf(ends).any():
+        # On an open side, go as far again as the members spread.
+        least, most = group.X.min(axis=0), group.X.max(axis=0)
+        ends = np.where(np.isinf(ends), (2 * least - most, 2 * most - least), ends)
     depth = rng.random(n) ** 8 * (ends[1] - ends[0])[variables]
     # Of the parents with a variable at its margin, half probe one such margin instead.
-    before = np.stack([X - ends[0], ends[1] - X], axis=1)
+    before = np.array([X - ends[0], ends[1] - X]).swapaxes(0, 1)
     there = (before > 0) & (before < 2 * group.gate.margins) & ~domain.fixed
-    probing = np.flatnonzero(there.any(axis=(1, 2)) & (rng.random(n) < 0.5))
-    picks = (there * rng.random(there.shape)).reshape(n, -1).argmax(axis=1)[probing]
-    sides[probing], variables[probing] = np.divmod(picks, X.shape[1])
-    # Never quite the same factor, or a probe would repeat an earlier design.
-    factors = group.gate.probe ** rng.uniform(0.95, 1, n)
-    depth[probing] = (factors * before[rows, sides, variables])[probing]
+    probing = (there.any(axis=(1, 2)) & (rng.random(n) < 0.5)).nonzero()[0]
+    if len(probing):
+        picks = (there * rng.random(there.shape)).reshape(n, -1).argmax(axis=1)[probing]
+        sides[probing], variables[probing] = np.divmod(picks, X.shape[1])
+        # Never quite the same factor, or a probe would repeat an earlier design.
+        factors = group.gate.probe ** rng.uniform(0.95, 1, n)
+        depth[probing] = (factors * before[rows, sides, variables])[probing]
     X[rows, variables] = ends[sides, variables] + (1 - 2 * sides) * depth
     return parents, X
