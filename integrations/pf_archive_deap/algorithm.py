@@ -9,7 +9,7 @@ from pf_archive import Archive, Archiver, Report
 from pf_archive._host import SHARE, History, Screen, checks, coded, resolve_for_history
 from pf_archive_deap import dominance
 from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import evaluated, members, suited, violation
+from pf_archive_deap.individuals import cloner, evaluated, members, suited, violation
 from pf_archive_deap.operators import Vectors
 from pf_archive_deap.selection import survivors
 from pf_archive_deap.state import KCenterState, resolve_state
@@ -102,7 +102,7 @@ def eaKCenter(
             if screened and (done := list(filter(evaluated, individuals))):
                 # They are paid for. From the history they return to compete.
                 assert run.history is not None
-                run.history.record(members(done), toolbox.clone)
+                run.history.record(members(done), cloner(toolbox))
                 run.review(members(list(filter(evaluated, population))), host, archiver)
                 run.record(done, host)
                 state._run = run
@@ -111,7 +111,7 @@ def eaKCenter(
     host, resumed = DeapHost(population, variation, run.warn), state.memory is not None
     nevals = evaluate(population)
     living = members(population)
-    run.history.record(living, toolbox.clone)
+    run.history.record(living, cloner(toolbox))
     if screened:
         run.review(living, host, archiver)
         run.record(population, host)
@@ -124,7 +124,7 @@ def eaKCenter(
         offspring = vary(run, run.standing(living, archiver), variation, archiver)
         nevals = evaluate(offspring)
         alive = population + offspring
-        entrants = run.history.entrants(members(alive), toolbox.clone)
+        entrants = run.history.entrants(members(alive), cloner(toolbox))
         # The history knows only objective values, so it cannot stand in for a user's own fronts.
         chosen, crowding, isolated = survivors(alive if own_fronts else entrants, mu, archiver)
         living = members(chosen)

@@ -26,7 +26,7 @@ from pf_archive._host import (
     digests,
 )
 from pf_archive_deap import operators
-from pf_archive_deap.individuals import evaluated, members, violation
+from pf_archive_deap.individuals import cloner, evaluated, members, violation
 from pf_archive_deap.operators import Vectors, check_vectors
 from pf_archive_deap.repair import individual_in, repaired
 from pf_archive_deap.repeats import design, unequal
@@ -75,6 +75,7 @@ class DeapHost(Host):
     ) -> None:
         self.population, self.variation, self.warn = population, variation, warn
         self.toolbox, self.operator = variation.toolbox, variation.operator
+        self._clone = cloner(self.toolbox)
         self.crosses, self.mutates = variation.cxpb > 0, variation.mutpb > 0
         self.custom, vectors = self.operator is not None, variation.vectors
         # An operator of probability zero need not exist.
@@ -92,7 +93,7 @@ class DeapHost(Host):
         return np.random.default_rng(random.getrandbits(64))
 
     def clone(self, individual: Any) -> Any:
-        return self.toolbox.clone(individual)
+        return self._clone(individual)
 
     def kept(self, individual: Any) -> Any:
         twin = self.clone(individual)

@@ -1,15 +1,20 @@
 """Between DEAP's individuals and the core's arrays."""
 
+import array
+import copy
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 import numpy as np
+from deap import base, creator
 
 from pf_archive import Archiver
 from pf_archive._host import Floats, Members
 
+_NUMBERS = frozenset({int, float, bool, np.float64, np.int64})
 _BOTH = (
     "a ConstrainedFitness has both values and a constraint_violation. Cloning drops the violation "
     "and keeps the values, so an unchanged copy from varAnd or varOr passes for feasible; give a "
@@ -26,6 +31,45 @@ def violation(individual: Any) -> float:
 def evaluated(individual: Any) -> bool:
     # DEAP leaves a violator without values.
     return bool(individual.fitness.valid) or violation(individual) != 0
+
+
+def cloner(toolbox: Any) -> Callable[[Any], Any]:
+    """`toolbox.clone`; or, for the default, a function that gives the same sooner."""
+    default = getattr(toolbox.clone, "func", None) is copy.deepcopy
+    return _copied if default else toolbox.clone
+
+
+def _copied(individual: Any) -> Any:
+    """A deep copy. That of numbers with a plain fitness, as `creator` makes them, needs no walk."""
+    kind, fitness = individual.__class__, individual.fitness
+    if _is_plain(kind, fitness.__class__) and len(vars(individual)) == 1:
+        if isinstance(individual, array.array):
+            twin: Any = array.array.__new__(kind, individual.typecode, individual.tobytes())
+        elif _NUMBERS.issuperset(map(type, individual)):
+            twin = list.__new__(kind)
+            list.extend(twin, individual)
+        else:
+            return copy.deepcopy(individual)
+        twin.fitness = object.__new__(type(fitness))
+        twin.fitness.wvalues = fitness.wvalues
+        return twin
+    return copy.deepcopy(individual)
+
+
+@lru_cache(maxsize=16)
+def _is_plain(kind: type, fitness: type) -> bool:
+    """Whether `creator` made both, on its own bases, with no more than the usual attributes."""
+    usual = {"fitness", "typecode", "weights", "reduce_args", "__init__"}
+    return (
+        type(kind) is type(fitness) is creator.MetaCreator
+        and kind.__base__ in (list, creator.class_replacers[array.array])
+        and fitness.__base__ is base.Fitness
+        and all(
+            name in usual or (name.startswith("__") and not callable(value))
+            for one in (kind, fitness)
+            for name, value in {**vars(one), **vars(one)["reduce_args"][2]}.items()
+        )
+    )
 
 
 def read(individuals: Sequence[Any], unknown: float = 0.0) -> tuple[Floats, Floats | None]:
