@@ -23,6 +23,8 @@ class KCenterArchive:
     """
 
     _written: Population | None = None
+    _recorded: Population | None = None
+    """What the run has just put into the history itself, and pymoo is about to offer again."""
 
     def __init__(
         self, k: int, *, archiver: Archiver | None = None, capacity: int | None = None
@@ -40,7 +42,9 @@ class KCenterArchive:
 
     def add(self, sols: Population | Individual) -> "KCenterArchive":
         """Offer evaluated solutions, and return this archive."""
-        if individuals := listed(sols):
+        if sols is self._recorded:
+            self._recorded = self._written = None
+        elif individuals := listed(sols):
             offered = members(individuals)
             self.memory.archiver._require_objectives(offered.values.shape[1], "each individual")
             self._history.record(offered, clone)

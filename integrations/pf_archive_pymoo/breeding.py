@@ -18,9 +18,27 @@ from pymoo.operators.crossover.nox import NoCrossover
 from pymoo.util.misc import cdist
 
 from pf_archive import Archiver
-from pf_archive._host import REAL, Digests, Flags, Gate, Host, Members, Screen, digests
-from pf_archive_pymoo import operators
-from pf_archive_pymoo.individuals import clone, constraints, evaluated, members, population
+from pf_archive._host import (
+    REAL,
+    Digests,
+    Flags,
+    Floats,
+    Gate,
+    Host,
+    Members,
+    Screen,
+    Standing,
+    digests,
+)
+from pf_archive_pymoo import default_mating, operators
+from pf_archive_pymoo.individuals import (
+    clone,
+    constraints,
+    evaluated,
+    members,
+    population,
+    unevaluated,
+)
 from pf_archive_pymoo.variables import KINDS, MixedVariables
 
 _TEST = "eliminate_duplicates"
@@ -50,6 +68,7 @@ class PymooHost(Host):
         self, problem: Any, pop: Population, mating: Any, options: Options, kwargs: dict[str, Any]
     ) -> None:
         self.problem, self.pop, self.mating, self.kwargs = problem, pop, mating, dict(kwargs)
+        self.algorithm = kwargs.get("algorithm")
         self.tries = self.kwargs.pop("n_max_iterations", None)
         self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
         self.operator, self.custom = options.operator, options.operator is not None
@@ -63,7 +82,7 @@ class PymooHost(Host):
             self.kind = operators.kind(mating, self._setting("repair"))
             self.roams = self.kind is not None
         self.blends = operators.blends(mating)
-        tests = self._setting(_TEST), getattr(kwargs.get("algorithm"), _TEST, None)
+        tests = self._setting(_TEST), getattr(self.algorithm, _TEST, None)
         self.distinct = NoDuplicateElimination not in map(type, tests)
         self.own_loop = type(mating).do is not InfillCriterion.do
         steerable = type(mating) is Mating or self._takes_parents()
@@ -78,7 +97,7 @@ class PymooHost(Host):
         return members(individuals, self.problem.has_constraints())
 
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
-        genes = [individual.X for individual in individuals]
+        genes = [individual._X for individual in individuals]
         return list(map(self.named.row, genes)) if self.named else genes
 
     def digests(self, individuals: Sequence[Any]) -> Digests:
@@ -95,11 +114,10 @@ class PymooHost(Host):
         return *bounds, operators.mutates(mutation), KINDS.get(self.kind, REAL)
 
     def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
-        config = Individual.default_config()
         if self.named:
             pairs = zip(parents, X.tolist(), strict=True)
-            return [Individual(config, X=self.named.changed(one.X, row)) for one, row in pairs]
-        children = [Individual(config, X=x.copy()) for x in X]
+            return unevaluated(self.named.changed(one.X, row) for one, row in pairs)
+        children = unevaluated(x.copy() for x in X)
         for name in ("crossover", "mutation"):
             repair = getattr(getattr(self.mating, name, None), "repair", None)
             if repair is not None and children:
@@ -130,10 +148,11 @@ class PymooHost(Host):
             children.append(Individual(X=_within_bounds(self.problem, x, parent.X)))
         return children
 
-    def fill(self, n: int, gate: Gate) -> None:
+    def fill(self, n: int, judged: Standing | None, gate: Gate) -> None:
         """The mating's own offspring, in the one loop of retries that stock has.
 
         Once a try finds nothing new, only the mating's own test for repeats holds, as in stock.
+        `judged` is the population as the mating's own tournament would read it, if that is known.
         """
         tested = type(self.mating.eliminate_duplicates) is not NoDuplicateElimination
         tries = iter(range(self.tries or self.mating.n_max_iterations))
@@ -148,7 +167,7 @@ class PymooHost(Host):
             # A few to spare save a retry. Differential evolution makes one for every parent.
             paired = isinstance(self.mating, Mating | MixedVariableMating)
             wanted = missing + max(missing // 4, 4) if paired else n
-            more = self._mated(self.pop, wanted)
+            more = self._bred(judged, wanted, gate)
             repeats = gate.insist(more[self.rng.permutation(len(more))].tolist(), again)
             if self.own_loop and len(more) < wanted:
                 break
@@ -156,6 +175,15 @@ class PymooHost(Host):
                 gate.settle(repeats, tested=tested)
                 repeats = []
         gate.settle(repeats, tested=tested)
+
+    def _bred(self, judged: Standing | None, n: int, gate: Gate) -> Any:
+        doubles = gate.domain is not None and gate.domain.dtype == np.float64
+        if not (judged and doubles and default_mating.applies(self.mating, self.algorithm)):
+            return self._mated(self.pop, n)
+        parents = np.array(self.genes(self.pop[judged.winners(n + n % 2, self.rng)].tolist()))
+        couples = parents.reshape(2, len(parents) // 2, -1)
+        X = default_mating.children(self.mating, self.problem, couples, self.rng)
+        return population(unevaluated(x.copy() for x in X))
 
     def _mated(self, pop: Population, n: int, **parents: Any) -> Any:
         breed = self.mating.do if self.own_loop else self.mating._do
@@ -171,10 +199,8 @@ class PymooHost(Host):
         duplicates = self._setting(_TEST)
         if type(duplicates) is DefaultDuplicateElimination and duplicates.func is default_attr:
             # The same test, without pymoo's slow reading of X for each pair of populations.
-            X = np.array(self.genes([*self.pop.tolist(), *admitted, *children]))
-            known = len(X) - len(children)
-            close = np.tril(cdist(X[known:], X) <= duplicates.epsilon, known - 1)
-            return np.asarray(~close.any(axis=1))
+            X = np.array(self.genes([*self.pop.tolist(), *admitted, *children]), dtype=np.float64)
+            return _apart(X, len(X) - len(children), duplicates.epsilon)
         new = set(map(id, duplicates.do(population(children), self.pop, population(admitted))))
         return np.array([id(child) in new for child in children], dtype=np.bool_)
 
@@ -182,8 +208,22 @@ class PymooHost(Host):
         """The mating's; one that was passed ready-made may lack the algorithm's."""
         setting = getattr(self.mating, name)
         if type(setting) in (NoRepair, NoDuplicateElimination):
-            return getattr(self.kwargs.get("algorithm"), name, None) or setting
+            return getattr(self.algorithm, name, None) or setting
         return setting
+
+
+def _apart(X: Floats, known: int, epsilon: float) -> Flags:
+    """Which rows from `known` on lie more than `epsilon` from every earlier row."""
+    # Only those need be measured whose shadow on a line falls beside another's.
+    line = np.sqrt(np.arange(1, X.shape[1] + 1))
+    with np.errstate(all="ignore"):
+        shadows, reach = X @ line, (1e-12 * np.abs(X[known:]) + epsilon) @ line
+        ordered, own = np.sort(shadows), shadows[known:]
+        new = ordered.searchsorted(own + reach, "right") - ordered.searchsorted(own - reach) == 1
+    if len(rows := known + (~new).nonzero()[0]):
+        close = (cdist(X[rows], X) <= epsilon) & (np.arange(len(X)) < rows[:, None])
+        new[rows - known] = ~close.any(axis=1)
+    return np.asarray(new)
 
 
 def _within_bounds(problem: Any, x: Any, like: Any) -> Any:

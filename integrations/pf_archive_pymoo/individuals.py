@@ -1,7 +1,7 @@
 """Between pymoo's individuals and the core's arrays."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,12 @@ _PLAIN = default_config()
 
 
 def evaluated(individual: Individual) -> bool:
-    F = individual.F
+    F = individual._F
     return F is not None and (F.size if type(F) is np.ndarray else np.size(F)) > 0
 
 
 def objectives(individuals: Sequence[Individual]) -> Floats:
-    rows = [individual.F for individual in individuals]
+    rows = [individual._F for individual in individuals]
     try:
         values = np.array(rows, dtype=np.float64) if rows else np.empty((0, 2))
         if values.ndim == 2 and values.shape[1]:
@@ -50,22 +50,25 @@ def violations(individuals: Sequence[Individual], *, lasting: bool) -> Floats:
         return calc_cv(one.G, one.H).item() if lasting and not one.config["cache"] else one.CV[0]
 
     _cache_violations([one for one in individuals if one._CV is None and one.config == _PLAIN])
-    cached = ((one, one._CV is not None and one.config["cache"]) for one in individuals)
-    amounts = np.array([one._CV[0] if known else amount(one) for one, known in cached], np.float64)
-    for position in () if lasting else np.flatnonzero(amounts).tolist():
+    known = [
+        one._CV[0] if one._CV is not None and one.config["cache"] else amount(one)
+        for one in individuals
+    ]
+    amounts = np.array(known, np.float64)
+    for position in () if lasting else amounts.nonzero()[0].tolist():
         if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
             amounts[position] = 0
     return amounts
 
 
 def _cache_violations(individuals: list[Individual]) -> None:
-    """What pymoo's default rules compute for one at a time, if there are only inequalities."""
-    rows = [one.G for one in individuals]
+    """What pymoo's default rules compute for one at a time, if there are no equalities."""
+    rows = [one._G for one in individuals]
     alike = len({getattr(row, "shape", ()) for row in rows}) == 1 and np.ndim(rows[0]) == 1
-    if alike and len(rows[0]) and not any(one.H is None or len(one.H) for one in individuals):
-        amounts = np.maximum(rows, 0.0).sum(axis=1)
-        for one, amount in zip(individuals, amounts.tolist(), strict=True):
-            one.CV = np.array([amount])
+    if alike and not any(one._H is None or len(one._H) for one in individuals):
+        amounts = np.maximum(rows, 0.0).sum(axis=1, keepdims=True)
+        for one, amount in zip(individuals, amounts, strict=True):
+            one._CV = amount
 
 
 def constraints(individuals: Sequence[Individual]) -> Floats:
@@ -88,7 +91,9 @@ def listed(solutions: Any) -> list[Individual]:
     """The individuals in whatever pymoo passes as solutions: a population, one, or None."""
     if solutions is None:
         return []
-    return [solutions] if isinstance(solutions, Individual) else list(solutions)
+    if isinstance(solutions, Individual):
+        return [solutions]
+    return list(solutions.tolist() if type(solutions) is Population else solutions)
 
 
 def population(individuals: Sequence[Individual]) -> Population:
@@ -96,20 +101,36 @@ def population(individuals: Sequence[Individual]) -> Population:
     return np.fromiter(individuals, dtype=object, count=len(individuals)).view(Population)
 
 
+def unevaluated(designs: Iterable[Any]) -> list[Individual]:
+    """As `Individual(X=x)` for each, in a quarter of the time, and with one `config` for all."""
+    blank, made = vars(Individual()), []
+    for x in designs:
+        made.append(one := object.__new__(Individual))
+        one.__dict__ = blank.copy()
+        one._X, one.data, one.evaluated = x, {}, set()
+    return made
+
+
 def clone(individual: Individual) -> Individual:
     """A copy with an X, F, G, H and CV of its own. Further outputs are shared, as in a stock run.
 
     So is `config`, through which a run changes its rules for all individuals at once.
     """
-    twin, fields = object.__new__(type(individual)), vars(individual)
-    own = {name: _independent(fields[name]) for name in ("_X", "_F", "_G", "_H", "_CV")}
-    vars(twin).update(fields, **own, data=dict(individual.data), evaluated=set(fields["evaluated"]))
+    twin = object.__new__(type(individual))
+    twin.__dict__ = fields = vars(individual).copy()
+    for name in ("_X", "_F", "_G", "_H", "_CV"):
+        value = fields[name]
+        if type(value) is not np.ndarray or value.dtype.hasobject:
+            fields[name] = _independent(value)
+        elif value.size:
+            fields[name] = value.copy()
+    twin.data, twin.evaluated = dict(individual.data), set(fields["evaluated"])
     return twin
 
 
 def _independent(value: Any) -> Any:
     # A dict holds mixed variables, whose choices may be told apart by identity.
-    if type(value) is dict or (type(value) is np.ndarray and not value.dtype.hasobject):
+    if type(value) is dict:
         return value.copy()
     try:
         return value if value is None else copy.deepcopy(value)

@@ -83,7 +83,9 @@ class IntensifiedMating(InfillCriterion):
         if (rest := screening.unfinished(algorithm)) is not None:
             return rest
         host = PymooHost(problem, pop, self.inner, self.options, kwargs)
-        standing = _standing(algorithm, self._review(run, algorithm, host), archiver)
+        members = self._review(run, algorithm, host)
+        marked = _marked(algorithm, members, archiver)
+        standing = marked or Standing.of(members, archiver)
         if share and not (
             host.custom or host.vectors or host.roams or host.crosses or host.mutates
         ):
@@ -96,7 +98,9 @@ class IntensifiedMating(InfillCriterion):
             stock = self.inner.do(problem, pop, n_offsprings, **kwargs)
             run.expect(Brood(list(stock), [MATING] * len(stock), standing.lonely))
             return stock
-        mating = partial(host.fill, n_offsprings)
+        # Without its cache, pymoo judges violations by rules that change.
+        judged = marked if all(one.config["cache"] for one in members.individuals[:1]) else None
+        mating = partial(host.fill, n_offsprings, judged)
         brood = run.offspring(standing, host, n_offsprings, share or 0, mating, archiver)
         for child, name in zip(brood.offspring, brood.names, strict=True):
             if name != MATING:
@@ -134,15 +138,16 @@ class IntensifiedMating(InfillCriterion):
         return members
 
 
-def _standing(algorithm: Any, members: Members, archiver: Archiver) -> Standing:
+def _marked(algorithm: Any, members: Members, archiver: Archiver) -> Standing | None:
     """From the marks that survival has just left, if it is ours and judges alike."""
     survival = getattr(algorithm, "survival", None)
     if isinstance(survival, KCenterSurvival) and survival.archiver is archiver:
-        marks = [(one.data.get("crowding"), one.data.get("isolated")) for one in members[0]]
-        table = np.array(marks, dtype=np.float64).reshape(-1, 2)
+        data = [one.data for one in members.individuals.tolist()]
+        marks = [[held.get(name) for held in data] for name in ("crowding", "isolated")]
+        table = np.array(marks, dtype=np.float64)
         if not np.isnan(table).any():
-            return Standing(members, table[:, 0], table[:, 1] > 0)
-    return Standing.of(members, archiver)
+            return Standing(members, table[0], table[1] > 0)
+    return None
 
 
 def __getattr__(name: str) -> Any:

@@ -133,6 +133,7 @@ class KCenterNSGA2(NSGA2):
         history = self._follow()
         alive = members(listed(self.pop) + listed(infills), self.problem.has_constraints())
         entrants = history.entrants(alive, clone)
+        self.whole_front._recorded = infills if self.archive is self.whole_front else None
         # Those that the run tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         entrants = list(dict.fromkeys(entrants + [one for one in violators if one.feas]))
@@ -147,7 +148,7 @@ class KCenterNSGA2(NSGA2):
 
     def _set_optimum(self, **kwargs: Any) -> None:
         # NSGA2 takes the least violation by argmin, which a failed evaluation's NaN would win.
-        self.opt = self.pop[self.pop.get("rank") == 0]
+        self.opt = population([one for one in listed(self.pop) if one.data.get("rank") == 0])
         if not any(individual.feas for individual in self.opt):
             self.opt = self.opt[np.argsort(self.opt.get("CV").ravel(), kind="stable")[:1]]
 
