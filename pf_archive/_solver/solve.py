@@ -1,7 +1,6 @@
 """Send each variant to its algorithm."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from pf_archive._solver.radius_search import fewest_outliers, smallest_limit
 from pf_archive._solver.stabbing import smallest_radius
 from pf_archive._solver.table import backtrack, new_table, table_bytes
 from pf_archive._solver.two_clusters import best_pair
-from pf_archive._solver.weight_tree import new_tree
 from pf_archive._solver.widest_gaps import cut_widest
 
 
@@ -68,7 +66,7 @@ def optima(problem: Problem, *, paper: bool = False) -> Floats:
 
 def radius_search(weights: Floats | None) -> Callable[..., float]:
     """`smallest_limit`, or its like for these weights."""
-    return smallest_limit if weights is None else partial(smallest_radius, tree=new_tree(weights))
+    return smallest_limit if weights is None else smallest_radius
 
 
 def _search_cells(problem: Problem, costs: Floats) -> None:

@@ -1,11 +1,14 @@
 """Weighted K-center, by a search on the radius.
 
 At one radius, the centres that can serve a point form an index interval around it (Lemma 2). The
-question is then whether K centres stab all but M intervals.
+question is then whether K centres stab all but M intervals. On a short front all intervals are
+listed. On a long one, blocks of points are opened only where they decide.
 """
 
 import heapq
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +16,12 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE, between, gallop
 from pf_archive._solver.jit import kernel
 from pf_archive._solver.problem import Problem
-from pf_archive._solver.weight_tree import heaviest
+from pf_archive._solver.weight_tree import heaviest, new_tree
+from pf_archive._solver.weighted_windows import earliest_ends, room
+
+Probe = Callable[[float], tuple[float, float]]
+_SHORT, _FEW, _MOST_ENDS = 8, 64, 1 << 20
+"""Listing is the quicker way up to so many points a cell of the table, outliers, and ends."""
 
 
 @kernel
@@ -88,10 +96,9 @@ def _next_center(
 
 
 @kernel
-def _probe(
+def _by_blocks(
     x: Floats, y: Floats, p: float, tree: Floats, limit: float, reach: Indices, parents: Indices
 ) -> tuple[float, float]:
-    """Fill reach[t, m], the furthest that centre t can lie, from its first row."""
     accepted, refused = 0.0, math.inf
     for t in range(1, len(reach)):
         near, far = _next_center(x, y, p, tree, limit, reach[t - 1], reach[t], parents[t])
@@ -99,23 +106,58 @@ def _probe(
     return accepted, refused
 
 
+@kernel
+def _by_ends(ends: Indices, reach: Indices, parents: Indices) -> None:
+    """A centre that passes the q earliest ends beyond its predecessor leaves out q more points."""
+    for t in range(1, len(reach)):
+        for m in range(reach.shape[1]):
+            furthest = parent = -1
+            for before in range(m + 1):
+                end = ends[min(reach[t - 1, before] + 1, len(ends) - 1), m - before]
+                if end > furthest:
+                    furthest, parent = end, before
+            reach[t, m], parents[t, m] = furthest, parent
+
+
+def _prober(problem: Problem, rows: int) -> tuple[Probe, Indices, Indices]:
+    """A function of a limit that fills `reach` from its first row, then `reach` and `parents`.
+
+    reach[t, m] is the furthest that centre t can lie with m points left out.
+    """
+    x, y, variant, _, outliers, resources, weights = problem
+    assert weights is not None
+    resources.reserve(16 * rows * (outliers + 1), "allow fewer outliers or clusters")
+    reach, parents = np.empty((2, rows, outliers + 1), dtype=np.int64)
+    if len(x) > min(_SHORT * reach.size, _MOST_ENDS // (outliers + 1)) or outliers > _FEW:
+        blocks = partial(_by_blocks, x, y, variant.p, new_tree(weights))
+        return lambda limit: blocks(limit, reach, parents), reach, parents
+    lists, ends = room(len(x), outliers)
+
+    def probe(limit: float) -> tuple[float, float]:
+        bounds = earliest_ends(x, y, variant.p, weights, limit, lists, ends)[1:]
+        _by_ends(ends, reach, parents)
+        return bounds
+
+    return probe, reach, parents
+
+
 def smallest_radius(
-    problem: Problem, tree: Floats, *, pinned: bool = False, enough: float | None = None
+    problem: Problem, *, pinned: bool = False, enough: float | None = None
 ) -> float:
     """The least weighted radius at which k centres serve all but `outliers`; at most `enough`.
 
     `pinned` puts the first and last centres on the ends of the front.
     """
-    x, y, p, k, n = problem.x, problem.y, problem.variant.p, problem.k, len(problem.x)
-    reach, parents = _tables(problem, k if pinned else k + 2)
+    x, y, variant, k, _, _, weights = problem
+    assert weights is not None
+    n, (probe, reach, _) = len(x), _prober(problem, k if pinned else k + 2)
     reach[0], goal = (0, n - 1) if pinned else (-1, n)
-    low, high = 0.0, float(tree[1]) * between(x, y, 0, n - 1, p) if enough is None else enough
+    low = 0.0
+    high = float(weights.max()) * between(x, y, 0, n - 1, variant.p) if enough is None else enough
     while low < high:
         # As in the unweighted search, each bound moves to a cost that the probe met.
         limit = math.sqrt(low) * math.sqrt(high) if low else high / (2 * k)
-        accepted, refused = _probe(
-            x, y, p, tree, limit if low <= limit < high else low, reach, parents
-        )
+        accepted, refused = probe(limit if low <= limit < high else low)
         if reach[-1, -1] >= goal:
             high = accepted
         else:
@@ -123,21 +165,15 @@ def smallest_radius(
     return high
 
 
-def stab(problem: Problem, tree: Floats, radius: float) -> Indices:
+def stab(problem: Problem, radius: float) -> Indices:
     """At most k centres that leave out the fewest points at a sufficient `radius`."""
-    x, y, p, k = problem.x, problem.y, problem.variant.p, problem.k
-    reach, parents = _tables(problem, k + 2)
+    n, k = len(problem.x), problem.k
+    probe, reach, parents = _prober(problem, k + 2)
     reach[0] = -1
-    _probe(x, y, p, tree, radius * TIE, reach, parents)
-    m = int(np.argmax(reach[-1] == len(x)))
+    probe(radius * TIE)
+    m = int(np.argmax(reach[-1] == n))
     centers = np.empty(k, dtype=np.int64)
     for t in range(k, 0, -1):
         m = parents[t + 1, m]
         centers[t - 1] = reach[t, m]
-    return centers[centers < len(x)]
-
-
-def _tables(problem: Problem, rows: int) -> Indices:
-    columns = problem.outliers + 1
-    problem.resources.reserve(16 * rows * columns, "allow fewer outliers or clusters")
-    return np.empty((2, rows, columns), dtype=np.int64)
+    return centers[centers < n]

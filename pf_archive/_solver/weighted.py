@@ -40,16 +40,16 @@ def weighted_cover(problem: Problem) -> Cover:
         clusters = solve(problem)
         centers, radii = describe(x, y, variant, clusters)
         return Cover(centers, radii * weights[0], label(n, clusters))
-    problem, tree = problem._replace(outliers=min(outliers, n - k)), new_tree(weights)
-    radius = smallest_radius(problem, tree)
-    centers = stab(problem, tree, radius)
+    problem = problem._replace(outliers=min(outliers, n - k))
+    radius = smallest_radius(problem)
+    centers = stab(problem, radius)
     unserved = np.zeros(n, dtype=np.bool_)
     if outliers:
         # One tie was allowed in choosing the centres; the second absorbs the rounding of pow.
         _measure(x, y, p, centers, nearest(x, y, p, centers), lengths := np.empty(n))
         unserved = weights * lengths > radius * TIE * TIE
-        tree = new_tree(np.where(unserved, 0.0, weights))
-    centers, edges, radii = settle(x, y, p, tree, centers, k)
+        weights = np.where(unserved, 0.0, weights)
+    centers, edges, radii = settle(x, y, p, new_tree(weights), centers, k)
     labels = np.arange(k, dtype=np.int64).repeat(np.diff(edges))
     unserved[centers] = False
     labels[unserved] = OUTLIER
