@@ -1,5 +1,10 @@
+import os
+
 import numpy as np
 import pytest
+
+# Otherwise it would depend on the cache, and on the order of the tests, which kernels are tested.
+os.environ.setdefault("PF_ARCHIVE_EAGER", "1")
 
 
 @pytest.fixture

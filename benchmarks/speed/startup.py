@@ -41,10 +41,11 @@ PROBLEMS = ("zdt1", "zdt3", "welded_beam", "bnh", "dtlz2")
 SHORT, LONG = 30, 250
 
 
-def seconds(code: str, cache: str) -> float:
+def seconds(code: str, cache: str, *, eager: bool = False) -> float:
     """From the start of the process to its end."""
     start, command = time.perf_counter(), [sys.executable, "-c", f"{FRONT}\n{code}"]
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+    settings = {"NUMBA_CACHE_DIR": cache, "PF_ARCHIVE_EAGER": str(int(eager))}
+    subprocess.run(command, env=os.environ | settings, check=True)
     return time.perf_counter() - start
 
 
@@ -81,7 +82,9 @@ def runs(full: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as full:
         for problem in PROBLEMS:
-            seconds(PYMOO.format(OURS, problem, 4 * LONG), full)
+            seconds(PYMOO.format(OURS, problem, LONG), full, eager=True)
+        for code in CALLS.values():
+            seconds(code, full, eager=True)
         runs(full)
         first_calls(full)
 

@@ -9,7 +9,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._front.logarithms import logarithm
 from pf_archive._front.options import PLAIN, Scale
 from pf_archive._front.wild import NONE, wild_points
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import light
 
 FAR = 1e150
 """A wild point counts as at most this many ranges away, so that its distances stay finite."""
@@ -45,8 +45,9 @@ def place(
         divisors = np.array(normalize or [1.0] * len(columns))
         with np.errstate(over="ignore", under="ignore"):
             columns /= divisors[:, None]
-    # On the unit cube, only a weight or a small p can overflow.
-    if len(wild) or weights is not None or p < 1 or normalize not in (True, "robust"):
+    # On the unit cube, only a huge weight or a small p can overflow.
+    huge = weights is not None and weights.max() > FAR
+    if len(wild) or huge or p < 1 or normalize not in (True, "robust"):
         _require_finite(columns, p, weights, normalize in (True, "robust"))
     return Placed(points, columns, p, weights, scale, divisors, wild)
 
@@ -80,7 +81,7 @@ def _logged(columns: Floats, scale: Scale) -> Floats:
     return columns
 
 
-@lean
+@light
 def _split(points: Floats, columns: Floats) -> bool:
     """Copy the columns. False if one pass can tell that `points` is no sorted front."""
     valid = True
@@ -94,7 +95,7 @@ def _split(points: Floats, columns: Floats) -> bool:
     return valid
 
 
-@lean
+@light
 def _to_unit(columns: Floats, tame: Floats, divisors: Floats) -> None:
     """Move the ranges of the `tame` points to 0..1, in place."""
     for c in range(len(columns)):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._many.space import FIRST, Space, distances
+from pf_archive._many.space import Space, distances
 from pf_archive._solver.jit import kernel
 
 _STEP = 4.0
@@ -40,17 +40,17 @@ def _best_center(columns: Floats, weights: Floats, p: float) -> int:
     member with the lowest bound is the next guess.
     """
     floor, row = np.zeros(len(weights)), np.empty(len(weights))
-    best, guess, least = FIRST, FIRST, math.inf
+    best, guess, least = 0, 0, math.inf
     for _ in range(len(weights)):
-        distances(columns, FIRST, columns, guess, p, row)
-        farthest = FIRST
+        distances(columns, 0, columns, guess, p, row)
+        farthest = 0
         for i in range(len(row)):
             if weights[i] * row[i] > weights[farthest] * row[farthest]:
                 farthest = i
         if weights[farthest] * row[farthest] < least:
             best, least = guess, weights[farthest] * row[farthest]
-        distances(columns, FIRST, columns, farthest, p, row)
-        guess = FIRST
+        distances(columns, 0, columns, farthest, p, row)
+        guess = 0
         for i in range(len(row)):
             floor[i] = max(floor[i], weights[farthest] * row[i])
             if floor[i] < floor[guess]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._many.farthest import traverse
-from pf_archive._many.space import FIRST, Cover, Space, distances
+from pf_archive._many.space import Cover, Space, distances
 from pf_archive._solver.jit import lean
 
 
@@ -33,7 +33,7 @@ def _net(
             return -1
         centers[count] = point
         count += 1
-        distances(columns, FIRST, columns, point, p, row)
+        distances(columns, 0, columns, point, p, row)
         for i in range(len(row)):
             served[i] |= weights[i] * row[i] < limit
     return count

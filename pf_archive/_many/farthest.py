@@ -12,7 +12,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._many.space import BLOCK, Space, distances, largest
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import lean, routine
 
 _SMALL = 500_000
 """The most distances that are held at once to sharpen a bound."""
@@ -72,7 +72,7 @@ def _traverse(
                 widest[block] = -1.0
 
 
-@lean
+@routine
 def _holds_zero(values: Floats) -> bool:
     """Whether a block with no separation left still has a point that is not picked."""
     found = False

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._many.space import FIRST, Space, distances
-from pf_archive._solver.jit import lean
+from pf_archive._many.space import Space, distances
+from pf_archive._solver.jit import lean, routine
 
 
-@lean
+@routine
 def leads(columns: Floats, start: int, point: int, sign: float, out: Floats) -> None:
     """How far each point from `start` on has to move, to be nowhere worse than `point`.
 
@@ -29,8 +29,8 @@ def leads(columns: Floats, start: int, point: int, sign: float, out: Floats) -> 
 @lean
 def _least_margins(columns: Floats, spacing: float, lead: Floats, row: Floats, out: Floats) -> None:
     for point in range(len(out)):
-        leads(columns, FIRST, point, 1.0, lead)
-        distances(columns, FIRST, columns, point, 2.0, row)
+        leads(columns, 0, point, 1.0, lead)
+        distances(columns, 0, columns, point, 2.0, row)
         lead[point] = first = second = third = math.inf
         for i in range(len(row)):
             margin = lead[i] + spacing * row[i]

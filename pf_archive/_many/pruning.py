@@ -6,7 +6,7 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._many.leads import leads
-from pf_archive._many.space import FIRST, Space, distances
+from pf_archive._many.space import Space, distances
 from pf_archive._solver.jit import lean
 
 SPACING = 0.4
@@ -32,8 +32,8 @@ def _prune(space: Space, limit: float, k: int, kept: Flags, scratch: Floats) -> 
                     point = i
             if worth[point] == math.inf:
                 return False
-        distances(columns, FIRST, columns, point, p, row)
-        leads(columns, FIRST, point, 1.0, lead)
+        distances(columns, 0, columns, point, p, row)
+        leads(columns, 0, point, 1.0, lead)
         nearest = second = least = math.inf
         for i in range(n):
             if (row[i] < second or lead[i] < least) and kept[i] and i != point:

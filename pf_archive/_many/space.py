@@ -1,17 +1,15 @@
 """Points as the kernels take them, and the one distance function that all of them use."""
 
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import lean, routine
 
 BLOCK = 256
 """Points are visited in blocks, and a block that is far away in the first objective is skipped."""
-FIRST = cast(int, np.int64(0))
-"""A plain 0 would be compiled into a copy of `distances` of its own."""
 NO_POINTS = np.empty(0, dtype=np.int64)
 _SPACING_SAMPLE = 256
 
@@ -51,7 +49,7 @@ class Space(NamedTuple):
 
     def distances(self, point: int, start: int = 0, stop: int | None = None) -> Floats:
         out = np.empty((self.size if stop is None else stop) - start)
-        distances(self.columns, start, self.columns, point, self.p, out)
+        _distances(self.columns, start, self.columns, point, self.p, out)
         return out
 
     def windows(self, firsts: Floats, reach: Floats | float) -> tuple[Indices, Indices]:
@@ -87,7 +85,7 @@ def radius(costs: Floats, outliers: int = 0) -> float:
     return float(np.partition(costs, -1 - outliers)[-1 - outliers] if outliers else costs.max())
 
 
-@lean
+@routine
 def largest(values: Floats) -> float:
     """The largest value, or 0. Non-negative floats order as their bits do, which vectorises."""
     most = np.int64(0)
@@ -96,7 +94,7 @@ def largest(values: Floats) -> float:
     return float(np.int64(most).view(np.float64))
 
 
-@lean
+@routine
 def distances(
     columns: Floats, start: int, places: Floats, place: int, p: float, out: Floats
 ) -> None:
@@ -128,11 +126,14 @@ def distances(
             out[i] *= math.pow(total, 1 / p)
 
 
+_distances = lean(distances)
+
+
 @lean
 def _spacing(columns: Floats, weights: Floats, p: float, stride: int, row: Floats) -> float:
     total = count = 0.0
     for point in range(0, len(row), stride):
-        distances(columns, FIRST, columns, point, p, row)
+        distances(columns, 0, columns, point, p, row)
         row[point] = math.inf
         least = np.float64(math.inf).view(np.int64)
         for i in range(len(row)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE, between, gallop
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light, routine
 
 _SWEEPS = 16
 
@@ -21,15 +21,15 @@ class _Ball(NamedTuple):
     limit: float
 
 
-@kernel
+@routine
 def _widest(ball: _Ball, origin: int, end: int) -> int:
     """The far end of the widest cluster that starts at `origin` and grows toward `end`."""
     for _ in range(2 if ball.discrete else 1):
-        origin = gallop(ball.x, ball.y, ball.p, origin, origin, end, ball.limit)[0]
+        origin = gallop(ball.x, ball.y, ball.p, origin, origin, end, ball.limit, 1)[0]
     return origin
 
 
-@kernel
+@light
 def _share_out(ball: _Ball, runs: Indices, k: int, counts: Indices) -> None:
     """Give each run between outliers the clusters that it needs, and a share of the spare ones."""
     spare, room = k, 0
@@ -48,7 +48,7 @@ def _share_out(ball: _Ball, runs: Indices, k: int, counts: Indices) -> None:
             spare, room = spare - extra, room - own
 
 
-@kernel
+@routine
 def _even_counts(ball: _Ball, clusters: Indices) -> None:
     """Cut one run into equal counts, each cut held inside the bounds of Lemmas 16 and 17."""
     k, first, stop = len(clusters), clusters[0, 0], clusters[-1, 1]
@@ -64,7 +64,7 @@ def _even_counts(ball: _Ball, clusters: Indices) -> None:
         clusters[t - 1, 1] = clusters[t, 0] = max(min(even, latest), clusters[t, 0])
 
 
-@kernel
+@routine
 def _even_widths(ball: _Ball, clusters: Indices) -> bool:
     """Move each cut to where the wider of its two clusters is narrowest; True if one moved."""
     x, y, p, moved = ball.x, ball.y, ball.p, False
@@ -86,7 +86,7 @@ def _even_widths(ball: _Ball, clusters: Indices) -> bool:
     return moved
 
 
-@kernel
+@light
 def _cut_runs(ball: _Ball, runs: Indices, counts: Indices, clusters: Indices) -> None:
     done = 0
     for run in range(len(runs)):

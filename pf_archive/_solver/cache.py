@@ -5,6 +5,7 @@ kernel's own file, and ignores whether bounds are checked. Here both are part of
 """
 
 import contextlib
+import glob
 import hashlib
 import re
 from collections.abc import Iterator
@@ -52,6 +53,9 @@ class KernelCache(caching.FunctionCache):
     """A damaged file can raise anything while it is unpickled, hence the broad handlers."""
 
     _impl_class = _Naming
+
+    def is_filled(self) -> bool:
+        return any(Path(self.cache_path).glob(f"{glob.escape(self._impl.filename_base)}.*.nbc"))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

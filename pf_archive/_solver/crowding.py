@@ -3,10 +3,10 @@
 import math
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light
 
 
-@kernel
+@light
 def crowding_distance(points: Floats, rank: Indices, out: Floats) -> None:
     """NSGA-II's crowding distance, times how far each point stands out from its two neighbours.
 

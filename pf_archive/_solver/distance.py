@@ -1,9 +1,10 @@
 """The distance between points of a front, and searches that rest on its monotony (Lemma 2)."""
 
 import math
+from typing import Any
 
 from pf_archive._arrays import Floats
-from pf_archive._solver.jit import helper, lean
+from pf_archive._solver.jit import helper, routine
 
 # Costs this close are ties. Rounding makes equal distances differ in their last bits, which must
 # not decide whether a point is left out or a cluster is a stub.
@@ -12,7 +13,7 @@ TIE = 1 + 2.5e-13
 _HUGE = 2.0**600
 
 
-@lean
+@routine
 def _scaled_norm(dx: float, dy: float, p: float) -> float:
     """The norm, with no intermediate value that can overflow or vanish."""
     large, small = max(dx, dy), min(dx, dy)
@@ -44,6 +45,12 @@ def between(x: Floats, y: Floats, i: int, j: int, p: float) -> float:
     return _scaled_norm(dx, dy, p)
 
 
+def chord(x: Floats, y: Floats, p: float) -> float:
+    """From end to end. On plain floats, which need no compiling and overflow in silence."""
+    ends: Any = [x.item(0), x.item(-1)], [y.item(0), y.item(-1)]
+    return between(ends[0], ends[1], 0, 1, p)
+
+
 @helper
 def gallop(
     x: Floats,
@@ -53,16 +60,18 @@ def gallop(
     inside: int,
     end: int,
     limit: float,
+    stride: int,
     weight: float = 1.0,
 ) -> tuple[int, float, float]:
     """The furthest point within `limit` of `origin`, from `inside` (which is) to `end`.
 
     Also returns the largest distance accepted and the smallest refused: any limit between the two
-    gives the same answer. O(log of the steps moved). Distances count `weight` times; dividing the
-    limit instead would round, and a search could miss the optimum.
+    gives the same answer. O(log of the steps moved), and half that if `stride` guesses them well.
+    Distances count `weight` times; dividing the limit instead would round, and a search could miss
+    the optimum.
     """
     sign = 1 if end >= inside else -1
-    low, high, stride = 0, sign * (end - inside) + 1, 1
+    low, high = 0, sign * (end - inside) + 1
     accepted, refused = 0.0, math.inf
     while high - low > 1:
         probe = low + min(stride, (high - low) >> 1)
@@ -74,7 +83,7 @@ def gallop(
     return inside + sign * low, accepted, refused
 
 
-@lean
+@routine
 def center(x: Floats, y: Floats, p: float, first: int, last: int) -> tuple[int, float]:
     """The best centre among the points first..last, and its radius (Algorithm 1)."""
     low, high = first, last

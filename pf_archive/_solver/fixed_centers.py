@@ -42,7 +42,7 @@ def _pierce(
         if waiting and count:
             waiting = weights[i] * between(x, y, i, out[count - 1], p) > radius
         if waiting:
-            due = gallop(x, y, p, i, i, min(due, len(x) - 1), radius, weights[i])[0]
+            due = gallop(x, y, p, i, i, min(due, len(x) - 1), radius, 1, weights[i])[0]
         if due == i:
             out[count], count, due = i, count + 1, len(x)
     return count

@@ -12,13 +12,13 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import between
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light
 from pf_archive._solver.resources import Resources
 
 REFERENCE = 1.1
 
 
-@kernel
+@light
 def furthest_within(x: Floats, y: Floats, p: float, radius: float, out: Indices) -> None:
     """For each point, the last one that lies within `radius` of it."""
     last = 0
@@ -51,7 +51,7 @@ def covering_windows(x: Floats, y: Floats, p: float, radius: float, *, pinned: b
     return Windows(int(covered[0]), following, int(covered.searchsorted(end)))
 
 
-@kernel
+@light
 def _bands(high: int, following: Indices, low: int, earliest: Indices, bands: Indices) -> int:
     """Bound where each kept point can lie (Lemmas 16 and 17); return the number of cells.
 
@@ -73,12 +73,18 @@ def _bands(high: int, following: Indices, low: int, earliest: Indices, bands: In
     return cells
 
 
-@kernel
+@light
 def _best_chain(
-    x: Floats, y: Floats, earliest: Indices, bands: Indices, parents: Indices, kept: Indices
+    x: Floats,
+    y: Floats,
+    earliest: Indices,
+    bands: Indices,
+    parents: Indices,
+    areas: Floats,
+    kept: Indices,
 ) -> None:
     """Fill `kept` with the chain that leaves the least area undominated; x and y span 0 to 1."""
-    area, previous = np.empty(len(x)), np.empty(len(x))
+    area, previous = areas[0], areas[1]
     for j in range(bands[0, 0], bands[0, 1] + 1):
         area[j] = x[j] * REFERENCE
     offset = 0
@@ -118,5 +124,5 @@ def best_chain(x: Floats, y: Floats, windows: Windows, k: int, resources: Resour
     cells = _bands(*windows, earliest, bands)
     resources.reserve(8 * cells, "use a smaller slack or k")
     kept = np.empty(k, dtype=np.int64)
-    _best_chain(x, y, earliest, bands, np.empty(cells, dtype=np.int64), kept)
+    _best_chain(x, y, earliest, bands, np.empty(cells, dtype=np.int64), np.empty((2, len(x))), kept)
     return kept

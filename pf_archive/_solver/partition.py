@@ -5,12 +5,12 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.distance import between, center
-from pf_archive._solver.jit import lean
+from pf_archive._solver.jit import light
 
 OUTLIER = -1
 
 
-@lean
+@light
 def _measure(
     x: Floats, y: Floats, p: float, discrete: bool, clusters: Indices, best: Indices, radii: Floats
 ) -> None:

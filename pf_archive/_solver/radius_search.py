@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import TIE, between, gallop
-from pf_archive._solver.jit import lean
+from pf_archive._solver.distance import TIE, chord, gallop
+from pf_archive._solver.jit import helper, light, routine
 from pf_archive._solver.problem import Problem
 
-_CELLS_PER_CALL = 500_000
+_CELLS_PER_CALL = 20_000
 
 
 class _Search(NamedTuple):
@@ -29,12 +29,12 @@ class _Search(NamedTuple):
     """With more cells than points, starts recur: where the ball from each one stops."""
 
 
-@lean
+@routine
 def _probe(search: _Search, limit: float) -> tuple[float, float]:
     """Fill `reach`, and return the largest distance accepted and the smallest refused."""
     x, y, p, discrete, pinned, reach, known = search
     n, clusters = len(x), len(reach) - 1
-    accepted, refused = 0.0, math.inf
+    accepted, refused, hop = 0.0, math.inf, 1
     for start in range(len(known)):
         known[start] = 0
     for m in range(reach.shape[1]):
@@ -50,30 +50,39 @@ def _probe(search: _Search, limit: float) -> tuple[float, float]:
             elif start < len(known) and known[start]:
                 stop = max(stop, known[start] - 1) + 1
             else:
+                stride = 1 if last else hop
                 if two_hops:
-                    middle, near, far = gallop(x, y, p, start, max(start, middle), n - 1, limit)
+                    inside = max(start, middle)
+                    middle, near, far = gallop(x, y, p, start, inside, n - 1, limit, stride)
                     accepted, refused = max(accepted, near), min(refused, far)
                 else:
                     middle = start
-                last, near, far = gallop(x, y, p, middle, max(middle, last), n - 1, limit)
+                last, near, far = gallop(x, y, p, middle, max(middle, last), n - 1, limit, stride)
                 accepted, refused = max(accepted, near), min(refused, far)
-                stop = max(stop, last) + 1
+                stop, hop = max(stop, last) + 1, max(last - middle, 1)
                 if start < len(known):
                     known[start] = last + 1
             reach[k, m] = stop = min(stop, n)
     return accepted, refused
 
 
-@lean
-def _narrow(search: _Search, low: float, high: float, steps: int) -> tuple[float, float]:
+@helper
+def trial(low: float, high: float, k: int, turn: int) -> float:
+    """The next limit to try, from `low` to below `high`.
+
+    First what a straight, even front would need, then ever further from that. Once both bounds are
+    near, the geometric mean halves the exponent's range, as bisecting the bits would.
+    """
+    factor = math.ldexp(1.0, 1 << min(turn - 1, 9)) if turn else 2.0 * k
+    limit = min(math.sqrt(low) * math.sqrt(high), low * factor) if low > 0 else high / factor
+    return limit if low <= limit < high else low
+
+
+@light
+def _narrow(search: _Search, low: float, high: float, first: int, stop: int) -> tuple[float, float]:
     """Bisect [low, high], snapping each bound to a distance met. No limit below `low` is enough."""
-    for _ in range(steps):
-        # The geometric mean halves the exponent's range first, as bisecting the bits would.
-        # From nothing, start at what a straight, even front would need.
-        limit = math.sqrt(low) * math.sqrt(high) if low > 0 else high / (2 * len(search.reach))
-        if not low <= limit < high:
-            limit = low
-        accepted, refused = _probe(search, limit)
+    for turn in range(first, stop):
+        accepted, refused = _probe(search, trial(low, high, len(search.reach) - 1, turn))
         if search.reach[-1, -1] == len(search.x):
             high = accepted
         else:
@@ -83,9 +92,11 @@ def _narrow(search: _Search, low: float, high: float, steps: int) -> tuple[float
     return low, high
 
 
-@lean
-def _left_out(reach: Indices, n: int, found: Indices) -> int:
+@light
+def _left_out(search: _Search, limit: float, found: Indices) -> int:
     """Backtrack the solution with the fewest outliers into `found`; return their number."""
+    _probe(search, limit)
+    reach, n = search.reach, len(search.x)
     k, needed = len(reach) - 1, 0
     while needed < len(found) and reach[k, needed] < n:
         needed += 1
@@ -110,9 +121,11 @@ def _new_search(problem: Problem, pinned: bool) -> _Search:
 def smallest_limit(problem: Problem, *, pinned: bool = False, enough: float | None = None) -> float:
     """The least limit at which k balls cover all but the outliers; at most `enough`."""
     x, y, p, *_ = search = _new_search(problem, pinned)
-    low, high = 0.0, between(x, y, 0, len(x) - 1, p) if enough is None else enough
+    low, high = 0.0, chord(x, y, p) if enough is None else enough
+    turn, steps = 0, max(1, _CELLS_PER_CALL // search.reach.size)
     while low < high:
-        low, high = _narrow(search, low, high, max(1, _CELLS_PER_CALL // search.reach.size))
+        low, high = _narrow(search, low, high, turn, turn + steps)
+        turn += steps
     return high
 
 
@@ -121,5 +134,4 @@ def fewest_outliers(problem: Problem, limit: float) -> Indices:
     found = np.empty(problem.outliers, dtype=np.int64)
     if not problem.outliers:
         return found
-    _probe(search := _new_search(problem, False), limit * TIE)
-    return found[: _left_out(search.reach, len(search.x), found)]
+    return found[: _left_out(_new_search(problem, False), limit * TIE, found)]

@@ -8,13 +8,13 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import between
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import kernel, light
 from pf_archive._solver.weight_tree import worst_served
 
 _SWEEPS = 8
 
 
-@kernel
+@light
 def _cut(x: Floats, y: Floats, p: float, centers: Indices, edges: Indices) -> None:
     for t in range(1, len(centers)):
         low, high = left, right = centers[t - 1], centers[t]

@@ -7,21 +7,22 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import gallop
 from pf_archive._solver.hypervolume import Windows, furthest_within
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light
 
 _PRECISION, _TINY = 1.001, 1e-300
 
 
-@kernel
+@light
 def _shortest_step(x: Floats, y: Floats, p: float, following: Indices, k: int) -> float:
     """The least step with which k points get from end to end; one to the next point is free."""
     end = len(x) - 1
     low, high, step = 0.0, math.inf, math.inf
     while high > low * _PRECISION + _TINY:
-        i, accepted, refused = 0, 0.0, math.inf
+        i, hop, accepted, refused = 0, 1, 0.0, math.inf
         for _ in range(k - 1):
             if i < end:
-                i, near, far = gallop(x, y, p, i, i + 1, following[i], step)
+                j, near, far = gallop(x, y, p, i, i + 1, following[i], step, hop)
+                i, hop = j, j - i
                 accepted, refused = max(accepted, near), min(refused, far)
         if i == end:
             high = accepted

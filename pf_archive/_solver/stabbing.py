@@ -6,6 +6,7 @@ listed. On a long one, blocks of points are opened only where they decide.
 """
 
 import heapq
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -13,9 +14,10 @@ from functools import partial
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import TIE, between, gallop
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.distance import TIE, between, chord, gallop
+from pf_archive._solver.jit import kernel, light
 from pf_archive._solver.problem import Problem
+from pf_archive._solver.radius_search import trial
 from pf_archive._solver.weight_tree import heaviest, new_tree
 from pf_archive._solver.weighted_windows import earliest_ends, room
 
@@ -75,7 +77,7 @@ def _next_center(
                 low, refused = entry, min(refused, cost)
         if low < first:
             continue
-        end, near, far = gallop(x, y, p, start, end, n - 1, limit, weight)
+        end, near, far = gallop(x, y, p, start, end, n - 1, limit, 1, weight)
         accepted, refused = max(accepted, near), min(refused, far)
         if end > min(blocks[0][0], unseen):
             heapq.heappush(blocks, (end, size, start))
@@ -97,7 +99,7 @@ def _next_center(
 
 @kernel
 def _by_blocks(
-    x: Floats, y: Floats, p: float, tree: Floats, limit: float, reach: Indices, parents: Indices
+    x: Floats, y: Floats, p: float, tree: Floats, reach: Indices, parents: Indices, limit: float
 ) -> tuple[float, float]:
     accepted, refused = 0.0, math.inf
     for t in range(1, len(reach)):
@@ -106,9 +108,20 @@ def _by_blocks(
     return accepted, refused
 
 
-@kernel
-def _by_ends(ends: Indices, reach: Indices, parents: Indices) -> None:
+@light
+def _by_listing(
+    x: Floats,
+    y: Floats,
+    p: float,
+    weights: Floats,
+    lists: Indices,
+    ends: Indices,
+    reach: Indices,
+    parents: Indices,
+    limit: float,
+) -> tuple[float, float]:
     """A centre that passes the q earliest ends beyond its predecessor leaves out q more points."""
+    _, accepted, refused = earliest_ends(x, y, p, weights, limit, lists, ends)
     for t in range(1, len(reach)):
         for m in range(reach.shape[1]):
             furthest = parent = -1
@@ -117,6 +130,7 @@ def _by_ends(ends: Indices, reach: Indices, parents: Indices) -> None:
                 if end > furthest:
                     furthest, parent = end, before
             reach[t, m], parents[t, m] = furthest, parent
+    return accepted, refused
 
 
 def _prober(problem: Problem, rows: int) -> tuple[Probe, Indices, Indices]:
@@ -129,15 +143,10 @@ def _prober(problem: Problem, rows: int) -> tuple[Probe, Indices, Indices]:
     resources.reserve(16 * rows * (outliers + 1), "allow fewer outliers or clusters")
     reach, parents = np.empty((2, rows, outliers + 1), dtype=np.int64)
     if len(x) > min(_SHORT * reach.size, _MOST_ENDS // (outliers + 1)) or outliers > _FEW:
-        blocks = partial(_by_blocks, x, y, variant.p, new_tree(weights))
-        return lambda limit: blocks(limit, reach, parents), reach, parents
-    lists, ends = room(len(x), outliers)
-
-    def probe(limit: float) -> tuple[float, float]:
-        bounds = earliest_ends(x, y, variant.p, weights, limit, lists, ends)[1:]
-        _by_ends(ends, reach, parents)
-        return bounds
-
+        probe = partial(_by_blocks, x, y, variant.p, new_tree(weights), reach, parents)
+    else:
+        scratch = room(len(x), outliers)
+        probe = partial(_by_listing, x, y, variant.p, weights, *scratch, reach, parents)
     return probe, reach, parents
 
 
@@ -152,12 +161,11 @@ def smallest_radius(
     assert weights is not None
     n, (probe, reach, _) = len(x), _prober(problem, k if pinned else k + 2)
     reach[0], goal = (0, n - 1) if pinned else (-1, n)
-    low = 0.0
-    high = float(weights.max()) * between(x, y, 0, n - 1, variant.p) if enough is None else enough
+    low, turns = 0.0, itertools.count()
+    high = float(weights.max()) * chord(x, y, variant.p) if enough is None else enough
     while low < high:
         # As in the unweighted search, each bound moves to a cost that the probe met.
-        limit = math.sqrt(low) * math.sqrt(high) if low else high / (2 * k)
-        accepted, refused = probe(limit if low <= limit < high else low)
+        accepted, refused = probe(trial(low, high, k, next(turns)))
         if reach[-1, -1] >= goal:
             high = accepted
         else:

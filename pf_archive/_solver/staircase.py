@@ -3,12 +3,12 @@
 import math
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.jit import kernel, lean
+from pf_archive._solver.jit import light
 
 DOMINATED = -2
 
 
-@lean
+@light
 def direction(values: Floats) -> int:
     """1 if the first column never falls, -1 if it never rises, else 0."""
     rising = falling = True
@@ -20,7 +20,7 @@ def direction(values: Floats) -> int:
     return 1 if rising else -1
 
 
-@lean
+@light
 def compact(points: Floats, rows: Indices, position: Indices) -> int:
     """Move the front to the head of `points` and `rows`, fill `position`, and return its size.
 
@@ -45,7 +45,7 @@ def compact(points: Floats, rows: Indices, position: Indices) -> int:
     return size
 
 
-@lean
+@light
 def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
     """List the finite rows that no point of `front` dominates or equals; return their number."""
     count = 0
@@ -64,7 +64,7 @@ def uncovered(front: Floats, values: Floats, rows: Indices) -> int:
     return count
 
 
-@kernel
+@light
 def merge(
     old: Floats, old_tags: Indices, new: Floats, first_tag: int, points: Floats, tags: Indices
 ) -> int:

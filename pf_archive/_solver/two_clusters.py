@@ -4,8 +4,11 @@ import numpy as np
 
 from pf_archive._arrays import Indices
 from pf_archive._solver.costs import cluster_cost, cost_row
+from pf_archive._solver.jit import lean
 from pf_archive._solver.problem import Problem
 from pf_archive._solver.table import fewest_ties, next_first_layer
+
+_cost = lean(cluster_cost)
 
 
 def best_pair(problem: Problem) -> Indices:
@@ -28,5 +31,5 @@ def best_pair(problem: Problem) -> Indices:
     used = fewest_ties(costs)
     before, cut = choices[used]
     size = cut - before
-    start = min(range(before + 1), key=lambda i: cluster_cost(x, y, variant, i, i + size - 1))
+    start = min(range(before + 1), key=lambda i: _cost(x, y, variant, i, i + size - 1))
     return np.array([[start, start + size], [cut, n - used + before]], dtype=np.int64)

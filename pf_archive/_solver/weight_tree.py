@@ -12,6 +12,9 @@ from pf_archive._arrays import Floats
 from pf_archive._solver.distance import between
 from pf_archive._solver.jit import helper, kernel
 
+_SCANNED = 64
+"""Among so few points, a heap costs more than it skips."""
+
 
 def new_tree(weights: Floats) -> Floats:
     """The largest weight of each aligned block; node i has the children 2i and 2i + 1."""
@@ -40,6 +43,13 @@ def worst_served(
 
     The point is `center` itself only if there is no other. Blocks are opened dearest bound first.
     """
+    if stop - first <= _SCANNED:
+        most, worst = 0.0, center
+        for i in range(first, stop):
+            cost = heaviest(tree, i, 1) * between(x, y, i, center, p)
+            if i != center and (cost > most or worst == center):
+                most, worst = cost, i
+        return most, worst
     size = 1
     while size < stop - first:
         size *= 2

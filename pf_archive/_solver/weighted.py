@@ -6,7 +6,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import TIE, between
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light
 from pf_archive._solver.partition import OUTLIER, describe, label
 from pf_archive._solver.problem import Problem
 from pf_archive._solver.recenter import nearest, settle
@@ -23,7 +23,7 @@ class Cover(NamedTuple):
     labels: Indices
 
 
-@kernel
+@light
 def _measure(x: Floats, y: Floats, p: float, centers: Indices, edges: Indices, out: Floats) -> None:
     for t in range(len(centers)):
         for i in range(edges[t], edges[t + 1]):

@@ -7,10 +7,10 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._solver.distance import between, gallop
 from pf_archive._solver.hypervolume import Windows
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.jit import light, routine
 
 
-@kernel
+@routine
 def earliest_ends(
     x: Floats, y: Floats, p: float, weights: Floats, radius: float, lists: Indices, ends: Indices
 ) -> tuple[int, float, float]:
@@ -30,9 +30,9 @@ def earliest_ends(
             end, ahead = i, 0.0
         if behind > radius:
             start, behind = i, 0.0
-        end, near, far = gallop(x, y, p, i, end, n - 1, radius, weight)
+        end, near, far = gallop(x, y, p, i, end, n - 1, radius, 1, weight)
         accepted, refused = max(accepted, max(ahead, near)), min(refused, far)
-        start, near, far = gallop(x, y, p, i, start, 0, radius, weight)
+        start, near, far = gallop(x, y, p, i, start, 0, radius, 1, weight)
         accepted, refused = max(accepted, max(behind, near)), min(refused, far)
         # A linked list for each start.
         heads[i] = -1
@@ -50,6 +50,9 @@ def earliest_ends(
     return latest, accepted, refused
 
 
+_earliest_ends = light(earliest_ends)
+
+
 def room(n: int, outliers: int) -> tuple[Indices, Indices]:
     """The `lists` and `ends` of `earliest_ends`."""
     return np.empty((3, n), dtype=np.int64), np.empty((n + 1, outliers + 1), dtype=np.int64)
@@ -60,6 +63,6 @@ def weighted_windows(
 ) -> Windows:
     """Two kept points may follow each other unless all servers of some point lie between them."""
     lists, table = room(len(x), 0)
-    latest = earliest_ends(x, y, p, weights, radius, lists, table)[0]
+    latest = _earliest_ends(x, y, p, weights, radius, lists, table)[0]
     ends = np.minimum(table[:, 0], len(x) - 1)
     return Windows(0, ends[1:], len(x) - 1) if pinned else Windows(int(ends[0]), ends[1:], latest)

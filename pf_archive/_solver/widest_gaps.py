@@ -3,11 +3,11 @@
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._solver.distance import TIE, between
-from pf_archive._solver.jit import kernel
+from pf_archive._solver.distance import TIE, between, chord
+from pf_archive._solver.jit import light
 
 
-@kernel
+@light
 def _measure(x: Floats, y: Floats, p: float, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = between(x, y, i, i + 1, p)
@@ -32,8 +32,8 @@ def cut_widest(x: Floats, y: Floats, p: float, k: int) -> Indices | None:
     order = np.argpartition(lengths, len(x) - k)
     if p != 1:
         # No solution's true cost is below its sum of gaps by more than the whole front's detour.
-        chord = between(x, y, 0, len(x) - 1, p)
-        detour = max(lengths.sum() - chord, 4e-16 * chord)
+        direct = chord(x, y, p)
+        detour = max(lengths.sum() - direct, 4e-16 * direct)
         if detour > (TIE - 1) * lengths[order[: len(x) - k]].sum():
             return None
     cuts = np.sort(order[len(x) - k :]) + 1
