@@ -22,7 +22,7 @@ from pf_archive._solver.weight_tree import heaviest, new_tree
 from pf_archive._solver.weighted_windows import earliest_ends, room
 
 Probe = Callable[[float], tuple[float, float]]
-_SHORT, _FEW, _MOST_ENDS = 8, 64, 1 << 20
+_SHORT, _FEW, _MOST_ENDS = 4, 64, 1 << 20
 """Listing is the quicker way up to so many points a cell of the table, outliers, and ends."""
 
 
