@@ -9,10 +9,16 @@ import pytest
 import oracles
 from fronts import KINDS, make_front, make_weights, roughen
 from pf_archive import cluster, cost_table, region
+from pf_archive._solver import stabbing
 
 # Some of the small random fronts have a wild end.
 pytestmark = pytest.mark.filterwarnings("ignore:rows? .* far beyond")
 ORDERS = [0.5, 1, 2, 2, 3, math.inf]
+
+
+@pytest.fixture(params=[0, math.inf], ids=["blocks", "listing"])
+def each_way(request, monkeypatch):
+    monkeypatch.setattr(stabbing, "_SHORT", request.param)
 
 
 def assert_consistent(points, weights, result, k, p):
@@ -29,7 +35,7 @@ def assert_consistent(points, weights, result, k, p):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_agrees_with_brute_force(kind, rng):
+def test_agrees_with_brute_force(kind, rng, each_way):
     for _ in range(150):
         front = make_front(kind, n := rng.integers(1, 12), rng)
         weights, p, normalize = make_weights(n, rng), rng.choice(ORDERS), rng.random() < 0.5
@@ -43,7 +49,7 @@ def test_agrees_with_brute_force(kind, rng):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_larger_fronts_are_optimal_with_the_fewest_outliers(kind, rng):
+def test_larger_fronts_are_optimal_with_the_fewest_outliers(kind, rng, each_way):
     for _ in range(12):
         points = oracles.unit_square(make_front(kind, n := rng.integers(30, 200), rng))
         weights, p = make_weights(n, rng), rng.choice(ORDERS)
@@ -58,7 +64,7 @@ def test_larger_fronts_are_optimal_with_the_fewest_outliers(kind, rng):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_table_agrees_with_brute_force(kind, rng):
+def test_the_table_agrees_with_brute_force(kind, rng, each_way):
     for _ in range(15):
         front = make_front(kind, n := rng.integers(1, 11), rng)
         weights, p = make_weights(n, rng), rng.choice(ORDERS)
@@ -107,7 +113,7 @@ def test_a_function_sees_the_rows_as_given(rng):
     assert results[0].cost == results[1].cost > cluster(F, 9, maximize=(False, True), log=True).cost
 
 
-def test_extreme_weights_and_merged_points(rng):
+def test_extreme_weights_and_merged_points(rng, each_way):
     F, weights = make_front("random", 9, rng), 10.0 ** rng.integers(-200, 200, 9)
     for k in range(1, 9):
         expected = oracles.weighted_brute_force(oracles.unit_square(F), weights, k, 2)[0]
