@@ -35,9 +35,11 @@ def holds(seen: Seen, digests: Digests) -> Flags:
 
 def repeated(seen: Seen, digests: Digests) -> Flags:
     """Which are held, or equal an earlier one."""
-    order, again = digests.argsort(kind="stable"), np.zeros(len(digests), dtype=np.bool_)
-    again[order[1:]] = digests[order[1:]] == digests[order[:-1]]
-    return np.asarray((again & (digests != 0)) | holds(seen, digests))
+    order = digests.argsort(kind="stable")
+    ordered, again = digests[order], np.empty(len(digests), dtype=np.bool_)
+    again[order] = holds(seen, ordered)
+    again[order[1:]] |= (ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)
+    return again
 
 
 def added(seen: Seen, digests: Digests) -> Seen:
