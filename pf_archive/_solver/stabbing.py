@@ -115,13 +115,14 @@ def _by_listing(
     p: float,
     weights: Floats,
     lists: Indices,
+    valid: Floats,
     ends: Indices,
     reach: Indices,
     parents: Indices,
     limit: float,
 ) -> tuple[float, float]:
     """A centre that passes the q earliest ends beyond its predecessor leaves out q more points."""
-    _, accepted, refused = earliest_ends(x, y, p, weights, limit, lists, ends)
+    accepted, refused = earliest_ends(x, y, p, weights, limit, lists, valid, ends)
     for t in range(1, len(reach)):
         for m in range(reach.shape[1]):
             furthest = parent = -1
