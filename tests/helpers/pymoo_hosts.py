@@ -3,6 +3,7 @@
 from importlib import import_module
 
 import numpy as np
+import pytest
 
 DIRECTIONS = np.linspace((0, 1), (1, 0), 20)
 SIZED, DIRECTED = {"pop_size": 20}, {"ref_dirs": DIRECTIONS}
@@ -33,7 +34,12 @@ HOSTS = {
 
 
 def host(name):
-    """The algorithm's class and its arguments."""
+    """The algorithm's class and its arguments. Skips the test where pymoo is too old for it."""
     module, arguments = HOSTS[name]
     path = "pymoo." + (module[2:] if module.startswith("..") else f"algorithms.{module}")
-    return getattr(import_module(path), name), arguments
+    try:
+        return getattr(import_module(path), name), arguments
+    except ModuleNotFoundError as error:
+        if not error.name.startswith("pymoo."):
+            raise
+        pytest.skip(f"this pymoo has no {name}")

@@ -24,12 +24,7 @@ every_host = pytest.mark.parametrize("name", HOSTS)
 
 
 def make(name, **options):
-    try:
-        algorithm, arguments = host(name)
-    except ModuleNotFoundError as error:
-        if not error.name.startswith("pymoo."):
-            raise
-        pytest.skip(f"this pymoo has no {name}")
+    algorithm, arguments = host(name)
     if name == "MixedVariableGA":
         options.setdefault("survival", RankAndCrowding())
     return algorithm(**arguments, **options)
