@@ -3,7 +3,6 @@
 The cheap end of this front lies along several active constraints, where stock NSGA-II seldom gets.
 """
 
-import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
@@ -16,13 +15,11 @@ results = {
     for name, algorithm in algorithms.items()
 }
 
-both = np.vstack([result.F for result in results.values()])
 print("After 10,000 evaluations each:")
-print(f"{'':14} cheapest beam  its deflection  share of the deflections found")
+print(f"{'':14} cheapest beam  its deflection")
 for name, result in results.items():
     cost, deflection = result.F[result.F[:, 0].argmin()]
-    share = np.ptp(result.F[:, 1]) / np.ptp(both[:, 1])
-    print(f"{name:14} {cost:13.3f} {deflection:15.5f} {share:31.0%}")
+    print(f"{name:14} {cost:13.3f} {deflection:15.5f}")
 
 ours = results["KCenterNSGA2"]
 reports = intensification_reports(ours.algorithm)

@@ -41,8 +41,8 @@ def test_example(example, tmp_path):
         stock, *ours = (float(line.split()[-3]) for line in output.splitlines()[1:])
         assert max(ours) < stock
     if example.name.startswith("welded"):
-        stock, ours = map(int, re.findall(r"(\d+)%", output))
-        assert stock < ours
+        stock, ours = (float(line.split()[-2]) for line in output.splitlines()[2:4])
+        assert ours < stock
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
