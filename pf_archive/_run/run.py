@@ -11,6 +11,7 @@ import numpy as np
 from pf_archive import _stored
 from pf_archive._arrays import boxed
 from pf_archive._run.history import History
+from pf_archive._screening.screen import FINDS, Screening, candidates
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import credit, designs, margins
 from pf_archive.intensification.credit import MATING, Baseline
@@ -22,7 +23,6 @@ from pf_archive.intensification.host import Host
 from pf_archive.intensification.members import Members
 from pf_archive.intensification.pools import Reserve
 from pf_archive.intensification.report import Report
-from pf_archive.intensification.screening.screen import FINDS, Screening, candidates
 from pf_archive.intensification.targets import Standing
 
 

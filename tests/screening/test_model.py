@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
+from pf_archive._screening.features import Features, coded
+from pf_archive._screening.kriging import Kriging
+from pf_archive._screening.ledger import Ledger
+from pf_archive._screening.surrogate import outputs, penalised
 from pf_archive.intensification.members import Members
-from pf_archive.intensification.screening.features import Features, coded
-from pf_archive.intensification.screening.kriging import Kriging
-from pf_archive.intensification.screening.ledger import Ledger
-from pf_archive.intensification.screening.surrogate import outputs, penalised
 
 
 def error(function, variables, noise=0.0, n=100):

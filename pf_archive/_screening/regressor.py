@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive.intensification.screening.warps import Warps
+from pf_archive._screening.warps import Warps
 
 
 class Regressor(Protocol):

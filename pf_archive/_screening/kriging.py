@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats
+from pf_archive._screening.warps import Warps
 from pf_archive._solver.jit import lean
-from pf_archive.intensification.screening.warps import Warps
 
 SAMPLE = 80
 """On so many designs the kernel is tuned. Each step costs their cube."""

@@ -9,11 +9,11 @@ import numpy as np
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.order import lenient
 from pf_archive._front.rows import finite_rows
+from pf_archive._screening import regressor
+from pf_archive._screening.features import Features, squared_distances
+from pf_archive._screening.kriging import Kriging
+from pf_archive._screening.ledger import Ledger
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.screening import regressor
-from pf_archive.intensification.screening.features import Features, squared_distances
-from pf_archive.intensification.screening.kriging import Kriging
-from pf_archive.intensification.screening.ledger import Ledger
 
 STEPS, LEAST_STEPS = 16, 3
 """Of tuning the built-in model in a generation: for all outputs together, and for each."""

@@ -3,12 +3,12 @@
 import numpy as np
 
 from pf_archive._arrays import Indices
+from pf_archive._screening.surrogate import Surrogate
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import designs, pools
 from pf_archive.intensification.group import Group, Stock
 from pf_archive.intensification.members import Members, ranges
 from pf_archive.intensification.moves import ON_VECTORS
-from pf_archive.intensification.screening.surrogate import Surrogate
 from pf_archive.intensification.targets import Population, Standing
 from pf_archive.survival import survive
 
