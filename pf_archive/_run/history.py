@@ -12,10 +12,10 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import kernels, solver
 from pf_archive._front.order import sort
 from pf_archive._front.rows import finite_rows
+from pf_archive._solutions import Members
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
-from pf_archive.intensification.members import Members
 
 Clone = Callable[[Any], Any]
 _SAMPLE = 500

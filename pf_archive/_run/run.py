@@ -12,15 +12,17 @@ from pf_archive import _stored
 from pf_archive._arrays import boxed
 from pf_archive._run.history import History
 from pf_archive._screening.screen import FINDS, Screening, candidates
+from pf_archive._solutions import Members
+from pf_archive._space import digests as designs
+from pf_archive._space import margins
+from pf_archive._space.variables import described
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import credit, designs, margins
+from pf_archive.intensification import credit
 from pf_archive.intensification.credit import MATING, Baseline
-from pf_archive.intensification.domain import described
 from pf_archive.intensification.engine import propose
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.group import Stock
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.members import Members
 from pf_archive.intensification.pools import Reserve
 from pf_archive.intensification.report import Report
 from pf_archive.intensification.targets import Standing

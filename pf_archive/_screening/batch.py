@@ -5,10 +5,10 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.order import sort
 from pf_archive._front.weights import BadWeight
-from pf_archive._screening.features import squared_distances
 from pf_archive._screening.surrogate import Surrogate
+from pf_archive._solutions import Members
+from pf_archive._space.scales import squared_distances
 from pf_archive.archiver import Archiver
-from pf_archive.intensification.members import Members
 
 _REMOTE_SHARE, _REMOTEST = 0.3, 0.4
 """So much of a batch comes from so much of the candidates, those furthest from all that is known.

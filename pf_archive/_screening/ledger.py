@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices, boxed
-from pf_archive._screening.features import coded
-from pf_archive.intensification import designs
+from pf_archive._solutions import Members
+from pf_archive._space import digests as designs
+from pf_archive._space.scales import coded
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.members import Members
 
 
 class Ledger(NamedTuple):

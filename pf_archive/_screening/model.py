@@ -7,17 +7,17 @@ import numpy as np
 from pf_archive._arrays import Flags, Floats, Indices, boxed
 from pf_archive._front.order import lenient
 from pf_archive._screening import batch
-from pf_archive._screening.features import Features, coded, squared_distances
 from pf_archive._screening.ledger import Ledger
 from pf_archive._screening.search import searched
 from pf_archive._screening.surrogate import CAUTION, Guesses, Surrogate, failing
 from pf_archive._screening.trust import RECENT, Pending
+from pf_archive._solutions import Members
+from pf_archive._space import digests as designs
+from pf_archive._space.scales import Features, coded, squared_distances
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import designs
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.group import Stock
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.members import Members
 
 MODEL = "model"
 """The name of the children that the search on the model finds."""

@@ -10,11 +10,11 @@ from pf_archive._screening.ledger import Ledger, recorded
 from pf_archive._screening.model import Learnt, Model
 from pf_archive._screening.surrogate import ModelError
 from pf_archive._screening.trust import Trust
+from pf_archive._solutions import Members
+from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import designs
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.members import Members
 
 FINDS = 3
 """How many batches' worth of children a search on the model adds."""

@@ -4,10 +4,11 @@ import numpy as np
 
 from pf_archive._arrays import Indices
 from pf_archive._screening.surrogate import Surrogate
+from pf_archive._solutions import Members, ranges
+from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import designs, pools
+from pf_archive.intensification import pools
 from pf_archive.intensification.group import Group, Stock
-from pf_archive.intensification.members import Members, ranges
 from pf_archive.intensification.moves import ON_VECTORS
 from pf_archive.intensification.targets import Population, Standing
 from pf_archive.survival import survive

@@ -10,9 +10,9 @@ from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.order import lenient
 from pf_archive._front.rows import finite_rows
 from pf_archive._screening import regressor
-from pf_archive._screening.features import Features, squared_distances
 from pf_archive._screening.kriging import Kriging
 from pf_archive._screening.ledger import Ledger
+from pf_archive._space.scales import Features, squared_distances
 from pf_archive.intensification.host import Host
 
 STEPS, LEAST_STEPS = 16, 3

@@ -8,9 +8,10 @@ import numpy as np
 from pf_archive._arrays import Floats
 from pf_archive._front.order import lenient
 from pf_archive._screening.ledger import Ledger
+from pf_archive._solutions import ranges
+from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import credit, designs
-from pf_archive.intensification.members import ranges
+from pf_archive.intensification import credit
 
 RECENT = 20
 """So many predictions are judged, or a whole batch if it is larger."""

@@ -9,8 +9,8 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.order import sort
 from pf_archive._front.weights import point_weights
+from pf_archive._solutions import Members, ranges
 from pf_archive.archiver import Archiver
-from pf_archive.intensification.members import Members, ranges
 
 MATING = "mating"
 """The framework's own offspring compete under this name."""

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive.intensification import credit, margins, moves, pools
+from pf_archive._solutions import ranges
+from pf_archive._space import margins
+from pf_archive.intensification import credit, moves, pools
 from pf_archive.intensification.group import Group, Stock
-from pf_archive.intensification.members import ranges
 from pf_archive.intensification.targets import Population, Standing
 
 

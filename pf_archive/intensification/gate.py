@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification import designs, placement
+from pf_archive._space import digests as designs
+from pf_archive._space import placement
+from pf_archive._space.margins import NUDGE, PROBE, Margins, widths
+from pf_archive._space.variables import Domain, table
 from pf_archive.intensification.credit import MATING
-from pf_archive.intensification.domain import Domain, table
 from pf_archive.intensification.host import Host
-from pf_archive.intensification.margins import NUDGE, PROBE, Margins, widths
 
 _TRIES = 32
 """How often a repeat is changed again at most. With 90% of the designs used up, 3% then stay."""

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats, Indices, below
+from pf_archive._solutions import Members
 from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.members import Members
 
 NEIGHBORS = 16
 _CELLS = 1 << 20

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification.designs import Digests
-from pf_archive.intensification.members import Members
+from pf_archive._solutions import Members
+from pf_archive._space.digests import Digests
 
 SHARE = 0.8
 """The default of `share`: what the floor under the framework's own mating leaves."""

@@ -14,8 +14,8 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices, below
 from pf_archive._front.rows import finite_rows
+from pf_archive._solutions import Members
 from pf_archive.intensification.group import Group, Spread, Stock
-from pf_archive.intensification.members import Members
 from pf_archive.survival import best_rows
 
 SIZE = 16

@@ -7,10 +7,10 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices, below
 from pf_archive._front.order import lenient
+from pf_archive._solutions import Members
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import pools
 from pf_archive.intensification.group import Spread, Stock
-from pf_archive.intensification.members import Members
 from pf_archive.survival import survive
 
 TARGETED, LATER_TARGETED = 0.5, 0.1

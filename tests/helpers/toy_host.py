@@ -6,7 +6,7 @@ import numpy as np
 
 from pf_archive import KCenterArchiver
 from pf_archive._host import REAL, Gate, Host, Members, Run, Standing
-from pf_archive.intensification.domain import described
+from pf_archive._space.variables import described
 from pf_archive.intensification.group import Stock
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from fronts import front_with_lone_point
 from pf_archive._host import CHOICE, INTEGER, REAL, Members
-from pf_archive.intensification.domain import described
-from pf_archive.intensification.margins import FIRST
+from pf_archive._space.margins import FIRST
+from pf_archive._space.variables import described
 from toy_host import ToyHost, generations, individual, members, stock
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from pf_archive import Archiver, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive._screening.batch import best, spread
-from pf_archive.intensification.members import Members
+from pf_archive._solutions import Members
 
 
 def chosen(F, known, n, archiver=None, violation=None):

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pf_archive._screening.features import Features, coded
 from pf_archive._screening.kriging import Kriging
 from pf_archive._screening.ledger import Ledger
 from pf_archive._screening.surrogate import outputs, penalised
-from pf_archive.intensification.members import Members
+from pf_archive._solutions import Members
+from pf_archive._space.scales import Features, coded
 
 
 def error(function, variables, noise=0.0, n=100):

@@ -6,7 +6,7 @@ import pytest
 from deap import creator, gp
 
 from deap_problems import PRIMITIVES
-from pf_archive.intensification.designs import digests, repeated
+from pf_archive._space.digests import digests, repeated
 from pf_archive_deap.repeats import design, unequal
 
 

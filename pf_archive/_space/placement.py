@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive.intensification.domain import Domain
+from pf_archive._space.variables import Domain
 
 _LAST_STEP = 1e-3
 """Of the range. A child that closes in this far goes on to the margin."""

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats
-from pf_archive.intensification.domain import Domain
-from pf_archive.intensification.members import Members
+from pf_archive._solutions import Members
+from pf_archive._space.variables import Domain
 
 FIRST = 1e-4
 """Of the range: the margin at the start, about as near as stock gets in a short run."""

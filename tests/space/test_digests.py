@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 
-from pf_archive.intensification import designs
+from pf_archive._space import digests as designs
 
 
 def test_rows_agree_by_value_whatever_holds_them():
@@ -22,7 +22,7 @@ def test_no_two_of_a_grid_collide():
 
 def test_a_digest_is_the_same_in_every_process():
     code = (
-        "from pf_archive.intensification.designs import digests\n"
+        "from pf_archive._space.digests import digests\n"
         "print(digests([['relu', 3], {'a', 'b', 'c', 'd'}, [{'k': {'x', 'y', 'z'}}], [digests]]))"
     )
     printed = {

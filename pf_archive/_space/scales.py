@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive.intensification import designs
+from pf_archive._space import digests as designs
 
 _OPTION = 2.0**1000
 """A gene that is no number becomes a number of its own above this, where no variable goes."""
