@@ -7,7 +7,7 @@ from pf_archive._front.rows import finite_rows
 from pf_archive._run.history import History
 from pf_archive._run.run import Brood, Run
 from pf_archive._screening.regressor import Screen, checked_screen
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digests
 from pf_archive._space.scales import coded
 from pf_archive.archiver import resolve

@@ -1,54 +1,80 @@
-"""Evaluated individuals, with their objectives and violations as arrays."""
+"""Evaluated individuals, with their objective values and violations as arrays."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, Objects, boxed
+from pf_archive._arrays import Flags, Floats, Indices, Objects, boxed
 from pf_archive._front.rows import finite_rows
 
 
-class Members(NamedTuple):
+class Solutions(NamedTuple):
+    """Some individuals of a framework, and what their evaluation gave. Each is one row."""
+
     individuals: Objects
     values: Floats
+    """The objective values, all minimised, of shape (individuals, objectives)."""
     violation: Floats
-    """0 if feasible, and infinite for a failed evaluation."""
+    """It is 0 for a feasible individual, and infinite for one whose evaluation failed."""
 
     @classmethod
-    def of(cls, individuals: Sequence[Any], values: Floats, violation: Floats | None) -> "Members":
+    def build(
+        cls, individuals: Sequence[object], values: Floats, violation: Floats | None
+    ) -> "Solutions":
+        """Take results as a framework holds them, where a NaN or an infinity is a failure."""
         amounts = np.zeros(len(values)) if violation is None else np.maximum(violation, 0)
         if not np.isfinite(values).all():
             amounts[(amounts == 0) & ~finite_rows(values)] = np.inf
+        # This turns a NaN into infinity.
         np.fmin(amounts, np.inf, out=amounts)
         return cls(boxed(individuals), values, amounts)
 
-    def take(self, rows: Indices) -> "Members":
-        return Members(self.individuals[rows], self.values.take(rows, 0), self.violation[rows])
+    @property
+    def size(self) -> int:
+        return len(self.values)
 
-    def joined(self, *others: "Members") -> "Members":
-        columns: list[Any] = [np.concatenate(parts) for parts in zip(self, *others, strict=True)]
-        return Members(*columns)
+    def take(self, rows: Indices) -> "Solutions":
+        return Solutions(self.individuals[rows], self.values.take(rows, 0), self.violation[rows])
 
-    def distinct(self) -> Indices:
-        """The first of the rows that agree in objectives and violation, in order."""
-        # fmin turns NaN into infinity, and the sum -0 into 0.
-        table = np.fmin(np.column_stack([self.values, self.violation]), np.inf, order="C") + 0.0
+    def keep(self, wanted: Flags) -> "Solutions":
+        return self if wanted.all() else self.take(np.flatnonzero(wanted))
+
+    def join(self, *others: "Solutions") -> "Solutions":
+        """Return these rows, followed by those of the others."""
+        if not others:
+            return self
+        parts = (self, *others)
+        return Solutions(
+            np.concatenate([part.individuals for part in parts]),
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.violation for part in parts]),
+        )
+
+    def find_distinct_rows(self) -> Indices:
+        """Return, in order, the first of each set of rows that agree in values and violation."""
+        table = np.column_stack([self.values, self.violation])
+        # Rows are compared as bytes, so a NaN becomes infinity, and adding 0 turns -0 into 0.
+        table = np.fmin(table, np.inf, order="C") + 0.0
         keys = table.view(f"V{table.itemsize * table.shape[1]}").ravel().tolist()
-        first = dict(zip(reversed(keys), range(len(keys) - 1, -1, -1), strict=True))
-        return np.array(sorted(first.values()), dtype=np.int64)
+        # Of equal keys a dict keeps the last that it is given, so the rows go in backwards.
+        first_rows = dict(zip(reversed(keys), reversed(range(len(keys))), strict=True))
+        return np.array(sorted(first_rows.values()), dtype=np.int64)
 
 
-def ranges(front: Floats, values: Floats) -> Floats:
-    """The extent of a front in each objective; where it has none, that of all `values`, or 1."""
-    spans = _extents(front)
-    if not all(spans):
-        wider = _extents(values[finite_rows(values)])
-        spans = [span or other or 1.0 for span, other in zip(spans, wider, strict=True)]
-    return np.array(spans)
+def measure_ranges(front: Floats, values: Floats) -> Floats:
+    """Return the range of a front in each objective, as a positive number to divide by.
+
+    Where the front has no range, that of all `values` stands in for it, or else 1.
+    """
+    ranges = _measure_extents(front)
+    if not all(ranges):
+        wider = _measure_extents(values[finite_rows(values)])
+        ranges = [own or other or 1.0 for own, other in zip(ranges, wider, strict=True)]
+    return np.array(ranges)
 
 
-def _extents(rows: Floats) -> list[float]:
-    """0 for one that overflows."""
+def _measure_extents(rows: Floats) -> list[float]:
+    """Return the extent of each column, or 0 where it overflows."""
     extents = [max(column) - min(column) if column else 0.0 for column in rows.T.tolist()]
     return [extent if extent < np.inf else 0.0 for extent in extents]

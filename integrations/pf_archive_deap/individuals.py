@@ -12,7 +12,7 @@ import numpy as np
 from deap import base, creator
 
 from pf_archive import Archiver
-from pf_archive._host import Floats, Members
+from pf_archive._host import Floats, Solutions
 
 _NUMBERS = frozenset({int, float, bool, np.float64, np.int64})
 _BOTH = (
@@ -97,9 +97,9 @@ def read(individuals: Sequence[Any], unknown: float = 0.0) -> tuple[Floats, Floa
     return values.reshape(-1, width) / -sizes, violations
 
 
-def members(individuals: Sequence[Any]) -> Members:
+def members(individuals: Sequence[Any]) -> Solutions:
     """As a run remembers them."""
-    return Members.of(individuals, *read(individuals, np.nan))
+    return Solutions.build(individuals, *read(individuals, np.nan))
 
 
 def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:

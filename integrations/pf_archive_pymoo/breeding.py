@@ -25,8 +25,8 @@ from pf_archive._host import (
     Floats,
     Gate,
     Host,
-    Members,
     Screen,
+    Solutions,
     Standing,
     digests,
 )
@@ -93,7 +93,7 @@ class PymooHost(Host):
         known = not self.own_loop if self.mixed else isinstance(self.mating, Mating)
         return known and "parents" in inspect.signature(self.mating._do).parameters
 
-    def members(self, individuals: Sequence[Any]) -> Members:
+    def members(self, individuals: Sequence[Any]) -> Solutions:
         return members(individuals, self.problem.has_constraints())
 
     def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
-from pf_archive._host import Floats, Members
+from pf_archive._host import Floats, Solutions
 
 _PLAIN = default_config()
 
@@ -81,10 +81,10 @@ def constraints(individuals: Sequence[Individual]) -> Floats:
     return np.hstack([G, H - tolerance, -H - tolerance])
 
 
-def members(individuals: Sequence[Individual], constrained: bool = True) -> Members:
+def members(individuals: Sequence[Individual], constrained: bool = True) -> Solutions:
     """As a run remembers them."""
     violation = violations(individuals, lasting=True) if constrained else None
-    return Members.of(individuals, objectives(individuals), violation)
+    return Solutions.build(individuals, objectives(individuals), violation)
 
 
 def listed(solutions: Any) -> list[Individual]:

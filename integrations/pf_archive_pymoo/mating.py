@@ -10,7 +10,7 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import MATING, Brood, Members, Run, Standing, resolve, stored
+from pf_archive._host import MATING, Brood, Run, Solutions, Standing, resolve, stored
 from pf_archive_pymoo import screening
 from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.breeding import Options, PymooHost
@@ -121,7 +121,7 @@ class IntensifiedMating(InfillCriterion):
         survivals = getattr(getattr(algorithm, "survival", None), "archiver", None)
         return resolve(survivals if self.archiver is None else self.archiver)
 
-    def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Members:
+    def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Solutions:
         """Let the run learn from its last offspring, and return the population."""
         brood, members = run.brood, host.members(host.pop.tolist())
         told = listed(getattr(algorithm, "off", None))
@@ -138,7 +138,7 @@ class IntensifiedMating(InfillCriterion):
         return members
 
 
-def _marked(algorithm: Any, members: Members, archiver: Archiver) -> Standing | None:
+def _marked(algorithm: Any, members: Solutions, archiver: Archiver) -> Standing | None:
     """From the marks that survival has just left, if it is ours and judges alike."""
     survival = getattr(algorithm, "survival", None)
     if isinstance(survival, KCenterSurvival) and survival.archiver is archiver:

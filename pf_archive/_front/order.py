@@ -71,8 +71,8 @@ def _sort_wide(values: Floats) -> Front:
     return Front(points.compress(best, axis=0), rows[best], position)
 
 
-def lenient(values: Floats, violation: Floats | None = None) -> tuple[Floats, Indices]:
-    """The front of the finite, feasible rows, and the row of each of its points."""
+def find_feasible_front(values: Floats, violation: Floats | None = None) -> tuple[Floats, Indices]:
+    """Return the front of the finite, feasible rows, and the row of each of its points."""
     usable = usable_rows(values, violation)
     points, rows, _ = sort(values[usable])
     return points, usable[rows]

@@ -12,7 +12,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import kernels, solver
 from pf_archive._front.order import sort
 from pf_archive._front.rows import finite_rows
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
@@ -37,7 +37,7 @@ class History:
         if (old.k, old.capacity) != (k, capacity) or old.archiver is not archiver:
             self.archive = Archive(k, archiver=archiver, capacity=capacity).merge(old)
 
-    def record(self, members: Members, clone: Clone) -> dict[tuple[float, ...], int]:
+    def record(self, members: Solutions, clone: Clone) -> dict[tuple[float, ...], int]:
         """Remember those that are new. Returns the first row of each feasible point."""
         individuals, values, violation = members
         rows = np.flatnonzero(violation == 0)[::-1]
@@ -51,7 +51,7 @@ class History:
                 self.fallback = float(amounts.min()), clone(individuals[amounts.argmin()])
         return alive
 
-    def entrants(self, members: Members, clone: Clone) -> list[Any]:
+    def entrants(self, members: Solutions, clone: Clone) -> list[Any]:
         """Record the living, then list those from whom the next population is to be chosen.
 
         Once there are enough points these are the representatives; until then, everyone too. A
@@ -69,7 +69,7 @@ class History:
             everyone = [everyone[alive[point]] for point in points if point in alive]
         return everyone + revived
 
-    def radius(self, population: Members) -> float:
+    def radius(self, population: Solutions) -> float:
         """How closely the population covers the front; on a sample, if it is not chosen from it."""
         store = self.archive._settled()
         living = population.values[population.violation == 0]

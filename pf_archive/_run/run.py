@@ -12,7 +12,7 @@ from pf_archive import _stored
 from pf_archive._arrays import boxed
 from pf_archive._run.history import History
 from pf_archive._screening.screen import FINDS, Screening, candidates
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space import digests as designs
 from pf_archive._space import margins
 from pf_archive._space.variables import described
@@ -90,7 +90,7 @@ class Run:
         if moving := bool(share and n and len(population.values)):
             baseline = Baseline.of(population, standing.front)
             reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
-            everyone = population.joined(*reserve.parts())
+            everyone = population.join(*reserve.parts())
             domain, X = described(host, everyone.individuals.tolist())
         elif host.distinct and host.vectors is None:
             # Without moves, a domain serves only to get away from repeats.
@@ -111,7 +111,7 @@ class Run:
         return self.expect(Brood(*bred, standing.lonely, baseline, not stepping, probes))
 
     def _thinned(
-        self, gate: Gate, finds: Gate, n: int, population: Members, archiver: Archiver
+        self, gate: Gate, finds: Gate, n: int, population: Solutions, archiver: Archiver
     ) -> tuple[list[Any], list[str]]:
         # The population may have been joined by migrants.
         screening = (self.screening or Screening()).recorded(list(population[0]), gate.host)
@@ -133,7 +133,7 @@ class Run:
         self.generation, self.brood = self.generation + 1, brood
         return brood
 
-    def review(self, population: Members, host: Host, archiver: Archiver) -> None:
+    def review(self, population: Solutions, host: Host, archiver: Archiver) -> None:
         """Once the brood is evaluated: learn from it, and report. `population` has survived it."""
         brood = self.brood
         if brood is None:
@@ -150,7 +150,7 @@ class Run:
             leads = brood.baseline.leads(children, archiver)
             for name, lead in zip(names, leads.tolist(), strict=True):
                 gains[name] += lead
-            new = children.joined(population)
+            new = children.join(population)
             self.reserve = Reserve.renewed(self.reserve, new, span, host.clone, brood.opaque)
             self.accounts = credit.credited(self.accounts, names, leads, len(population.values))
             self.stalled = brood.baseline.holds(children)
@@ -167,7 +167,7 @@ class Run:
         report = Report(self.generation, brood.isolated, made, survived, gains, screened, accuracy)
         self._reports, self.brood = (report, self._reports), None
 
-    def standing(self, population: Members, archiver: Archiver) -> Standing:
+    def standing(self, population: Solutions, archiver: Archiver) -> Standing:
         """As the last survival left it, unless the population has been changed since."""
         if self.marks and np.array_equal(self.marks[0], population.values, equal_nan=True):
             return Standing(population, *self.marks[1:])
@@ -223,7 +223,7 @@ class Run:
         for fields in reports:
             run._reports = Report(*fields), run._reports
         run.brood = brood and Brood(*brood)._replace(baseline=brood[3] and Baseline(*brood[3]))
-        held = [part and Members(boxed(part[0]), *part[1:]) for part in (pooled, stones)]
+        held = [part and Solutions(boxed(part[0]), *part[1:]) for part in (pooled, stones)]
         run.screening = plain.get("screening") and Screening.restored(*plain["screening"])
         run.reserve = pooled and Reserve(*held)
         return run

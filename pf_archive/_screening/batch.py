@@ -6,7 +6,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._front.order import sort
 from pf_archive._front.weights import BadWeight
 from pf_archive._screening.surrogate import Surrogate
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space.scales import squared_distances
 from pf_archive.archiver import Archiver
 
@@ -19,7 +19,7 @@ predicted. Otherwise a piece of the front that the model has never seen stays un
 
 
 def spread(
-    candidates: Members,
+    candidates: Solutions,
     X: Floats,
     surrogate: Surrogate,
     known: Floats,
@@ -42,7 +42,7 @@ def spread(
     return np.concatenate([first, second, rest[best(hoped, known, bold, archiver)]])
 
 
-def best(candidates: Members, known: Floats, n: int, archiver: Archiver) -> Indices:
+def best(candidates: Solutions, known: Floats, n: int, archiver: Archiver) -> Indices:
     """n rows. Of those that would join the `known` front, the ones that best fill its holes.
 
     If they are too few, the same again without them, then without the known front as a rival;

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices, boxed
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space import digests as designs
 from pf_archive._space.scales import coded
 from pf_archive.intensification.host import Host
 
 
 class Ledger(NamedTuple):
-    members: Members
+    members: Solutions
     """Private copies."""
     constraints: Floats
     X: Floats
@@ -44,7 +44,7 @@ def recorded(
     if ledger is None:
         return new._replace(members=copies)
     columns = (np.concatenate(pair) for pair in zip(ledger[1:], new[1:], strict=True))
-    return Ledger(ledger.members.joined(copies), *columns)
+    return Ledger(ledger.members.join(copies), *columns)
 
 
 def _table(genes: Sequence[Any], ledger: Ledger | None) -> Floats:

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices, boxed
-from pf_archive._front.order import lenient
+from pf_archive._front.order import find_feasible_front
 from pf_archive._screening import batch
 from pf_archive._screening.ledger import Ledger
 from pf_archive._screening.search import searched
 from pf_archive._screening.surrogate import CAUTION, Guesses, Surrogate, failing
 from pf_archive._screening.trust import RECENT, Pending
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space import digests as designs
 from pf_archive._space.scales import Features, coded, squared_distances
 from pf_archive.archiver import Archiver
@@ -39,7 +39,7 @@ class Learnt(NamedTuple):
 
 
 class Model:
-    def __init__(self, ledger: Ledger, learnt: Learnt, population: Members, host: Host) -> None:
+    def __init__(self, ledger: Ledger, learnt: Learnt, population: Solutions, host: Host) -> None:
         self.host, self.width = host, ledger.X.shape[1]
         living = self._coded(population.individuals[:TRAINING].tolist())
         rows = np.concatenate([learnt.rows, np.arange(learnt.read, len(ledger.X))])
@@ -62,7 +62,7 @@ class Model:
         if usable.any():
             values += 2 * np.abs(smooth - known.members.values)[usable].mean(axis=0)
         values[rows] = np.where(usable[:, None], smooth, np.nan)
-        self.front = lenient(values, ledger.members.violation)[0]
+        self.front = find_feasible_front(values, ledger.members.violation)[0]
         known = known._replace(members=known.members._replace(values=smooth))
         self.known = known.take(np.flatnonzero(usable))
 
@@ -70,7 +70,7 @@ class Model:
         """Fill a gate with the best of a search that starts from the known and these children."""
         assert gate.domain is not None
         X = self._coded(children)
-        members = self.known.members.joined(Members(boxed(children), *self.surrogate(X)))
+        members = self.known.members.join(Solutions(boxed(children), *self.surrogate(X)))
         X = np.concatenate([self.known.X, X]).astype(gate.domain.dtype)
         found = searched(Stock(members, X, gate), self.surrogate, archiver, self.effort)
         if len(rows := self._best(found.members, found.X.astype(np.float64), gate.n, archiver)):
@@ -88,14 +88,14 @@ class Model:
     ) -> tuple[Indices, Pending]:
         """n children: `share` of them its choice of the `new`, and the rest in `order`."""
         X, count = self._coded(children), int(share * n + self.host.rng.random())
-        members, rows = Members(boxed(children), *self.surrogate(X, CAUTION)), np.flatnonzero(new)
+        members, rows = Solutions(boxed(children), *self.surrogate(X, CAUTION)), np.flatnonzero(new)
         chosen = rows[self._best(members.take(rows), X[rows], count, archiver)]
         rows = np.concatenate([chosen, order[~np.isin(order, chosen)]])[:n]
         predictions = np.column_stack(self.surrogate(X[rows]))
         entries = zip(predictions, (np.arange(len(rows)) < len(chosen)).tolist(), strict=True)
         return rows, dict(zip(designs.of_table(X[rows]).tolist(), entries, strict=True))
 
-    def _best(self, members: Members, X: Floats, n: int, archiver: Archiver) -> Indices:
+    def _best(self, members: Solutions, X: Floats, n: int, archiver: Archiver) -> Indices:
         return batch.spread(members, X, self.surrogate, self.front, n, archiver, self.host.rng)
 
     @failing()

@@ -10,7 +10,7 @@ from pf_archive._screening.ledger import Ledger, recorded
 from pf_archive._screening.model import Learnt, Model
 from pf_archive._screening.surrogate import ModelError
 from pf_archive._screening.trust import Trust
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
 from pf_archive.intensification.gate import Gate
@@ -54,7 +54,7 @@ class Screening(NamedTuple):
 
     @classmethod
     def restored(cls, ledger: Any, learnt: Any, trust: Any) -> "Screening":
-        ledger = ledger and Ledger(Members(boxed(ledger[0]), *ledger[1:3]), *ledger[3:])
+        ledger = ledger and Ledger(Solutions(boxed(ledger[0]), *ledger[1:3]), *ledger[3:])
         return cls(ledger, Learnt(*learnt), Trust(*trust))
 
     def thinned(
@@ -62,7 +62,7 @@ class Screening(NamedTuple):
         gate: Gate,
         finds: Gate,
         n: int,
-        population: Members,
+        population: Solutions,
         archiver: Archiver,
         warn: Callable[[str], None],
     ) -> "tuple[Screening, list[Any], list[str]]":

@@ -4,7 +4,7 @@ import numpy as np
 
 from pf_archive._arrays import Indices
 from pf_archive._screening.surrogate import Surrogate
-from pf_archive._solutions import Members, ranges
+from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import pools
@@ -38,9 +38,11 @@ def searched(stock: Stock, surrogate: Surrogate, archiver: Archiver, effort: flo
         if not new.any():
             break
         seen, steps = designs.added(seen, digests), steps[new]
-        children = Members(members.individuals[parents[new]], *surrogate(steps.astype(np.float64)))
+        children = Solutions(
+            members.individuals[parents[new]], *surrogate(steps.astype(np.float64))
+        )
         alive = np.concatenate([alive, len(X) + np.arange(len(steps))])
-        members, X = members.joined(children), np.concatenate([X, steps])
+        members, X = members.join(children), np.concatenate([X, steps])
     return Stock(members.take(np.arange(given, len(X))), X[given:], gate)
 
 
@@ -51,7 +53,7 @@ def _survivors(
     members = stock.members.take(alive)
     rows, _, crowding, isolated = survive(members.values, SURVIVORS, archiver, members.violation)
     standing = Standing(members.take(rows), crowding, isolated)
-    span = ranges(standing.members.values[standing.front], standing.members.values)
+    span = measure_ranges(standing.members.values[standing.front], standing.members.values)
     directions = pools.directions(span, inner=False)
     alive = alive[np.concatenate([rows, np.setdiff1d(pools.ranked(members, directions), rows)])]
     stock = Stock(stock.members.take(alive), stock.X[alive], stock.gate)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._front.order import lenient
+from pf_archive._front.order import find_feasible_front
 from pf_archive._front.rows import finite_rows
 from pf_archive._screening import regressor
 from pf_archive._screening.kriging import Kriging
@@ -55,7 +55,7 @@ def penalised(values: Floats) -> Flags:
         apart[1:] &= below[1:] > 0
         if apart.any():
             found |= column / 2 > rising[apart.argmax()]
-    found[lenient(values)[1]] = False
+    found[find_feasible_front(values)[1]] = False
     return found
 
 

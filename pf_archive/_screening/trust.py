@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._front.order import lenient
+from pf_archive._front.order import find_feasible_front
 from pf_archive._screening.ledger import Ledger
-from pf_archive._solutions import ranges
+from pf_archive._solutions import measure_ranges
 from pf_archive._space import digests as designs
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import credit
@@ -50,8 +50,8 @@ class Trust(NamedTuple):
         if self.recent is not None:
             recent = np.concatenate([self.recent, recent])[-max(RECENT, len(rows)) :]
         old = ledger.members.take(np.arange(before))
-        front = lenient(old.values, old.violation)[0]
-        baseline = credit.Baseline(front, ranges(front, old.values), old.violation.min())
+        front = find_feasible_front(old.values, old.violation)[0]
+        baseline = credit.Baseline(front, measure_ranges(front, old.values), old.violation.min())
         names = [_CHOSEN if one else _PLAIN for one in chosen]
         leads = baseline.leads(children, archiver)
         leads[np.logical_not(chosen)] += _SURPRISE * (len(baseline.span) == 2)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space.variables import Domain
 
 FIRST = 1e-4
@@ -41,7 +41,7 @@ def widths(margins: Margins, domain: Domain) -> Floats:
 
 
 def probes(
-    X: NDArray[Any], before: NDArray[Any], parents: Members, domain: Domain, margins: Floats
+    X: NDArray[Any], before: NDArray[Any], parents: Solutions, domain: Domain, margins: Floats
 ) -> Probes:
     """Those among children at `X`, whose parents are at `before`."""
     if domain.whole.all():
@@ -59,7 +59,7 @@ def probes(
 
 
 def narrowed(
-    margins: Margins, probes: Probes, genes: Sequence[Any], children: Members, span: Floats
+    margins: Margins, probes: Probes, genes: Sequence[Any], children: Solutions, span: Floats
 ) -> Margins:
     """The margins once the children are evaluated: each where its last step would be invisible."""
     after, firsts = dict(margins or {}), {x[0] for x in probes}

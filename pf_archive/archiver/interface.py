@@ -11,7 +11,7 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
 from pf_archive._front.options import Maximize
-from pf_archive._front.order import lenient
+from pf_archive._front.order import find_feasible_front
 from pf_archive._front.placed import Placed, place
 from pf_archive._front.rows import plausible
 from pf_archive._front.weights import BadWeight, WeightFunction
@@ -69,7 +69,7 @@ class Archiver(ABC):
         values, faced = plausible(F, maximize, k), self._facing(maximize)
         if len(values):
             self._require_objectives(values.shape[1])
-        points, rows = lenient(values)
+        points, rows = find_feasible_front(values)
         try:
             chosen, isolated = faced._checked_choice(points, k), faced._checked_isolated(points)
         except BadWeight as error:

@@ -9,7 +9,7 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.order import sort
 from pf_archive._front.weights import point_weights
-from pf_archive._solutions import Members, ranges
+from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive.archiver import Archiver
 
 MATING = "mating"
@@ -41,13 +41,13 @@ class Baseline(NamedTuple):
     """The violation that a tenth of the population undercuts."""
 
     @classmethod
-    def of(cls, population: Members, front: Indices) -> "Baseline":
+    def of(cls, population: Solutions, front: Indices) -> "Baseline":
         _, values, violation = population
         tenth = float(np.sort(violation)[len(values) // 10])
         points = values.take(front, axis=0)
-        return cls(points, ranges(points, values), tenth)
+        return cls(points, measure_ranges(points, values), tenth)
 
-    def holds(self, children: Members) -> bool:
+    def holds(self, children: Solutions) -> bool:
         """Whether there is a front, and the children have not moved it."""
         values = children.values[children.violation == 0]
         if not len(self.front):
@@ -55,7 +55,7 @@ class Baseline(NamedTuple):
         with np.errstate(all="ignore"):
             return not (beyond(self.front, values, self.span, epsilon=False) > STALL).any()
 
-    def leads(self, children: Members, archiver: Archiver) -> Floats:
+    def leads(self, children: Solutions, archiver: Archiver) -> Floats:
         """How far each child lies beyond the front, times the archiver's weight for its place.
 
         With no front, how much less it violates.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._solutions import ranges
+from pf_archive._solutions import measure_ranges
 from pf_archive._space import margins
 from pf_archive.intensification import credit, moves, pools
 from pf_archive.intensification.group import Group, Stock
@@ -73,5 +73,5 @@ def _groups(
         groups["pools"] = pools.Pools(stock, pooled, pools.directions(span, inner=opaque))
     if reserve.stones is not None and reserve.stones.violation.any():
         values = reserve.stones.values
-        groups["stones"] = pools.SteppingStones(stock, stones, ranges(values, values))
+        groups["stones"] = pools.SteppingStones(stock, stones, measure_ranges(values, values))
     return groups

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pf_archive._arrays import Floats, Indices, below
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive.intensification.gate import Gate
 
 NEIGHBORS = 16
@@ -17,7 +17,7 @@ _CELLS = 1 << 20
 class Stock(NamedTuple):
     """All that a generation may breed from, their variables if those are numbers, and the gate."""
 
-    members: Members
+    members: Solutions
     X: NDArray[Any]
     gate: Gate
 

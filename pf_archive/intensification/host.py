@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests
 
 SHARE = 0.8
@@ -46,7 +46,7 @@ class Host(Protocol):
     choices: Any = False
     """For all genes or for each, whether its values have no order."""
 
-    def members(self, individuals: Sequence[Any]) -> Members: ...
+    def members(self, individuals: Sequence[Any]) -> Solutions: ...
 
     def evaluated(self, individual: Any) -> bool: ...
 

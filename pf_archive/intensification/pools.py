@@ -14,7 +14,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices, below
 from pf_archive._front.rows import finite_rows
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive.intensification.group import Group, Spread, Stock
 from pf_archive.survival import best_rows
 
@@ -43,7 +43,7 @@ def _weights(count: int, inner: bool) -> Floats:
     return np.vstack([np.eye(count) + _OTHERS] + [np.eye(count + 1, count) + 1 / count] * inner)
 
 
-def ranked(members: Members, directions: Floats) -> Indices:
+def ranked(members: Solutions, directions: Floats) -> Indices:
     """For each direction its pool's rows, best first: by violation, then by the weighted sum."""
     with np.errstate(all="ignore"):
         sums = np.einsum("dc,rc->dr", directions, members.values)
@@ -53,16 +53,16 @@ def ranked(members: Members, directions: Floats) -> Indices:
 class Reserve(NamedTuple):
     """Private copies of what the pools hold, and of stepping stones once there are violators."""
 
-    pooled: Members
-    stones: Members | None
+    pooled: Solutions
+    stones: Solutions | None
 
-    def parts(self) -> list[Members]:
+    def parts(self) -> list[Solutions]:
         return [part for part in self if part is not None]
 
     @staticmethod
     def renewed(
         old: "Reserve | None",
-        new: Members,
+        new: Solutions,
         span: Floats,
         clone: Callable[[Any], Any],
         opaque: bool | None = None,
@@ -72,9 +72,9 @@ class Reserve(NamedTuple):
         Steps move the inner front well enough without pools, and only steps start from stones.
         """
 
-        def among(held: Members | None, choose: Callable[[Members], Indices]) -> Members:
-            both = new if held is None else held.joined(new)
-            rows = both.distinct()
+        def among(held: Solutions | None, choose: Callable[[Solutions], Indices]) -> Solutions:
+            both = new if held is None else held.join(new)
+            rows = both.find_distinct_rows()
             rows = rows[choose(both.take(rows))]
             kept = both.take(rows)
             for place in (rows >= len(both.values) - len(new.values)).nonzero()[0].tolist():
@@ -92,7 +92,7 @@ class Reserve(NamedTuple):
         return Reserve(pooled, among(stones, _best_ignoring_constraints))
 
 
-def _best_ignoring_constraints(members: Members) -> Indices:
+def _best_ignoring_constraints(members: Solutions) -> Indices:
     known = np.flatnonzero(finite_rows(members.values))
     return known[best_rows(members.values[known], SIZE)]
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices, below
-from pf_archive._front.order import lenient
-from pf_archive._solutions import Members
+from pf_archive._front.order import find_feasible_front
+from pf_archive._solutions import Solutions
 from pf_archive.archiver import Archiver
 from pf_archive.intensification import pools
 from pf_archive.intensification.group import Spread, Stock
@@ -22,12 +22,12 @@ With three or more objectives, where many targets are merely bad points, always 
 class Standing:
     """A population, and what survival says of each member."""
 
-    members: Members
+    members: Solutions
     crowding: Floats
     isolated: Flags
 
     @classmethod
-    def of(cls, members: Members, archiver: Archiver) -> "Standing":
+    def of(cls, members: Solutions, archiver: Archiver) -> "Standing":
         size = len(members.values)
         rows, _, crowding, isolated = survive(members.values, size, archiver, members.violation)
         back = rows.argsort()
@@ -36,7 +36,7 @@ class Standing:
     @cached_property
     def front(self) -> Indices:
         """The rows of the feasible front."""
-        return lenient(self.members.values, self.members.violation)[1]
+        return find_feasible_front(self.members.values, self.members.violation)[1]
 
     @property
     def lonely(self) -> int:

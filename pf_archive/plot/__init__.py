@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from pf_archive._arrays import Floats
 from pf_archive._front.finished import complete
 from pf_archive._front.options import Maximize
-from pf_archive._front.order import DOMINATED, lenient, sort
+from pf_archive._front.order import DOMINATED, find_feasible_front, sort
 from pf_archive._front.rows import objectives
 from pf_archive.clustering import Clustering
 from pf_archive.model_choice import CostTable
@@ -91,7 +91,7 @@ def gaps(
     generation's front, on its unit square. Without, it is the widest step between neighbours, on
     the unit square of the last front. A generation with too few finite points is left blank.
     """
-    fronts = [lenient(objectives(F, maximize))[0] for F in generations]
+    fronts = [find_feasible_front(objectives(F, maximize))[0] for F in generations]
     if not any(map(len, fronts)):
         raise ValueError("generations holds no finite point; give one F for each generation")
     target = None if reference is None else sort(complete(reference, maximize)).points

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from pf_archive import KCenterArchiver
-from pf_archive._host import REAL, Gate, Host, Members, Run, Standing
+from pf_archive._host import REAL, Gate, Host, Run, Solutions, Standing
 from pf_archive._space.variables import described
 from pf_archive.intensification.group import Stock
 
@@ -26,7 +26,7 @@ class ToyHost(Host):
 
     def members(self, individuals):
         violation = np.array([one.violation for one in individuals])
-        return Members.of(individuals, np.array([one.f for one in individuals]), violation)
+        return Solutions.build(individuals, np.array([one.f for one in individuals]), violation)
 
     def evaluated(self, individual):
         return individual.f is not None
@@ -54,7 +54,9 @@ def members(F, violation=None):
     """Individuals whose variables are their objectives."""
     F = np.array(F, dtype=float)
     amounts = np.zeros(len(F)) if violation is None else np.array(violation, dtype=float)
-    return Members.of([individual(f, f, v) for f, v in zip(F, amounts, strict=True)], F, amounts)
+    return Solutions.build(
+        [individual(f, f, v) for f, v in zip(F, amounts, strict=True)], F, amounts
+    )
 
 
 def stock(held, host=None, margins=None):

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from fronts import front_with_lone_point
-from pf_archive._host import CHOICE, INTEGER, REAL, Members
+from pf_archive._host import CHOICE, INTEGER, REAL, Solutions
 from pf_archive._space.margins import FIRST
 from pf_archive._space.variables import described
 from toy_host import ToyHost, generations, individual, members, stock
 
 
 def gate(margins=None, variables=1):
-    held = Members.of([individual([0.5] * variables)], np.zeros((1, 2)), None)
+    held = Solutions.build([individual([0.5] * variables)], np.zeros((1, 2)), None)
     return stock(held, margins=margins).gate
 
 
@@ -70,7 +70,7 @@ def test_a_margin_shrinks_only_where_the_last_step_still_shows(noise, rng):
 
 def mixed_gate():
     host = ToyHost([0, -1.5, 0], [1, 9, 3], kinds=[REAL, INTEGER, CHOICE])
-    return stock(Members.of([individual([0.5, 4, 1])], np.zeros((1, 2)), None), host).gate
+    return stock(Solutions.build([individual([0.5, 4, 1])], np.zeros((1, 2)), None), host).gate
 
 
 def test_an_integer_is_rounded_up_with_the_chance_of_its_fraction():

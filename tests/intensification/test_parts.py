@@ -3,7 +3,7 @@ import pytest
 
 from fronts import front_with_lone_point, make_front
 from pf_archive import KCenterArchiver
-from pf_archive._host import Members, Standing
+from pf_archive._host import Solutions, Standing
 from pf_archive.intensification import credit, moves, pools
 from pf_archive.intensification.targets import Population
 from toy_host import ToyHost, individual, members, stock
@@ -38,7 +38,7 @@ def test_an_edge_child_goes_on_into_a_hole_from_either_side(rng):
 
 def test_centroid_children_keep_the_variance_and_leave_the_members_subspace(rng):
     X = rng.normal(size=(81, 300))
-    held = Members.of([individual(x) for x in X], front_with_lone_point(), None)
+    held = Solutions.build([individual(x) for x in X], front_with_lone_point(), None)
     children = moves.steps.centroid(population(held), 400)[1]
     assert 0.8 < children.var() < 1
     assert np.linalg.matrix_rank(children) == 300
@@ -47,7 +47,7 @@ def test_centroid_children_keep_the_variance_and_leave_the_members_subspace(rng)
 def test_slope_children_gain_and_do_not_drift_along_a_steep_front(rng):
     X = np.column_stack([rng.random(100), rng.normal(1, 0.02, (100, 30))])
     F = np.column_stack([X[:, 0], 3 - 3 * X[:, 0] + X[:, 1:].mean(axis=1)])
-    group = population(Members.of([individual(x) for x in X], F, None))
+    group = population(Solutions.build([individual(x) for x in X], F, None))
     parents, children = moves.steps.slope(group, 2000)
     steps = children - X[parents]
     assert (steps[:, 1:].mean(axis=1) < 0).mean() > 0.8
@@ -73,7 +73,7 @@ def test_a_tournament_goes_by_violation_then_dominance(rng):
 def test_a_move_stays_off_the_bounds_and_leaves_a_fixed_variable(name, dtype, rng):
     F, host = front_with_lone_point(), ToyHost([0, 0, dtype(0.3)], [1, 1, dtype(0.3)])
     X = np.column_stack([rng.random(81) ** 9, 1 - 1e-7 - rng.random(81) ** 9 / 2, np.full(81, 0.3)])
-    held = Members.of([individual(x) for x in X.astype(dtype)], F, None)
+    held = Solutions.build([individual(x) for x in X.astype(dtype)], F, None)
     move, every, rows = moves.ON_VECTORS[name], stock(held, host), np.arange(81)
     group = {
         "pools": pools.Pools(every, rows, np.eye(2)),

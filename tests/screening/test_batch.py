@@ -8,12 +8,12 @@ import pytest
 
 from pf_archive import Archiver, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive._screening.batch import best, spread
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 
 
 def chosen(F, known, n, archiver=None, violation=None):
     F = np.array(F, dtype=float)
-    candidates = Members.of([None] * len(F), F, violation)
+    candidates = Solutions.build([None] * len(F), F, violation)
     known = np.reshape(known, (-1, F.shape[1])).astype(float)
     return sorted(best(candidates, known, n, archiver or KCenterArchiver()).tolist())
 
@@ -116,7 +116,7 @@ def test_a_batch_has_the_best_then_remote_ones_then_one_that_the_model_is_unsure
     X = np.array([*(poor := np.arange(101) % 10 > 0), 60, 61, 62, 50.0])[:, None]
     F = np.array([*LINE, (101, 110), (110, 101), (150, 150), (200, 200)], dtype=float)
     F[:101] += 1000 * poor[:, None]
-    candidates, rng = Members.of([None] * len(F), F, None), np.random.default_rng(1)
+    candidates, rng = Solutions.build([None] * len(F), F, None), np.random.default_rng(1)
     for n in (0, 1, 2, 104, 105, 200):
         rows = spread(candidates, X, Unsure(), F[:0], n, KCenterArchiver(), rng)
         assert len(set(rows)) == len(rows) == min(n, 105)

@@ -6,7 +6,7 @@ import pytest
 from pf_archive._screening.kriging import Kriging
 from pf_archive._screening.ledger import Ledger
 from pf_archive._screening.surrogate import outputs, penalised
-from pf_archive._solutions import Members
+from pf_archive._solutions import Solutions
 from pf_archive._space.scales import Features, coded
 
 
@@ -61,7 +61,7 @@ def test_failures_and_clipped_constraints_are_told_by_the_distance_to_their_boun
     X = np.arange(6.0)[:, None]
     F, G = np.hstack([X, -X]), np.hstack([10 * (2 - X).clip(0), X - 9])
     F[4], F[5] = np.nan, 1e10
-    Y = outputs(Ledger(Members.of([None] * 6, F, G[:, 0]), G, X, np.arange(6)), X)
+    Y = outputs(Ledger(Solutions.build([None] * 6, F, G[:, 0]), G, X, np.arange(6)), X)
     assert np.isnan(Y[:, :2]).all(axis=1).tolist() == [False] * 4 + [True] * 2
     assert Y[:, 2].tolist() == [20, 10, -10, -20, -30, -40]
     assert Y[:, 3].tolist() == G[:, 1].tolist()
