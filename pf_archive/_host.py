@@ -11,7 +11,9 @@ from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digests
 from pf_archive._space.scales import coded
 from pf_archive.archiver import resolve
+from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
+from pf_archive.archiver.senses import adapt_to_senses
 from pf_archive.intensification.credit import MATING
 from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.host import CHOICE, INTEGER, REAL, SHARE, Host, check_options

@@ -20,7 +20,7 @@ _KINDS = {
     "intensifier": ("_run.run", "Run.restored"),
     "history": ("_run.history", "History"),
     "history archiver": ("archiver.even_steps", "EvenStepArchiver"),
-    "faced weights": ("_front.weights", "Faced"),
+    "faced weights": ("_front.weights", "WeightsInUserSenses"),
 }
 """What builds each kind from its state, given as keywords."""
 

@@ -18,6 +18,8 @@ from pf_archive._front.rows import numbers, objectives
 from pf_archive._holding.held import Held
 from pf_archive._holding.store import Store
 from pf_archive.archiver import Archiver, resolve
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.archiver.senses import adapt_to_senses
 from pf_archive.points import LazyPoints, Points
 
 
@@ -60,9 +62,10 @@ class Archive:
         if not 2 <= width <= _checks.MAX_OBJECTIVES:
             raise ValueError(f"maximize has {width} entries; {_checks.OBJECTIVES}")
         if width > 2:
-            self._archiver._require_objectives(width)
-        self._lock, faced = threading.RLock(), self._archiver._facing(self._maximize)
-        self._store = Store(Held.of(np.empty((0, width)), boxed([])), k, faced, capacity)
+            CheckedArchiver(self._archiver).require_objectives(width)
+        self._lock = threading.RLock()
+        checked = CheckedArchiver(adapt_to_senses(self._archiver, self._maximize))
+        self._store = Store(Held.of(np.empty((0, width)), boxed([])), k, checked, capacity)
 
     @property
     def k(self) -> int:
@@ -145,7 +148,7 @@ class Archive:
             store = self._settled()
             if store.empty:
                 return 0.0
-            placed = store.archiver._placed_front(store.held.points, normalized=True)
+            placed = store.archiver.place(store.held.points, normalized=True)
             return solver(placed).radius(store.chosen)
 
     def __len__(self) -> int:
@@ -203,7 +206,7 @@ class Archive:
             raise ValueError(
                 f"{owner} has {width} columns, but this archive has {len(self.maximize)} objectives"
             )
-        self._archiver._require_objectives(width)
+        CheckedArchiver(self._archiver).require_objectives(width)
         return Store(Held.of(values[:0].copy(), boxed([])), self.k, store.archiver, self.capacity)
 
     def _settled(self) -> Store:

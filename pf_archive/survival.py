@@ -13,6 +13,8 @@ from pf_archive._front.order import Front, distinct, sort
 from pf_archive._front.rows import finite_rows, plausible, usable_rows
 from pf_archive._front.weights import BadWeight
 from pf_archive.archiver import Archiver, resolve
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.archiver.senses import adapt_to_senses
 
 
 class Survivors(NamedTuple):
@@ -37,13 +39,13 @@ def select(
     [0, 2, 4]
     """
     k = _checks.count("k", k)
-    return best_rows(plausible(F, maximize, k), k, resolve(archiver)._facing(maximize))
+    return best_rows(plausible(F, maximize, k), k, adapt_to_senses(resolve(archiver), maximize))
 
 
 def best_rows(values: Floats, k: int, archiver: Archiver | None = None) -> Indices:
     """`select` on minimised rows."""
     try:
-        return _fill(values, k, resolve(archiver), None)[0]
+        return _fill(values, k, CheckedArchiver(resolve(archiver)), None)[0]
     except BadWeight as error:
         raise error.among(values) from None
 
@@ -57,9 +59,10 @@ def survive(
     those. The extremes get an infinite crowding distance, and with two objectives so do isolated
     survivors; with more, those are too often points that are merely bad.
     """
+    checked = CheckedArchiver(archiver)
     try:
-        rows, rank, ranked, best = _fill(values, k, archiver, violation)
-        apart = archiver._checked_isolated(best.points)
+        rows, rank, ranked, best = _fill(values, k, checked, violation)
+        apart = checked.find_isolated(best.points)
     except BadWeight as error:
         raise error.among(values) from None
     crowding = np.zeros(len(rows))
@@ -73,17 +76,17 @@ def survive(
 
 
 def _fill(
-    values: Floats, k: int, archiver: Archiver, violation: Floats | None
+    values: Floats, k: int, archiver: CheckedArchiver, violation: Floats | None
 ) -> tuple[Indices, Indices, int, Front]:
     """The survivors, their ranks, how many of them are usable, and the first front."""
     if len(values):
-        archiver._require_objectives(values.shape[1])
+        archiver.require_objectives(values.shape[1])
     usable = usable_rows(values, violation)
     clean = values.take(usable, axis=0)
     best = sort(clean)
     best = best._replace(rows=usable[best.rows])
     if len(best.rows) >= k:
-        rows = best.rows[archiver._checked_choice(best.points, k)]
+        rows = best.rows[archiver.choose(best.points, k)]
         return rows, np.zeros(k, dtype=np.int64), k, best
 
     order, rank, repeat = _sorted_fronts(clean)
@@ -93,7 +96,7 @@ def _fill(
         last = np.flatnonzero((rank == rank[ranked - 1]) & (repeat == repeat[ranked - 1]))
         start = int(last[0])
         cut = order[last]
-        order[start:ranked] = cut[archiver._checked_choice(clean[cut], ranked - start)]
+        order[start:ranked] = cut[archiver.choose(clean[cut], ranked - start)]
     rows, rank = usable[order[:ranked]], rank[:ranked]
     if ranked < min(k, len(values)):
         rest, rest_rank = _stragglers(values, usable, violation)

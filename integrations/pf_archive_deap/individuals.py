@@ -12,7 +12,7 @@ import numpy as np
 from deap import base, creator
 
 from pf_archive import Archiver
-from pf_archive._host import Floats, Solutions
+from pf_archive._host import CheckedArchiver, Floats, Solutions, adapt_to_senses
 
 _NUMBERS = frozenset({int, float, bool, np.float64, np.int64})
 _BOTH = (
@@ -108,8 +108,8 @@ def suited(archiver: Archiver, individuals: Sequence[Any]) -> Archiver:
         return archiver
     weights = _fitnesses(individuals[:1])[0].weights
     if len(weights) != 2:
-        archiver._require_objectives(len(weights), "the fitness")
-    return archiver._facing([bool(weight > 0) for weight in weights])
+        CheckedArchiver(archiver).require_objectives(len(weights), "the fitness")
+    return adapt_to_senses(archiver, [bool(weight > 0) for weight in weights])
 
 
 def _fitnesses(individuals: Sequence[Any]) -> list[Any]:

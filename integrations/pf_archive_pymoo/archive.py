@@ -9,7 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import History, stored
+from pf_archive._host import CheckedArchiver, History, stored
 from pf_archive_pymoo.individuals import clone, listed, members, population
 
 
@@ -46,7 +46,9 @@ class KCenterArchive:
             self._recorded = self._written = None
         elif individuals := listed(sols):
             offered = members(individuals)
-            self.memory.archiver._require_objectives(offered.values.shape[1], "each individual")
+            CheckedArchiver(self.memory.archiver).require_objectives(
+                offered.values.shape[1], "each individual"
+            )
             self._history.record(offered, clone)
             self._written = None
         return self

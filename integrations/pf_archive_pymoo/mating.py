@@ -10,7 +10,16 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import MATING, Brood, Run, Solutions, Standing, resolve, stored
+from pf_archive._host import (
+    MATING,
+    Brood,
+    CheckedArchiver,
+    Run,
+    Solutions,
+    Standing,
+    resolve,
+    stored,
+)
 from pf_archive_pymoo import screening
 from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.breeding import Options, PymooHost
@@ -78,7 +87,7 @@ class IntensifiedMating(InfillCriterion):
             return self.inner.do(problem, pop, n_offsprings, **kwargs)
         algorithm, run, share = kwargs.get("algorithm"), self.run, self.share
         archiver = self._archiver(algorithm)
-        archiver._require_objectives(problem.n_obj, "the problem")
+        CheckedArchiver(archiver).require_objectives(problem.n_obj, "the problem")
         follow(run, algorithm)
         if (rest := screening.unfinished(algorithm)) is not None:
             return rest

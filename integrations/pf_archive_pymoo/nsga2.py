@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 from pf_archive import Archiver
 from pf_archive._host import (
     SHARE,
+    CheckedArchiver,
     History,
     Run,
     Screen,
@@ -117,7 +118,7 @@ class KCenterNSGA2(NSGA2):
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
         archiver, old = self.survival.archiver, self.whole_front
-        archiver._require_objectives(self.problem.n_obj, "the problem")
+        CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
         size, capacity = checks.count("pop_size", self.pop_size, 1), old.memory.capacity
         if follow(self._run, self):
             self.whole_front = KCenterArchive(size, archiver=archiver, capacity=capacity)

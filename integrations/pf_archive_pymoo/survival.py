@@ -6,7 +6,7 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
 from pf_archive import Archiver
-from pf_archive._host import checks, resolve, survive
+from pf_archive._host import CheckedArchiver, checks, resolve, survive
 from pf_archive_pymoo.algorithms import refuse
 from pf_archive_pymoo.individuals import objectives, population, violations
 
@@ -59,7 +59,7 @@ class KCenterSurvival(Survival):
         values = objectives(individuals)
         violation = violations(individuals, lasting=False) if constrained else None
         if values.shape[1] != 2:
-            self.archiver._require_objectives(values.shape[1], "the problem")
+            CheckedArchiver(self.archiver).require_objectives(values.shape[1], "the problem")
         rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
         # Backwards, so that an individual listed twice keeps the values of its better place.
         marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)

@@ -18,7 +18,7 @@ Weights = ArrayLike | WeightFunction
 
 
 @dataclass(frozen=True)
-class Faced:
+class WeightsInUserSenses:
     """A weight function that takes minimised rows, and shows `function` the user's senses."""
 
     function: WeightFunction
@@ -58,7 +58,11 @@ def point_weights(function: WeightFunction, points: Floats) -> Floats:
     """One checked weight for each minimised point."""
     values, row = _read(function(points.copy()), len(points), "rows given to the function")
     if row is not None:
-        shown = function.shown(points[row]) if isinstance(function, Faced) else points[row]
+        shown = (
+            function.shown(points[row])
+            if isinstance(function, WeightsInUserSenses)
+            else points[row]
+        )
         error = BadWeight(
             f"the weight function gave {values[row]} for the point {tuple(shown.tolist())}; "
             "weights must be positive and finite"

@@ -5,7 +5,7 @@ from functools import cached_property
 from pf_archive._arrays import Indices
 from pf_archive._dispatch import kernels, solver
 from pf_archive._holding.held import Held
-from pf_archive.archiver import Archiver
+from pf_archive.archiver.checked import CheckedArchiver
 
 
 class Store:
@@ -14,7 +14,7 @@ class Store:
     A merge gives a new store, so one that fails changes nothing and no cached answer goes stale.
     """
 
-    def __init__(self, held: Held, k: int, archiver: Archiver, capacity: int | None) -> None:
+    def __init__(self, held: Held, k: int, archiver: CheckedArchiver, capacity: int | None) -> None:
         self.held, self.k, self.archiver, self.capacity = held, k, archiver, capacity
         self.backlog: list[Held] = []
         self._waiting = 0
@@ -25,11 +25,11 @@ class Store:
 
     @cached_property
     def chosen(self) -> Indices:
-        return self.archiver._checked_choice(self.held.points, self.k)
+        return self.archiver.choose(self.held.points, self.k)
 
     @cached_property
     def isolated(self) -> Indices:
-        return self.archiver._checked_isolated(self.held.points)
+        return self.archiver.find_isolated(self.held.points)
 
     def receiving(self, batch: Held) -> "Store":
         # A bounded archive merges at once, so that when it is read cannot change what it drops.
@@ -47,7 +47,7 @@ class Store:
     def _absorbing(self, batches: list[Held]) -> "Store":
         held, capacity = self.held.joined(batches), self.capacity
         if capacity is not None and len(held.points) > capacity:
-            placed = self.archiver._placed_front(held.points, normalized=True)
+            placed = self.archiver.place(held.points, normalized=True)
             held = held.take(
                 solver(placed).thinned(max(self.k, capacity - capacity // 4), capacity)
             )

@@ -78,7 +78,7 @@ class History:
         sample = store.held.points[:: 1 + len(store.held.points) // _SAMPLE]
         points, _, position = sort(np.concatenate([living, sample]))
         chosen = np.unique(position[: len(living)].clip(0))
-        return solver(store.archiver._placed_front(points, normalized=True)).radius(chosen)
+        return solver(store.archiver.place(points, normalized=True)).radius(chosen)
 
     def _successors(self) -> Callable[[Floats, Floats], Indices] | None:
         """What stands in for choosing from the whole front. A user's own archiver sees it all."""

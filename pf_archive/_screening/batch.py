@@ -9,6 +9,7 @@ from pf_archive._screening.surrogate import Surrogate
 from pf_archive._solutions import Solutions
 from pf_archive._space.scales import squared_distances
 from pf_archive.archiver import Archiver
+from pf_archive.archiver.checked import CheckedArchiver
 
 _REMOTE_SHARE, _REMOTEST = 0.3, 0.4
 """So much of a batch comes from so much of the candidates, those furthest from all that is known.
@@ -59,7 +60,7 @@ def best(candidates: Solutions, known: Floats, n: int, archiver: Archiver) -> In
             continue
         if len(new) > n - len(chosen):
             try:
-                new = archiver._additions(points, new, centers, n - len(chosen))
+                new = CheckedArchiver(archiver).choose_beside(points, new, centers, n - len(chosen))
             except BadWeight as error:
                 raise error.among(values) from None
         taken = rows[new] - len(rivals)

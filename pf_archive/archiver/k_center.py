@@ -1,6 +1,5 @@
 """The default archiver: K-center first, and hypervolume within its slack."""
 
-import copy
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -9,19 +8,18 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
-from pf_archive._front.options import UNNAMED, Log, Maximize, Normalize
+from pf_archive._front.options import UNNAMED, Log, Normalize
 from pf_archive._front.placed import beside
-from pf_archive._front.weights import Faced, WeightFunction
+from pf_archive._front.weights import WeightFunction
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.fixed_centers import additions
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive.archiver.interface import Archiver
-from pf_archive.archiver.scaled import ScaledArchiver
-from pf_archive.regions import Region
+from pf_archive.archiver.scaled import ScaledArchiver, trusted
 
 
 @dataclass(frozen=True, kw_only=True)
-class KCenterArchiver(ScaledArchiver):
+class KCenterArchiver(ScaledArchiver, Archiver):
     """Keeps the k points of largest hypervolume among those that cover the front almost optimally.
 
     With r the least covering radius of any k points (that include both extremes, if they are
@@ -78,8 +76,9 @@ class KCenterArchiver(ScaledArchiver):
         object.__setattr__(self, "_scale_unnamed", self.normalize is UNNAMED)
         super().__post_init__()
 
+    @trusted
     def choose(self, front: Floats, k: int) -> Indices:
-        k, placed = _checks.count("k", k, 1), self._placed_front(front)
+        k, placed = _checks.count("k", k, 1), self._place(front)
         if k >= len(placed.points):
             return np.arange(len(placed.points), dtype=np.int64)
         pinned, resources = bool(self.keep_extremes), Resources(self.memory_limit)
@@ -87,11 +86,11 @@ class KCenterArchiver(ScaledArchiver):
             k, float(self.slack), pinned, self._even_steps, resources
         )
 
-    def _additions(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices:
-        """K-center of the new points, with the known ones as fixed centres."""
+    def _choose_beside(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices | None:
+        """Solve K-center on the new points, with the known ones as fixed centres."""
         if type(self).choose is not KCenterArchiver.choose:
-            return super()._additions(front, new, known, k)
-        placed = self._placed_front(front)
+            return None
+        placed = self._place(front)
         weights = np.ones(len(new)) if placed.weights is None else placed.weights[new]
         ends = np.flatnonzero(np.isin(new, front.argmin(axis=0)))
         pinned = ends if self.keep_extremes and len(ends) < k else ends[:0]
@@ -101,34 +100,6 @@ class KCenterArchiver(ScaledArchiver):
     def _variant(self) -> Variant:
         return Variant(float(self.p), discrete=True, summed=False)
 
-    def _require_objectives(self, objectives: int, owner: str = "F") -> None:
-        super()._require_objectives(objectives, owner)
-        box = self.weights.function if isinstance(self.weights, Faced) else self.weights
-        if isinstance(box, Region) and len(box.low) != objectives:
-            raise ValueError(
-                f"{owner} has {objectives} objectives, but the archiver's region bounds "
-                f"{len(box.low)} objectives"
-            )
-
     @property
     def _weight_function(self) -> WeightFunction | None:
         return self.weights
-
-    def _facing(self, maximize: Maximize) -> Archiver:
-        """Itself if nothing is maximised, so an archiver that an adapter has faced stays faced."""
-        function = self.weights
-        if function is None:
-            return self
-        senses = _checks.flags("maximize", maximize)
-        if isinstance(senses, tuple) and len(set(senses)) == 1:
-            senses = senses[0]
-        if isinstance(function, Faced):
-            if function.maximize == senses:
-                return self
-            function = function.function
-        if not senses:
-            return self
-        # A copy, since a subclass may have a constructor of its own.
-        faced = copy.copy(self)
-        object.__setattr__(faced, "weights", Faced(function, senses))
-        return faced

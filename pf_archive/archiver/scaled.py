@@ -1,6 +1,8 @@
-"""The options that both built-in archivers take."""
+"""The options that both built-in archivers take, and the scale that they set."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -9,14 +11,28 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import kernels
 from pf_archive._front.options import Log, Normalize, read_scale
 from pf_archive._front.placed import Placed, place
-from pf_archive._front.weights import point_weights
+from pf_archive._front.weights import WeightFunction, point_weights
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.resources import Resources
-from pf_archive.archiver.interface import Archiver, isolated_on
+from pf_archive.archiver.isolation import find_isolated_points
+
+Method = TypeVar("Method", bound=Callable[..., Indices])
 
 
-class ScaledArchiver(Archiver):
-    """A frozen dataclass with these fields."""
+def trusted(method: Method) -> Method:
+    """Mark a method that neither writes to its front nor answers wrongly, and needs no checks.
+
+    A subclass that overrides the method loses the mark.
+    """
+    vars(method)["is_trusted"] = True
+    return method
+
+
+class ScaledArchiver(ABC):
+    """The part of a built-in archiver that measures. Each is a frozen dataclass of these fields."""
+
+    _why_only_two: ClassVar[str | None] = None
+    """Why it takes no more than two objectives, if no subclass could either."""
 
     keep_extremes: bool
     outliers: int | float | None
@@ -37,19 +53,22 @@ class ScaledArchiver(Archiver):
 
     @abstractmethod
     def _variant(self) -> Variant:
-        """The clustering that it stands for."""
+        """Return the kind of clustering that this archiver stands for."""
 
+    @trusted
     def isolated(self, front: Floats) -> Indices:
-        placed, resources = self._placed_front(front), Resources(self.memory_limit)
-        return isolated_on(placed, self._variant(), self.outliers, resources)
+        """The indices of the points worth searching around."""
+        resources = Resources(self.memory_limit)
+        return find_isolated_points(self._place(front), self._variant(), self.outliers, resources)
 
-    def _require_objectives(self, objectives: int, owner: str = "F") -> None:
-        super()._require_objectives(objectives, owner)
-        read_scale(self.normalize, self.log).logs(objectives)
-        kernels(objectives).require(self._variant(), "auto", objectives)
+    @property
+    def _weight_function(self) -> WeightFunction | None:
+        return None
 
-    def _placed_front(self, front: Floats, *, normalized: bool = False) -> Placed:
-        front, scale = np.asarray(front, dtype=np.float64), read_scale(self.normalize, self.log)
+    def _place(self, front: Floats, *, normalized: bool = False) -> Placed:
+        """Put a clean front on this archiver's scale, as `CheckedArchiver.place` describes."""
+        front = np.asarray(front, dtype=np.float64)
+        scale = read_scale(self.normalize, self.log)
         if normalized:
             scale = scale._replace(normalize=scale.normalize or True)
         function = self._weight_function
@@ -57,3 +76,7 @@ class ScaledArchiver(Archiver):
         placed = place(front, scale, 2.0 if normalized else float(self.p), weights)
         kernels(front.shape[1]).require(self._variant(), "auto", front.shape[1])
         return placed
+
+    def _choose_beside(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices | None:
+        """Answer `CheckedArchiver.choose_beside`, or return None if there is no rule for that."""
+        return None

@@ -13,11 +13,12 @@ from pf_archive._solver.partition import describe
 from pf_archive._solver.problem import Problem
 from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive._solver.solve import solve
-from pf_archive.archiver.scaled import ScaledArchiver
+from pf_archive.archiver.interface import Archiver
+from pf_archive.archiver.scaled import ScaledArchiver, trusted
 
 
 @dataclass(frozen=True, kw_only=True)
-class SumRadiiArchiver(ScaledArchiver):
+class SumRadiiArchiver(ScaledArchiver, Archiver):
     """Keeps the best point of each cluster of an optimal min-sum-radii clustering.
 
     With ``alpha=1`` it is good for naming the natural pieces of a front. It is poorer than
@@ -34,7 +35,7 @@ class SumRadiiArchiver(ScaledArchiver):
             weights.
     """
 
-    _for_two = "exists only for two objectives; use KCenterArchiver"
+    _why_only_two = "exists only for two objectives; use KCenterArchiver"
 
     alpha: float = 2.0
     centers: Literal["discrete", "continuous"] = "continuous"
@@ -48,9 +49,10 @@ class SumRadiiArchiver(ScaledArchiver):
     def _variant(self) -> Variant:
         return _checks.variant("sum", self.centers, self.alpha, self.p)
 
+    @trusted
     def choose(self, front: Floats, k: int) -> Indices:
         k, variant = _checks.count("k", k, 1), self._variant()
-        x, y = self._placed_front(front).columns
+        x, y = self._place(front).columns
         n = len(x)
 
         def best_points(x: Floats, y: Floats, k: int) -> Indices:

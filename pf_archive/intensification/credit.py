@@ -11,6 +11,7 @@ from pf_archive._front.order import sort
 from pf_archive._front.weights import point_weights
 from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive.archiver import Archiver
+from pf_archive.archiver.checked import CheckedArchiver
 
 MATING = "mating"
 """The framework's own offspring compete under this name."""
@@ -69,7 +70,7 @@ class Baseline(NamedTuple):
             else:
                 lead = 1 - violation / self.violation
         leads: Floats = np.minimum(np.fmax(lead, 0), 1)
-        function = archiver._weight_function
+        function = CheckedArchiver(archiver).weight_function
         if function is not None and len(ahead := np.flatnonzero((leads > 0) & (violation == 0))):
             # A weight function is only ever shown a front. A dominated child takes its nearest's.
             front = sort(np.concatenate([self.front, values[ahead]])).points

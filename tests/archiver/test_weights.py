@@ -10,6 +10,8 @@ import pytest
 import oracles
 from fronts import KINDS, make_front, make_weights, roughen
 from pf_archive import Archive, Archiver, KCenterArchiver, SumRadiiArchiver, region, select
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.archiver.senses import adapt_to_senses
 from pf_archive.survival import survive
 
 LINE = np.column_stack([np.arange(1001.0), 1000 - np.arange(1001.0)])
@@ -59,21 +61,21 @@ def test_a_region_is_in_the_users_units_and_senses(maximize):
     assert 15 <= np.count_nonzero((rows >= 400) & (rows <= 600)) <= 18
     assert rows.tolist() == archiver.select(F, 33, maximize=maximize).representatives.tolist()
     assert rows.tolist() == archive.representatives.payloads == restored.representatives.payloads
-    assert rows.tolist() == select(LINE, 33, archiver=archiver._facing(maximize)).tolist()
+    assert rows.tolist() == select(LINE, 33, archiver=adapt_to_senses(archiver, maximize)).tolist()
     assert archive.archiver is archiver
     assert restored.archiver == archiver
     weights = MIDDLE(LINE) / 1000
     assert archive.radius == pytest.approx(oracles.weighted_radius(LINE, weights, LINE[rows]))
 
 
-def test_facing_changes_only_what_it_must():
+def test_adapting_to_senses_changes_only_what_it_must():
     plain, weighted = KCenterArchiver(), KCenterArchiver(weights=np.copy)
-    assert plain._facing(True) is plain
-    assert weighted._facing((False, False)) is weighted
-    faced = weighted._facing(True)
-    assert faced._facing((True, True)) is faced._facing(False) is faced
-    assert pickle.loads(pickle.dumps(faced)) == faced
-    turned = faced._facing((False, True, False))
+    assert adapt_to_senses(plain, True) is plain
+    assert adapt_to_senses(weighted, (False, False)) is weighted
+    adapted = adapt_to_senses(weighted, True)
+    assert adapt_to_senses(adapted, (True, True)) is adapt_to_senses(adapted, False) is adapted
+    assert pickle.loads(pickle.dumps(adapted)) == adapted
+    turned = adapt_to_senses(adapted, (False, True, False))
     assert turned.weights(np.ones((1, 3))).tolist() == [[1, -1, 1]]
     assert weighted.weights is np.copy
 
@@ -83,9 +85,9 @@ def test_each_archiver_places_a_front_on_its_own_scale():
         def choose(self, front, k):
             return range(k)
 
-    placed = Own()._placed_front(LINE)
+    placed = CheckedArchiver(Own()).place(LINE)
     assert (placed.columns[0, -1], placed.columns[1, 0], placed.weights) == (1, 1, None)
-    placed = KCenterArchiver(normalize=(10, 2), weights=MIDDLE)._placed_front(LINE)
+    placed = CheckedArchiver(KCenterArchiver(normalize=(10, 2), weights=MIDDLE)).place(LINE)
     assert np.array_equal(placed.columns.T, LINE / [10, 2])
     assert np.array_equal(placed.weights, MIDDLE(LINE))
 
@@ -116,7 +118,7 @@ def test_a_bad_weight_names_the_users_row():
     for call in (
         lambda: select(F, 2, archiver=archiver, maximize=(False, True)),
         lambda: archiver.select(F, 2, maximize=(False, True)),
-        lambda: survive(F * [1, -1], 2, archiver._facing((False, True))),
+        lambda: survive(F * [1, -1], 2, adapt_to_senses(archiver, (False, True))),
     ):
         with pytest.raises(ValueError, match=r"row 3 of F: .* 0.0 for the point \(1.0, 5.0\)"):
             call()

@@ -9,6 +9,7 @@ import many_oracles as many
 import oracles
 from many_oracles import SHAPES, wide_front
 from pf_archive import Archive, Archiver, KCenterArchiver, SumRadiiArchiver, region, select
+from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.survival import survive
 
 DEFAULT = KCenterArchiver()
@@ -165,9 +166,9 @@ def test_an_archiver_that_opts_in_gets_a_clean_front_in_order(rng):
 )
 def test_an_archiver_that_cannot_work_is_refused_before_it_is_needed(archiver, message, rng):
     F = wide_front("flat", 5, 3, rng)
-    archiver._require_objectives(2)
+    CheckedArchiver(archiver).require_objectives(2)
     for call in (
-        lambda: archiver._require_objectives(3),
+        lambda: CheckedArchiver(archiver).require_objectives(3),
         lambda: select(F, 5, archiver=archiver),
         lambda: survive(F, 5, archiver),
         lambda: archiver.select(F, 5),
@@ -180,7 +181,7 @@ def test_an_archiver_that_cannot_work_is_refused_before_it_is_needed(archiver, m
 @pytest.mark.parametrize("objectives", [1, 16])
 def test_numbers_of_objectives_that_are_refused(objectives):
     with pytest.raises(ValueError, match=f"the problem has {objectives} obj.*2 to 15"):
-        DEFAULT._require_objectives(objectives, "the problem")
+        CheckedArchiver(DEFAULT).require_objectives(objectives, "the problem")
 
 
 def test_guards_catch_slips_but_end_no_run(rng):
