@@ -31,9 +31,9 @@ _DEFAULT = EvenStepArchiver(normalize="robust")
 
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
-    """A run's default, with the options that a `KCenterArchiver` names.
+    """Return a run's default archiver, with the options that a `KCenterArchiver` names.
 
-    One that changes no option asks for itself, as any other archiver does.
+    One that names no option asks for itself, as any other archiver does.
     """
     if archiver is None:
         return _DEFAULT
@@ -41,7 +41,8 @@ def resolve_for_history(archiver: Archiver | None) -> Archiver:
         return resolve(archiver)
     options = _options(archiver)
     if archiver._scale_unnamed:
-        if archiver == KCenterArchiver():
+        # An archiver from an earlier release's pickle has not noted whether it names any.
+        if not archiver._names_options and archiver == KCenterArchiver():
             return archiver
         options["normalize"] = _DEFAULT.normalize
     return EvenStepArchiver(**options)

@@ -1,7 +1,8 @@
 """The default archiver: K-center first, and hypervolume within its slack."""
 
+import functools
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -17,7 +18,23 @@ from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive.archiver.interface import Archiver
 from pf_archive.archiver.scaled import ScaledArchiver, trusted
 
+Class = TypeVar("Class", bound=type)
 
+
+def _note_named_options(cls: Class) -> Class:
+    """Make each instance note whether it was given any option, even one at its default value."""
+    initialize = vars(cls)["__init__"]
+
+    @functools.wraps(initialize)
+    def initialize_and_note(self: object, *args: object, **options: object) -> None:
+        initialize(self, *args, **options)
+        object.__setattr__(self, "_names_options", bool(options))
+
+    cls.__init__ = initialize_and_note  # type: ignore[misc]
+    return cls
+
+
+@_note_named_options
 @dataclass(frozen=True, kw_only=True)
 class KCenterArchiver(ScaledArchiver, Archiver):
     """Keeps the k points of largest hypervolume among those that cover the front almost optimally.
@@ -53,6 +70,7 @@ class KCenterArchiver(ScaledArchiver, Archiver):
     many_objectives: ClassVar[bool] = True
     _even_steps: ClassVar[bool] = False
     _scale_unnamed: ClassVar[bool] = False
+    _names_options: ClassVar[bool] = False
 
     slack: float = 0.1
     keep_extremes: bool = True

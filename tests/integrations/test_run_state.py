@@ -146,7 +146,14 @@ class Wild(Holed):
 
 @pytest.mark.parametrize(
     "option",
-    [{"weights": lambda F: np.full(len(F), 2.0)}, {"memory_limit": 1e9}, {"normalize": "robust"}],
+    [
+        {"weights": lambda F: np.full(len(F), 2.0)},
+        {"memory_limit": 1e9},
+        {"normalize": "robust"},
+        {"slack": 0.1},
+        {"keep_extremes": True},
+        {"weights": None},
+    ],
 )
 def test_an_option_changes_only_what_it_names(option):
     archiver = KCenterArchiver(**option)
