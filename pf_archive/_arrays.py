@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Objects = NDArray[np.object_]
+Numbers = NDArray[Any]
+"""An array of any of numpy's types of number."""
 
 
 def boxed(items: Sequence[Any]) -> Objects:
@@ -18,7 +20,7 @@ def boxed(items: Sequence[Any]) -> Objects:
     return np.fromiter(items, dtype=object, count=len(items))
 
 
-def stacked(rows: Sequence[Any]) -> NDArray[Any]:
+def stacked(rows: Sequence[Any]) -> Numbers:
     """As `np.array(rows)`, which is slow to read the standard library's arrays."""
     if len(rows) and isinstance(rows[0], array.array) and rows[0].typecode in "bhilqfd":
         code, length = rows[0].typecode, len(rows[0])
@@ -27,6 +29,6 @@ def stacked(rows: Sequence[Any]) -> NDArray[Any]:
     return np.array(rows)
 
 
-def below(count: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Indices:
+def draw_below(count: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Indices:
     """As `rng.integers(count, size=shape)`, which takes three times as long for a few."""
     return (count * rng.random(shape)).astype(np.int64)

@@ -2,20 +2,29 @@
 
 from pf_archive import _checks as checks
 from pf_archive import _stored as stored
-from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices, Numbers
+from pf_archive._framework import DEFAULT_SHARE, Host, Options, check_options
 from pf_archive._front.rows import finite_rows
+from pf_archive._ranking import Marks, Ranking
+from pf_archive._run.fitting import keep_usable
 from pf_archive._run.history import History
-from pf_archive._run.run import Brood, Run
-from pf_archive._screening.regressor import Screen, checked_screen
+from pf_archive._run.migration import migrate_intensifier
+from pf_archive._run.run import Run, select_best
+from pf_archive._screening.regressor import Screen, check_screen
 from pf_archive._solutions import Solutions
-from pf_archive._space.digests import Digests, digests
-from pf_archive._space.scales import coded
+from pf_archive._space.digests import Digests, digest_designs
+from pf_archive._space.tables import infer_dtype, stack_numbers, tabulate
+from pf_archive._space.variables import (
+    BINARY,
+    CHOICE,
+    INTEGER,
+    REAL,
+    UNKNOWN_SPACE,
+    Space,
+    describe_vectors,
+)
 from pf_archive.archiver import resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive.archiver.senses import adapt_to_senses
-from pf_archive.intensification.credit import MATING
-from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.host import CHOICE, INTEGER, REAL, SHARE, Host, check_options
-from pf_archive.intensification.targets import Standing
-from pf_archive.survival import survive
+from pf_archive.survival import Survivors, survive

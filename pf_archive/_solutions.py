@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices, Objects, boxed
 from pf_archive._front.rows import finite_rows
 
@@ -60,6 +61,9 @@ class Solutions(NamedTuple):
         # Of equal keys a dict keeps the last that it is given, so the rows go in backwards.
         first_rows = dict(zip(reversed(keys), reversed(range(len(keys))), strict=True))
         return np.array(sorted(first_rows.values()), dtype=np.int64)
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("solutions", self._asdict())
 
 
 def measure_ranges(front: Floats, values: Floats) -> Floats:

@@ -1,31 +1,72 @@
-"""Every pickle format and migration, and the class paths that released pickles name.
+"""How private classes are pickled, and the class paths that released pickles name.
 
-Format 1 stored private objects under their class paths. Since format 2 each is a call of `restore`
-with a kind and plain state, so that its class can move. Format 3 holds all of a run as one "run",
-where the others have an "intensifier" and the front beside it.
+A private object is stored as a call of `restore` with its kind, the number of the format, and its
+fields by name. So its class can move. `_run/migration.py` describes and reads the earlier formats.
 """
 
 import importlib
 import sys
-from collections import namedtuple
-from collections.abc import Callable
-from operator import attrgetter
+from collections.abc import Callable, Mapping
 from types import ModuleType
-from typing import Any
 
-FORMAT = 3
+FORMAT = 4
 
-_KINDS = {
-    "run": ("_run.run", "Run.restored"),
-    "intensifier": ("_run.run", "Run.restored"),
-    "history": ("_run.history", "History"),
-    "history archiver": ("archiver.even_steps", "EvenStepArchiver"),
-    "faced weights": ("_front.weights", "WeightsInUserSenses"),
+Reduced = tuple[Callable[..., object], tuple[object, ...]]
+"""This is what `__reduce__` returns."""
+
+_BUILDERS = {
+    "accounts": "intensification.credit.Accounts",
+    "baseline": "intensification.leads.Baseline",
+    "batch": "_run.pending.Batch",
+    "digest set": "_space.digests.DigestSet",
+    "elites": "intensification.elites.Elites",
+    "evaluations": "_run.evaluations.Evaluations",
+    "experience": "_run.experience.Experience",
+    "faced weights": "_front.weights.WeightsInUserSenses",
+    "history": "_run.history.History",
+    "history archiver": "archiver.even_steps.EvenStepArchiver",
+    "last fit": "_screening.model.LastFit",
+    "margins": "_space.margins.Margins",
+    "marks": "_ranking.Marks",
+    "pending": "_run.pending.Pending",
+    "prediction": "_screening.trust.Prediction",
+    "probe": "_space.margins.Probe",
+    "proposal": "_run.pending.Proposal",
+    "reports": "_run.reports.restore_log",
+    "results": "_run.experience.Results",
+    "run": "_run.run.Run",
+    "solutions": "_solutions.Solutions",
+    "trust": "_screening.trust.Trust",
 }
-"""What builds each kind from its state, given as keywords."""
+"""For each kind, what builds it from its fields, given as keywords."""
+
+_BUILDERS_BEFORE_FORMAT_4 = _BUILDERS | {
+    "history": "_run.migration.migrate_history",
+    "intensifier": "_run.migration.migrate_run",
+    "run": "_run.migration.migrate_run",
+}
+
+_FORMER_NAMES = {
+    "pf_archive.curve.CurveArchiver": _BUILDERS["history archiver"],
+    "pf_archive.intensification.Intensifier": "_run.migration.FirstIntensifier",
+    "pf_archive.intensification.Order": "_run.migration.FirstOrder",
+    "pf_archive.intensification._Brood": "_run.migration.FirstOffspring",
+}
+"""Format 1 stored private objects under their class paths. These classes now stand in for them."""
 
 
-def check_format(name: str, state: dict[str, Any]) -> None:
+def reduce_fields(kind: str, fields: Mapping[str, object]) -> Reduced:
+    """Return what a private class gives to pickle."""
+    return restore, (kind, FORMAT, dict(fields))
+
+
+def restore(kind: str, version: int, fields: Mapping[str, object]) -> object:
+    check_format(kind, {"format": version})
+    builders = _BUILDERS if version >= 4 else _BUILDERS_BEFORE_FORMAT_4
+    return _find(builders[kind])(**fields)
+
+
+def check_format(name: str, state: Mapping[str, object]) -> None:
     """Refuse a pickle that a later version wrote. Format 1 did not number them all."""
     if state.get("format", 1) not in range(1, FORMAT + 1):
         raise ValueError(
@@ -34,61 +75,23 @@ def check_format(name: str, state: dict[str, Any]) -> None:
         )
 
 
-def reduced(kind: str, state: dict[str, Any]) -> tuple[Any, ...]:
-    """What a private class returns from `__reduce__`."""
-    return restore, (kind, FORMAT, state)
+def provide_former_names(module: str) -> Callable[[str], object]:
+    """Return a `__getattr__` for a module in which format 1 looks for classes."""
 
-
-def restore(kind: str, version: int, state: dict[str, Any]) -> Any:
-    check_format(kind, {"format": version})
-    return _builder(kind)(**state)
-
-
-def _builder(kind: str) -> Any:
-    module, name = _KINDS[kind]
-    return attrgetter(name)(importlib.import_module(f"pf_archive.{module}"))
-
-
-class _Intensifier1:
-    """Takes the attributes of format 1's `Intensifier`."""
-
-
-def as_run(stored: Any) -> Any:
-    """An intensifier of format 1 or 2 as a run.
-
-    Format 1's reports and pending children carry over. Its record of failed children steered rules
-    that no longer exist; accounts and pools start afresh.
-    """
-    if not isinstance(stored, _Intensifier1):
-        return stored
-    old = vars(stored)
-    brood = old["_brood"]
-    if brood is not None:
-        brood = brood.children, [order.operator for order in brood.orders], brood.isolated, None
-    reports = [tuple(vars(report).values()) for report in old["reports"]]
-    return _builder("run")(generation=old["_generation"], reports=reports, brood=brood)
-
-
-_FORMER: dict[str, dict[str, Callable[[], Any]]] = {
-    "pf_archive.curve": {"CurveArchiver": lambda: _builder("history archiver")},
-    "pf_archive.intensification": {
-        "Intensifier": lambda: _Intensifier1,
-        "Order": lambda: namedtuple("Order", "parent mate operator step aim"),
-        "_Brood": lambda: namedtuple("_Brood", "isolated children orders"),
-    },
-}
-
-
-def former_names(module: str) -> Callable[[str], Any]:
-    """A module's `__getattr__`, for the classes that format 1 looks for in it."""
-
-    def find(name: str) -> Any:
-        if name not in _FORMER[module]:
+    def find_former_name(name: str) -> object:
+        if f"{module}.{name}" not in _FORMER_NAMES:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return _FORMER[module][name]()
+        return _find(_FORMER_NAMES[f"{module}.{name}"])
 
-    return find
+    return find_former_name
+
+
+def _find(path: str) -> Callable[..., object]:
+    """The modules that store their classes import this one, so it imports them only when asked."""
+    module, _, name = path.rpartition(".")
+    found: Callable[..., object] = getattr(importlib.import_module(f"pf_archive.{module}"), name)
+    return found
 
 
 sys.modules["pf_archive.curve"] = ModuleType("pf_archive.curve")
-vars(sys.modules["pf_archive.curve"])["__getattr__"] = former_names("pf_archive.curve")
+vars(sys.modules["pf_archive.curve"])["__getattr__"] = provide_former_names("pf_archive.curve")

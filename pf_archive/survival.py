@@ -25,6 +25,13 @@ class Survivors(NamedTuple):
     crowding: Floats
     isolated: Flags
 
+    def list_marks(self) -> list[tuple[int, int, float, bool]]:
+        """Return each survivor's row, rank, crowding and isolation, to be written on it in turn.
+
+        The worst comes first, so an individual that survives twice ends with its better marks.
+        """
+        return list(zip(*(column[::-1].tolist() for column in self), strict=True))
+
 
 def select(
     F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: Maximize = False

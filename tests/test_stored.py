@@ -108,10 +108,10 @@ def test_a_function_pickled_by_its_former_path_resolves():
 @needs_new_hosts
 def test_a_format_2_run_keeps_what_it_has_learnt():
     _, _, algorithm = load("wide_and_weighted", 2)
-    run = algorithm.mating.run
+    run = algorithm.mating.connection.run
     assert run is algorithm._run
     assert run.history.archive is algorithm.archive.memory
-    assert len(run.reserve.pooled.values) >= 16
-    assert run.reserve.stones.violation.any()
-    assert "mating" in run.accounts
-    assert len(run.brood.offspring) == 10
+    assert len(run.experience.elites.pooled.values) >= 16
+    assert run.experience.elites.stones.violation.any()
+    assert "mating" in run.experience.accounts.earnings
+    assert len(run.pending.proposals) == 10

@@ -19,9 +19,9 @@ from benchmarks.report import table, target
 from benchmarks.runs import logged, pymoo_runs
 from pf_archive.intensification import moves
 
-STEPS, OPERATORS = list(moves.ON_VECTORS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
+STEPS, OPERATORS = list(moves.BY_STEPS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
 # Without the stepping stones, some runs on MW find nothing feasible. That would drown the rest.
-FEASIBLE = [name for name in STEPS if name != moves.STONES]
+FEASIBLE = [name for name in STEPS if name != moves.INFEASIBLE]
 FAMILIES = {
     "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41")),
     "constrained": (FEASIBLE, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8")),
@@ -41,7 +41,7 @@ WIDEST = 2.0
 
 def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> float:
     with ExitStack() as stack:
-        for offered in (moves.ON_VECTORS, moves.BY_CROSSOVER, moves.BY_MUTATION):
+        for offered in (moves.BY_STEPS, moves.BY_CROSSOVER, moves.BY_MUTATION):
             stack.enter_context(mock.patch.dict(offered))
             for name in lacking:
                 offered.pop(name, None)

@@ -1,43 +1,63 @@
 """A (mu + lambda) loop with survival from the whole history and intensification."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import filterfalse
 from typing import Any
 
-from deap import tools
+from deap import base, tools
 
 from pf_archive import Archive, Archiver, Report
-from pf_archive._host import SHARE, History, Screen, checks, coded, resolve_for_history
-from pf_archive_deap import dominance
-from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import cloner, evaluated, members, suited, violation
-from pf_archive_deap.operators import Vectors
-from pf_archive_deap.selection import survivors
+from pf_archive._host import (
+    DEFAULT_SHARE,
+    History,
+    Host,
+    Marks,
+    Ranking,
+    Run,
+    Screen,
+    checks,
+    keep_usable,
+    resolve_for_history,
+)
+from pf_archive_deap.arguments import Arguments, Operator, Vectors
+from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
+from pf_archive_deap.host import build_host
+from pf_archive_deap.individuals import (
+    Individual,
+    adapt_archiver,
+    is_evaluated,
+    read_solutions,
+    read_violation,
+)
+from pf_archive_deap.selection import select_and_mark
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.variation import vary
+from pf_archive_deap.variation import ask_for_offspring, require_table
 
 
 def eaKCenter(
     population: list[Any],
-    toolbox: Any,
+    toolbox: base.Toolbox,
     mu: int,
     lambda_: int,
     cxpb: float,
     mutpb: float,
     ngen: int,
-    stats: Any = None,
-    halloffame: Any = None,
+    stats: tools.Statistics | None = None,
+    halloffame: tools.HallOfFame | None = None,
     verbose: bool = __debug__,
     *,
     archiver: Archiver | None = None,
     intensify: bool = True,
-    share: float = SHARE,
+    share: float = DEFAULT_SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
     eliminate_duplicates: bool = True,
     capacity: int | None = None,
     state: KCenterState | None = None,
     screen: Screen = False,
-) -> tuple[list[Any], Any]:
+) -> tuple[list[Any], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
     It changes `population` in place and returns it with a logbook, whose columns `archive`,
@@ -61,93 +81,162 @@ def eaKCenter(
         screen: As in `varIntensify`. The logbook then has a column `accuracy`.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
-    variation = Variation(
+    arguments = Arguments(
         toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
     )
-    variation.share *= checks.flag("intensify", intensify)
-    archiver = suited(resolve_for_history(archiver), population)
+    if not checks.flag("intensify", intensify):
+        arguments.share = 0
+    archiver = adapt_archiver(resolve_for_history(archiver), population)
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)
-    if screened := variation.screen is not None:
-        coded(population)
-    # Each step works on a copy of the run, so that one that fails leaves the state as it was.
-    run, empty = copy.copy(state._run), Archive(mu, archiver=archiver, capacity=capacity)
-    run.history = run.history or History(empty)
-    run.history.fit(mu, archiver, empty.capacity)
-    if own_fronts := dominance.has_own(population):
-        run.warn(dominance.ignored_by("the memory of eaKCenter"))
+    is_screened = arguments.screen is not None
+    if is_screened:
+        require_table(population)
+
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
-    logbook.header += ["accuracy"] * screened + (stats.fields if stats else [])
+    if is_screened:
+        logbook.header.append("accuracy")
+    if stats is not None:
+        logbook.header += stats.fields
 
-    def record(nevals: int, report: Report | None) -> None:
+    def log(nevals: int, report: Report | None) -> None:
+        columns = {} if stats is None else stats.compile(population)
+        if is_screened:
+            columns = {"accuracy": None if report is None else report.accuracy, **columns}
         logbook.record(
             gen=state.generation,
             nevals=nevals,
             archive=len(state.memory or ()),
-            isolated=report.isolated if report else 0,
-            children=sum(report.children.values()) if report else 0,
-            survived=report.survived if report else 0,
-            **({"accuracy": report and report.accuracy} if screened else {}),
-            **(stats.compile(population) if stats is not None else {}),
+            isolated=0 if report is None else report.isolated,
+            children=0 if report is None else sum(report.children.values()),
+            survived=0 if report is None else report.survived,
+            **columns,
         )
         if verbose:
             print(logbook.stream)
 
-    def evaluate(individuals: list[Any]) -> int:
-        try:
-            return _evaluate(individuals, toolbox, halloffame)
-        except BaseException:
-            if screened and (done := list(filter(evaluated, individuals))):
-                # They are paid for. From the history they return to compete.
-                assert run.history is not None
-                run.history.record(members(done), cloner(toolbox))
-                run.review(members(list(filter(evaluated, population))), host, archiver)
-                run.record(done, host)
-                state._run = run
-            raise
-
-    host, resumed = DeapHost(population, variation, run.warn), state.memory is not None
-    nevals = evaluate(population)
-    living = members(population)
-    run.history.record(living, cloner(toolbox))
-    if screened:
-        run.review(living, host, archiver)
-        run.record(population, host)
-    state._run = run
-    if not resumed:
-        record(nevals, None)
+    is_resumed = state.memory is not None and state._run.is_underway
+    loop = _Loop(
+        population, state, arguments, Archive(mu, archiver=archiver, capacity=capacity), halloffame
+    )
+    nevals = loop.start()
+    if not is_resumed:
+        log(nevals, None)
     for _ in range(ngen):
-        run = copy.copy(run)
-        assert run.history is not None
-        offspring = vary(run, run.standing(living, archiver), variation, archiver)
-        nevals = evaluate(offspring)
-        alive = population + offspring
-        entrants = run.history.entrants(members(alive), cloner(toolbox))
-        # The history knows only objective values, so it cannot stand in for a user's own fronts.
-        chosen, crowding, isolated = survivors(alive if own_fronts else entrants, mu, archiver)
-        living = members(chosen)
-        run.marks = living.values, crowding, isolated
-        run.review(living, DeapHost(chosen, variation, run.warn), archiver)
-        population[:], state._run, state.generation = chosen, run, state.generation + 1
-        record(nevals, run.reports(1)[0])
+        nevals = loop.run_generation()
+        log(nevals, state._run.reports.latest)
     return population, logbook
 
 
-def _evaluate(individuals: list[Any], toolbox: Any, halloffame: Any) -> int:
-    """Evaluate those that need it, offer all to the hall of fame, and return how many needed it."""
-    fresh = [individual for individual in individuals if not evaluated(individual)]
-    for individual, values in zip(fresh, toolbox.map(toolbox.evaluate, fresh), strict=True):
-        if values is not None and len(values):
-            individual.fitness.values = values
-        # By DEAP's convention a violator has no values, which its fitness refuses to be given.
-        elif not violation(individual):
-            raise ValueError(
-                f"toolbox.evaluate returned {values!r} for an individual without a "
-                "constraint_violation. If it sets one, toolbox.map lost it: a pool's workers get "
-                "copies. Set it in a map of your own from what they return, or use a penalty"
-            )
-    if halloffame is not None:
-        halloffame.update(individuals)
-    return len(fresh)
+class _Loop:
+    """The steps of `eaKCenter`. Each returns how many evaluations it has made.
+
+    A step works on a copy of the run, and changes `state` and `population` only at its end. The
+    empty archive `memory` gives the size of the population, the archiver and the capacity.
+    """
+
+    def __init__(
+        self,
+        population: list[Individual],
+        state: KCenterState,
+        arguments: Arguments,
+        memory: Archive,
+        halloffame: tools.HallOfFame | None,
+    ) -> None:
+        self._population = population
+        self._state = state
+        self._arguments = arguments
+        self._memory = memory
+        self._halloffame = halloffame
+
+    def start(self) -> int:
+        """Evaluate those of the first population that need it."""
+        run, host = self._prepare_step()
+        memory = self._memory
+        if run.history is None:
+            run.history = History(memory)
+        run.history.adopt_settings(memory.k, memory.archiver, memory.capacity)
+        if has_own_dominance(self._population):
+            run.warn(explain_ignored_dominance("the memory of eaKCenter"))
+
+        population = run.start(self._population, memory.k, host)
+        unevaluated = list(filterfalse(is_evaluated, population))
+        with self._keep_results_on_error(run, unevaluated, host):
+            self._evaluate(unevaluated, population)
+            run.tell(unevaluated, host)
+            # An earlier call that was cut short may have left results without a report.
+            run.catch_up(read_solutions(population), host)
+            run.is_underway = True
+            self._population[:], self._state._run = population, run
+        return len(unevaluated)
+
+    def run_generation(self) -> int:
+        run, host = self._prepare_step()
+        assert run.history is not None
+        archiver = host.options.archiver
+        parents = read_solutions(self._population)
+        ranking = None if run.marks is None else run.marks.apply(parents)
+        if ranking is None:
+            ranking = Ranking.compute(parents, archiver)
+
+        offspring = ask_for_offspring(run, ranking, self._arguments, host)
+        children = list(filterfalse(is_evaluated, offspring))
+        with self._keep_results_on_error(run, children, host):
+            self._evaluate(children, offspring)
+            run.tell(children, host)
+
+            alive = keep_usable(run, self._population + offspring, host.reader) or self._population
+            entrants = run.history.select_entrants(read_solutions(alive), host.reader.copy)
+            if has_own_dominance(alive):
+                # The history knows only objective values, so it cannot follow the user's fronts.
+                entrants = alive
+            chosen = select_and_mark(entrants, self._memory.k, archiver)
+            survivors = read_solutions([entrants[row] for row in chosen.rows.tolist()])
+            run.marks = Marks(survivors.values, chosen.crowding, chosen.isolated)
+
+            run.finish_generation(survivors, host)
+            self._population[:], self._state._run = survivors.individuals, run
+            self._state.generation += 1
+        return len(children)
+
+    def _prepare_step(self) -> tuple[Run[Individual], Host[Individual]]:
+        run, archiver = copy.copy(self._state._run), self._memory.archiver
+        return run, build_host(
+            self._population, self._arguments, archiver, run.warn, always_gate=True
+        )
+
+    def _evaluate(self, unevaluated: list[Individual], everyone: list[Individual]) -> None:
+        """Evaluate some individuals, and show the hall of fame `everyone`, as DEAP's loops do."""
+        toolbox = self._arguments.toolbox
+        results = toolbox.map(toolbox.evaluate, unevaluated)
+        for individual, values in zip(unevaluated, results, strict=True):
+            if values is not None and len(values):
+                individual.fitness.values = values
+            # By DEAP's convention a violator has no values, which its fitness refuses to be given.
+            elif not read_violation(individual):
+                raise ValueError(
+                    f"toolbox.evaluate returned {values!r} for an individual without a "
+                    "constraint_violation. If it sets one, toolbox.map lost it: a pool's workers "
+                    "get copies. Set it in a map of your own from what they return, or use a "
+                    "penalty"
+                )
+        if self._halloffame is not None:
+            self._halloffame.update(everyone)
+
+    @contextmanager
+    def _keep_results_on_error(
+        self, run: Run[Individual], batch: list[Individual], host: Host[Individual]
+    ) -> Iterator[None]:
+        """After an exception or Ctrl-C, the state has whatever of the batch was evaluated.
+
+        Those results return from the history to compete in the next generation.
+        """
+        try:
+            yield
+        except BaseException:
+            if any(map(is_evaluated, batch)):
+                run.give_up(batch, host)
+                self._state._run = run
+            raise

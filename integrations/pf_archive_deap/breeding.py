@@ -1,181 +1,162 @@
-"""Lends a DEAP run's individuals and toolbox to intensification."""
+"""Lends a DEAP toolbox to the core: its operators on chosen parents, and its ordinary offspring."""
 
-import copy
 import random
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, MutableSequence, Sequence
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from deap import algorithms
 
-from pf_archive._host import (
-    INTEGER,
-    REAL,
-    Digests,
-    Flags,
-    Floats,
-    Gate,
-    Host,
-    Screen,
-    Standing,
-    check_options,
-    checked_screen,
-    checks,
-    digests,
-)
-from pf_archive_deap import operators
-from pf_archive_deap.individuals import cloner, evaluated, members, violation
-from pf_archive_deap.operators import Vectors, check_vectors
-from pf_archive_deap.repair import individual_in, repaired
-from pf_archive_deap.repeats import design, unequal
-
-_WHOLE = int | np.integer | np.bool_
-
-Operator = Callable[[Any, Any], Any]
+from pf_archive._host import Flags, Numbers, Ranking
+from pf_archive_deap.arguments import Arguments
+from pf_archive_deap.cloning import Clone
+from pf_archive_deap.individuals import Individual
+from pf_archive_deap.known_operators import KnownOperators
+from pf_archive_deap.reader import WHOLE_TYPES
+from pf_archive_deap.repair import find_individual, repair_child
+from pf_archive_deap.repeats import find_unequal
 
 
-@dataclass
-class Variation:
-    """The arguments that `varIntensify` and `eaKCenter` share."""
+class DeapOperators:
+    """DEAP's operators work in place, so each is given clones."""
 
-    toolbox: Any
-    lambda_: int
-    cxpb: float
-    mutpb: float
-    share: float
-    operator: Operator | None
-    vectors: Vectors
-    eliminate_duplicates: bool
-    screen: Screen
-
-    def __post_init__(self) -> None:
-        self.lambda_ = checks.count("lambda_", self.lambda_)
-        chances = checks.number("cxpb", self.cxpb), checks.number("mutpb", self.mutpb)
-        if not (min(chances) >= 0 and sum(chances) <= 1):
-            raise ValueError(
-                "cxpb and mutpb must be probabilities that sum to at most 1, "
-                f"not {self.cxpb} and {self.mutpb}"
-            )
-        check_options(self.share, self.operator)
-        check_vectors(self.vectors)
-        checks.flag("eliminate_duplicates", self.eliminate_duplicates)
-        self.screen = checked_screen(self.screen)
-
-
-class DeapHost(Host):
-    """Reads the toolbox anew each generation, since its operators may be registered again."""
-
-    members = staticmethod(members)
-    evaluated = staticmethod(evaluated)
-
-    def __init__(
-        self, population: Sequence[Any], variation: Variation, warn: Callable[[str], None]
-    ) -> None:
-        self.population, self.variation, self.warn = population, variation, warn
-        self.toolbox, self.operator = variation.toolbox, variation.operator
-        self._clone = cloner(self.toolbox)
-        self.crosses, self.mutates = variation.cxpb > 0, variation.mutpb > 0
-        self.custom, vectors = self.operator is not None, variation.vectors
-        # An operator of probability zero need not exist.
-        self._mate = getattr(self.toolbox, "mate", None) if self.crosses else None
-        self._mutate = getattr(self.toolbox, "mutate", None) if self.mutates else None
-        self._used = [self._mate] * self.crosses + [self._mutate] * self.mutates
-        self._whole, self.distinct = operators.whole(self._used), variation.eliminate_duplicates
-        self.roams = self._whole or operators.roam(self._used)
-        self.blends, self.screen = operators.blends(self._mate), variation.screen
-        if vectors is not None:
-            self.vectors = bool(vectors) if isinstance(vectors, bool | np.bool_) else True
+    def __init__(self, arguments: Arguments, known: KnownOperators, clone: Clone) -> None:
+        self.can_cross = arguments.cxpb > 0
+        self.can_mutate = arguments.mutpb > 0
+        self._toolbox = arguments.toolbox
+        self._custom = arguments.operator
+        self._known = known
+        self._clone = clone
 
     @cached_property
-    def rng(self) -> np.random.Generator:  # type: ignore[override]
+    def rng(self) -> np.random.Generator:
+        """It is seeded on first use, so that a call which needs none leaves `random` as it was."""
         return np.random.default_rng(random.getrandbits(64))
 
-    def clone(self, individual: Any) -> Any:
-        return self._clone(individual)
-
-    def kept(self, individual: Any) -> Any:
-        twin = self.clone(individual)
-        if hasattr(fitness := individual.fitness, "constraint_violation"):
-            twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
-        return twin
-
-    def constraints(self, individuals: Sequence[Any]) -> Floats:
-        return np.array([[violation(individual)] for individual in individuals])
-
-    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
-        return individuals
-
-    def digests(self, individuals: Sequence[Any]) -> Digests:
-        # DEAP's own operators change only genes, so attributes are what evaluation has left.
-        known = self.roams and not self.custom
-        designs = individuals if known else list(map(design, individuals))
-        return digests(designs, type(individuals[0].fitness) if individuals else ())
-
-    def variables(self, individuals: Sequence[Any], count: int) -> tuple[Any, ...]:
-        low, high = operators.bounds(self._used, self.variation.vectors, count)
-        whole: Any = self._whole
-        if self.vectors and not self.roams:
-            whole = [all(isinstance(one[i], _WHOLE) for one in individuals) for i in range(count)]
-        mutated = self.vectors or operators.mutated(self._mutate, count)
-        return low, high, mutated, np.where(whole, INTEGER, REAL)
-
-    def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
-        children = [self.clone(parent) for parent in parents]
-        for child, genes in zip(children, X.tolist(), strict=True):
-            for place, gene in enumerate(genes):
-                # A gene that stays keeps its type, which the table of all genes has lost.
-                if (old := child[place]) != gene:
-                    child[place] = (
-                        type(old)(gene) if isinstance(old, _WHOLE) and not gene % 1 else gene
-                    )
+    def build_children(
+        self, designs: Sequence[object] | Numbers, parents: Sequence[Individual]
+    ) -> list[Individual]:
+        children = [self._clone(parent) for parent in parents]
+        for child, genes in zip(children, np.asarray(designs).tolist(), strict=True):
+            _write_genes(cast(MutableSequence[float], child), genes)
+        if self._known.are_known or not self.can_cross:
+            return children
         # Crossing one with itself changes nothing, but applies the decorators of `mate`.
-        return children if self.roams or not self.crosses else self.cross(children, children)
+        return self.cross(children, children)
 
-    def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        pairs = zip(parents, mates, strict=True)
-        return [self.toolbox.mate(self.clone(a), self.clone(b))[0] for a, b in pairs]
+    def cross(self, parents: Sequence[Individual], mates: Sequence[Individual]) -> list[Individual]:
+        children = []
+        for parent, mate in zip(parents, mates, strict=True):
+            # Unpacking takes whatever DEAP's own loops take, such as a decorator's `map`.
+            child, *_ = self._toolbox.mate(self._clone(parent), self._clone(mate))
+            children.append(child)
+        return children
 
-    def mutate(self, parents: Sequence[Any]) -> list[Any]:
-        return [self.toolbox.mutate(self.clone(parent))[0] for parent in parents]
+    def mutate(self, parents: Sequence[Individual]) -> list[Individual]:
+        return [self.mutate_in_place(self._clone(parent)) for parent in parents]
 
-    def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        assert self.operator is not None
-        pairs = zip(parents, mates, strict=True)
-        results = [self.operator(self.clone(a), self.clone(b)) for a, b in pairs]
-        for result in results:
-            if individual_in(result) is None:
+    def mutate_in_place(self, child: Individual) -> Individual:
+        mutant: Individual
+        mutant, *_ = self._toolbox.mutate(child)
+        return mutant
+
+    def apply_custom(
+        self, parents: Sequence[Individual], mates: Sequence[Individual]
+    ) -> list[Individual]:
+        assert self._custom is not None
+        children = []
+        for parent, mate in zip(parents, mates, strict=True):
+            result = self._custom(self._clone(parent), self._clone(mate))
+            child = find_individual(result)
+            if child is None:
                 raise TypeError(f"operator must return an individual, not {type(result).__name__}")
-        return list(map(individual_in, results))
+            children.append(child)
+        return children
 
-    def fill(self, standing: Standing, gate: Gate) -> None:
-        """The ordinary offspring: of tournament winners, and mutated again while they are repeats.
 
-        `varOr` draws its parents blindly and spends evaluations on repeats, which leaves it far
-        behind NSGA-II on problems that are slow to converge.
+class DeapMating:
+    """Makes the ordinary offspring of a `population`."""
+
+    def __init__(
+        self,
+        population: Sequence[Individual],
+        arguments: Arguments,
+        operators: DeapOperators,
+        clone: Clone,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._population = list(population)
+        self._arguments = arguments
+        self._operators = operators
+        self._clone = clone
+        self._warn = warn
+
+    def breed_as_stock(self) -> list[Individual]:
+        arguments, parents = self._arguments, self._population
+        if len(parents) == 1:
+            # The crossover of varOr needs two parents.
+            parents = parents * 2
+        settings = arguments.lambda_, arguments.cxpb, arguments.mutpb
+        return list(algorithms.varOr(parents, arguments.toolbox, *settings))
+
+    def breed(self, population: Ranking, n: int) -> list[Individual]:
+        """Cross or mutate the winners of tournaments. A crossed child may be mutated too.
+
+        `varOr` draws its parents blindly, which leaves it far behind NSGA-II on problems that are
+        slow to converge.
         """
-        n, cxpb, mutpb = gate.missing, self.variation.cxpb, self.variation.mutpb
-        winners, children = standing.members.individuals[standing.winners(2 * n, self.rng)], []
+        operators, cxpb, mutpb = self._operators, self._arguments.cxpb, self._arguments.mutpb
+        winners = population.solutions.individuals[
+            population.hold_tournaments(2 * n, operators.rng)
+        ]
+        children = []
         for parent, mate in zip(winners[:n], winners[n:], strict=True):
-            crossed = random.random() * (cxpb + mutpb) < cxpb
-            (child,) = self.cross([parent], [mate]) if crossed else self.mutate([parent])
-            again = crossed and random.random() < mutpb
-            children.append(self.toolbox.mutate(child)[0] if again else child)
-        repeats = gate.insist(children, self._mutated_again)
-        gate.settle(repeats, tested=False)
+            if random.random() * (cxpb + mutpb) < cxpb:
+                (child,) = operators.cross([parent], [mate])
+                if random.random() < mutpb:
+                    child = operators.mutate_in_place(child)
+            else:
+                (child,) = operators.mutate([parent])
+            children.append(child)
+        return children
 
-    def _mutated_again(self, repeats: list[Any]) -> list[Any]:
-        return [self.toolbox.mutate(repeat)[0] for repeat in repeats if self.mutates]
-
-    def repaired(self, children: list[Any]) -> list[Any]:
-        if hasattr(self.toolbox, "repair"):
-            children = [repaired(child, self.toolbox.repair, self.warn) for child in children]
+    def repair(self, children: list[Individual]) -> list[Individual]:
+        """Apply `toolbox.repair`, if there is one. Each child also loses its parent's fitness."""
+        toolbox = self._arguments.toolbox
+        if hasattr(toolbox, "repair"):
+            children = [
+                repair_child(one, toolbox.repair, self._clone, self._warn) for one in children
+            ]
         for child in children:
             del child.fitness.values
         return children
 
-    def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
-        if not self.distinct:
+    def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
+        if not self._arguments.eliminate_duplicates:
             return np.ones(len(children), dtype=np.bool_)
-        return unequal(children, [*self.population, *admitted])
+        return find_unequal(children, self._population + admitted)
+
+    def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
+        if not self._operators.can_mutate:
+            return []
+        return list(map(self._operators.mutate_in_place, repeats))
+
+    def allow_repeats(
+        self, repeats: list[Individual], admitted: list[Individual]
+    ) -> list[Individual]:
+        """DEAP's own loops evaluate every repeat."""
+        return repeats
+
+
+def _write_genes(child: MutableSequence[float], genes: list[float]) -> None:
+    """Write the genes that differ. Each keeps its type, which the table of all genes has lost."""
+    for place, gene in enumerate(genes):
+        old = child[place]
+        if old == gene:
+            continue
+        if not (isinstance(old, WHOLE_TYPES) and gene % 1 == 0):
+            child[place] = gene
+        # A large integer among floats has only been rounded, if it equals the gene as a float.
+        elif float(old) != gene:
+            child[place] = type(old)(gene) if isinstance(old, bool | np.bool_) else int(gene)

@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-from deap import tools
+from deap import base, tools
 
 from pf_archive import Archive, Archiver
 from pf_archive._host import History
-from pf_archive_deap import dominance
-from pf_archive_deap.individuals import members, suited
+from pf_archive_deap.cloning import copy_with_results
+from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
+from pf_archive_deap.individuals import Individual, adapt_archiver, read_solutions
 
 
 class KCenterHallOfFame(tools.HallOfFame):
@@ -46,14 +46,14 @@ class KCenterHallOfFame(tools.HallOfFame):
 
     @maxsize.setter
     def maxsize(self, k: int) -> None:
-        self.memory = self._history(k, self.memory.archiver).archive
+        self.memory = self._make_history(k, self.memory.archiver).archive
 
     @property
     def items(self) -> list[Any]:
         return self.memory.representatives.payloads
 
     @property
-    def keys(self) -> list[Any]:
+    def keys(self) -> list[base.Fitness]:
         """The fitnesses of the items, worst first."""
         return [item.fitness for item in reversed(self.items)]
 
@@ -66,29 +66,31 @@ class KCenterHallOfFame(tools.HallOfFame):
     def isolated(self) -> list[Any]:
         return self.memory.isolated.payloads
 
-    def update(self, population: Iterable[Any]) -> None:
+    def update(self, population: Iterable[Individual]) -> None:
         individuals = list(population)
-        history = self._history(self.memory.k, suited(self.memory.archiver, individuals))
-        if dominance.has_own(individuals) and not len(self.memory):
-            warnings.warn(dominance.ignored_by("KCenterHallOfFame"), stacklevel=2)
-        history.record(members(individuals), copy.deepcopy)
+        history = self._make_history(
+            self.memory.k, adapt_archiver(self.memory.archiver, individuals)
+        )
+        if has_own_dominance(individuals) and not len(self.memory):
+            warnings.warn(explain_ignored_dominance("KCenterHallOfFame"), stacklevel=2)
+        history.offer(read_solutions(individuals), copy_with_results)
         self.memory = history.archive
 
-    def _history(self, k: int, archiver: Archiver) -> History:
-        history = History(self.memory)
-        history.fit(k, archiver, self.memory.capacity)
+    def _make_history(self, k: int, archiver: Archiver) -> History[Individual]:
+        history: History[Individual] = History(self.memory)
+        history.adopt_settings(k, archiver, self.memory.capacity)
         return history
 
-    def insert(self, item: Any) -> None:
+    def insert(self, item: Individual) -> None:
         """Offer one individual. As in `update`, it enters only if nothing held is as good."""
         self.update([item])
 
     def remove(self, index: int) -> None:
         """Forget the item at `index`. If more than k are held, the k are then chosen anew."""
-        point, held = self.memory.representatives.F[index], self.memory.front
-        rows = np.flatnonzero((point != held.F).any(axis=1))
-        self.clear()
-        self.memory._offer(held.F[rows], [held.payloads[row] for row in rows], lambda one: one)
+        removed = self.memory.representatives.F[index]
+        history: History[Individual] = History(self.memory)
+        history.keep((removed != self.memory.front.F).any(axis=1))
+        self.memory = history.archive
 
     def clear(self) -> None:
         old = self.memory

@@ -1,25 +1,25 @@
 """The selection operator."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from pf_archive import Archiver
-from pf_archive._host import Flags, Floats, checks, finite_rows, resolve, survive
-from pf_archive_deap import dominance
-from pf_archive_deap.individuals import read, suited
+from pf_archive._host import Floats, Survivors, checks, finite_rows, resolve, survive
+from pf_archive_deap.dominance import has_own_dominance, sort_into_fronts
+from pf_archive_deap.individuals import Individual, adapt_archiver, read_fitnesses
 
-Individual = TypeVar("Individual")
+SomeIndividual = TypeVar("SomeIndividual", bound=Individual)
 
 
 def selKCenter(
-    individuals: Iterable[Individual],
+    individuals: Iterable[SomeIndividual],
     k: int,
     nd: str = "standard",
     *,
     archiver: Archiver | None = None,
-) -> list[Individual]:
+) -> list[SomeIndividual]:
     """Non-dominated sorting, with the last front cut exactly: a drop-in for `selNSGA2`.
 
     Returns references to min(k, len(individuals)) of them, best rank first. Each gets
@@ -36,30 +36,43 @@ def selKCenter(
     """
     k, archiver = checks.count("k", k), resolve(archiver)
     checks.choice("nd", nd, ("standard", "log"))
-    pool: list[Any] = list(individuals)
-    chosen: list[Individual] = survivors(pool, k, suited(archiver, pool))[0]
-    return chosen
+    entrants = list(individuals)
+    survivors = select_and_mark(entrants, k, adapt_archiver(archiver, entrants))
+    return [entrants[row] for row in survivors.rows.tolist()]
 
 
-def survivors(pool: Sequence[Any], k: int, archiver: Archiver) -> tuple[list[Any], Floats, Flags]:
-    """The k best, marked, with their crowding and whether they are isolated."""
-    values, violation = read(pool)
-    if not dominance.has_own(pool):
-        rows, _, crowding, isolated = survive(values, k, archiver, violation)
+def select_and_mark(entrants: Sequence[Individual], k: int, archiver: Archiver) -> Survivors:
+    """Find the k best, and write on each fitness its crowding and whether it is isolated."""
+    values, violation = read_fitnesses(entrants)
+    if has_own_dominance(entrants):
+        survivors = _survive_by_own_fronts(entrants, values, violation, k, archiver)
     else:
-        finite = finite_rows(values)
-        parts: list[tuple[Any, ...]] = []
-        for front in (*dominance.fronts(pool, np.flatnonzero(finite)), np.flatnonzero(~finite)):
-            amounts = None if violation is None else violation[front]
-            kept = survive(values[front], k, archiver, amounts)
-            parts.append((front[kept.rows], kept.crowding, kept.isolated & (not parts)))
-            if not (k := k - len(kept.rows)):
-                break
-        rows, crowding, isolated = map(np.concatenate, zip(*parts, strict=True))
-    chosen = [pool[row] for row in rows.tolist()]
-    # Backwards, so that an individual listed twice keeps the values of its better place.
-    marks = zip(reversed(chosen), crowding[::-1].tolist(), isolated[::-1].tolist(), strict=True)
-    for individual, distance, alone in marks:
-        fitness = individual.fitness
-        fitness.crowding_dist, fitness.isolated = distance, alone
-    return chosen, crowding, isolated
+        survivors = survive(values, k, archiver, violation)
+    for row, _, crowding, isolated in survivors.list_marks():
+        fitness = entrants[row].fitness
+        fitness.crowding_dist, fitness.isolated = crowding, isolated
+    return survivors
+
+
+def _survive_by_own_fronts(
+    entrants: Sequence[Individual],
+    values: Floats,
+    violation: Floats | None,
+    k: int,
+    archiver: Archiver,
+) -> Survivors:
+    """Fill up with the fronts that the fitness decides. Failed evaluations still go last."""
+    is_finite = finite_rows(values)
+    fronts = [*sort_into_fronts(entrants, np.flatnonzero(is_finite)), np.flatnonzero(~is_finite)]
+    parts = []
+    room = k
+    for rank, front in enumerate(fronts):
+        kept = survive(
+            values[front], room, archiver, None if violation is None else violation[front]
+        )
+        ranks = np.full(len(kept.rows), rank)
+        parts.append(Survivors(front[kept.rows], ranks, kept.crowding, kept.isolated & (rank == 0)))
+        room -= len(kept.rows)
+        if not room:
+            break
+    return Survivors(*map(np.concatenate, zip(*parts, strict=True)))

@@ -4,8 +4,8 @@ import copy
 from typing import Any
 
 from pf_archive import Archive, Report
-from pf_archive._host import History, Run, stored
-from pf_archive_deap.individuals import evaluated
+from pf_archive._host import History, Marks, Run, migrate_intensifier, stored
+from pf_archive_deap.individuals import Individual, is_evaluated
 
 
 class KCenterState:
@@ -20,7 +20,7 @@ class KCenterState:
 
     def __init__(self) -> None:
         self.generation = 0
-        self._run = Run()
+        self._run: Run[Individual] = Run()
 
     @property
     def memory(self) -> Archive | None:
@@ -35,7 +35,7 @@ class KCenterState:
     @property
     def reports(self) -> list[Report]:
         """One for each generation of intensification whose survivors are known."""
-        return self._run.reports()
+        return self._run.reports.list_all()
 
     @property
     def evaluations(self) -> list[Any]:
@@ -44,21 +44,26 @@ class KCenterState:
         They are the run's own copies: clone one before you change it.
         """
         run = self._run
-        if run.screening is None and (run.generation or run.history):
+        has_begun = run.latest_batch is not None or run.history is not None
+        if has_begun and run.evaluations is None:
             raise AttributeError("this run keeps no evaluations; pass screen=True")
-        waiting = run.brood.offspring if run.brood else ()
-        return run.evaluations() + list(filter(evaluated, waiting))
+        return run.list_evaluations(is_evaluated)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored.check_format("KCenterState", state)
-        if state.pop("format") < 3:
-            self._run = stored.as_run(state.pop("_intensifier"))
-            self._run.marks = state.pop("_marks", None)
+        version = state.pop("format")
+        if version < 3:
+            # These formats held the front and the marks beside the rest of the run.
+            self._run = migrate_intensifier(state.pop("_intensifier"))
+            marks = state.pop("_marks", None)
+            self._run.marks = None if marks is None else Marks(*marks)
             self.memory = state.pop("memory")
         vars(self).update(state)
+        if version < 4:
+            self._run.is_underway = self.memory is not None
 
     def __repr__(self) -> str:
         return f"KCenterState(generation={self.generation}, memory={self.memory})"

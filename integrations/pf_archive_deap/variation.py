@@ -2,31 +2,30 @@
 
 import copy
 import warnings
-from functools import partial
 from typing import Any
 
-from deap import algorithms
+from deap import base
 
 from pf_archive import Archiver
-from pf_archive._host import MATING, SHARE, Brood, Run, Screen, Standing, coded, resolve
-from pf_archive_deap import dominance
-from pf_archive_deap.breeding import DeapHost, Operator, Variation
-from pf_archive_deap.individuals import evaluated, members, suited
-from pf_archive_deap.operators import Vectors
+from pf_archive._host import DEFAULT_SHARE, Host, Ranking, Run, Screen, resolve, tabulate
+from pf_archive_deap.arguments import Arguments, Operator, Vectors
+from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
+from pf_archive_deap.host import build_host
+from pf_archive_deap.individuals import Individual, adapt_archiver, read_solutions
 from pf_archive_deap.state import KCenterState, resolve_state
 
-_FORGETFUL = "without state=, screen learns from the population alone; pass one KCenterState()"
+_NO_STATE = "without state=, screen learns from the population alone; pass one KCenterState()"
 
 
 def varIntensify(
     population: list[Any],
-    toolbox: Any,
+    toolbox: base.Toolbox,
     lambda_: int,
     cxpb: float,
     mutpb: float,
     *,
     archiver: Archiver | None = None,
-    share: float = SHARE,
+    share: float = DEFAULT_SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
     eliminate_duplicates: bool = True,
@@ -57,46 +56,45 @@ def varIntensify(
             `fit` and `predict`, which is copied. It learns from `state`, and `share` then applies
             to the children bred.
     """
-    variation = Variation(
+    arguments = Arguments(
         toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
     )
-    if screened := variation.screen is not None:
+    if arguments.screen is not None:
         if state is None:
-            warnings.warn(_FORGETFUL, stacklevel=2)
-        if population:
-            coded(population)
-    archiver, state = suited(resolve(archiver), population), resolve_state(state)
-    # A copy, so that a call that fails leaves the state as it was.
-    run, standing = copy.copy(state._run), Standing.of(members(population), archiver)
-    if share and dominance.has_own(population):
-        run.warn(dominance.ignored_by("intensification"))
-    offspring = vary(run, standing, variation, archiver, stock=not (share or screened))
+            warnings.warn(_NO_STATE, stacklevel=2)
+        require_table(population)
+    archiver = adapt_archiver(resolve(archiver), population)
+    state = resolve_state(state)
+    if arguments.lambda_ and not population:
+        raise ValueError("the population is empty")
+    # The call works on a copy of the run, so that one which fails leaves the state as it was.
+    run = copy.copy(state._run)
+    if share and has_own_dominance(population):
+        run.warn(explain_ignored_dominance("intensification"))
+
+    host = build_host(population, arguments, archiver, run.warn, always_gate=False)
+    solutions = read_solutions(population)
+    # The user's loop evaluates and selects by itself, so this call has to find the last results.
+    run.catch_up(solutions, host)
+    offspring = ask_for_offspring(run, Ranking.compute(solutions, archiver), arguments, host)
     state._run = run
     return offspring
 
 
-def vary(
-    run: Run, standing: Standing, variation: Variation, archiver: Archiver, *, stock: bool = False
-) -> list[Any]:
-    """A generation's offspring, for `varIntensify` and `eaKCenter` alike."""
-    parents, lambda_ = standing.members.individuals.tolist(), variation.lambda_
-    cxpb, mutpb, share = variation.cxpb, variation.mutpb, variation.share
-    if lambda_ and not parents:
-        raise ValueError("the population is empty")
-    host = DeapHost(parents, variation, run.warn)
-    run.review(standing.members, host, archiver)
-    if stock:
-        # Its crossover needs two parents.
-        couples = parents * 2 if len(parents) == 1 else parents
-        offspring: list[Any] = algorithms.varOr(couples, host.toolbox, lambda_, cxpb, mutpb)
-        fresh = [child for child in offspring if not evaluated(child)]
-        run.expect(Brood(fresh, [MATING] * len(fresh), standing.lonely))
-        return offspring
-    # As in varOr, the others are unchanged copies, which cost no evaluation.
-    varied = int(host.rng.binomial(lambda_, cxpb + mutpb))
-    brood = run.offspring(standing, host, varied, share, partial(host.fill, standing), archiver)
-    for child, name in zip(brood.offspring, brood.names, strict=True):
-        if name != MATING:
-            child.fitness.intensified = name
-    copies = standing.winners(lambda_ - varied, host.rng)
-    return [*brood.offspring, *(parents[row] for row in copies.tolist())]
+def ask_for_offspring(
+    run: Run[Individual], population: Ranking, arguments: Arguments, host: Host[Individual]
+) -> list[Individual]:
+    """Return `lambda_` offspring. As in `varOr`, some are parents, which cost no evaluation."""
+    if host.options.is_stock:
+        return run.ask(arguments.lambda_, population, host)
+    rng = host.operators.rng
+    varied = int(rng.binomial(arguments.lambda_, arguments.cxpb + arguments.mutpb))
+    children = run.ask(varied, population, host)
+    unchanged = population.hold_tournaments(arguments.lambda_ - varied, rng)
+    return [*children, *population.solutions.individuals[unchanged]]
+
+
+def require_table(population: list[Individual]) -> None:
+    """Refuse individuals that no model can be fitted to, before any evaluation is spent on them."""
+    if population:
+        tabulate(population)

@@ -10,7 +10,12 @@ from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver
 from pf_archive._host import CheckedArchiver, History, stored
-from pf_archive_pymoo.individuals import clone, listed, members, population
+from pf_archive_pymoo.individuals import (
+    copy_individual,
+    list_individuals,
+    make_population,
+    read_solutions,
+)
 
 
 class KCenterArchive:
@@ -23,13 +28,15 @@ class KCenterArchive:
     """
 
     _written: Population | None = None
-    _recorded: Population | None = None
-    """What the run has just put into the history itself, and pymoo is about to offer again."""
+    _already_recorded: Population | None = None
+    """The run has just put these into the history itself, and pymoo is about to offer them."""
 
     def __init__(
         self, k: int, *, archiver: Archiver | None = None, capacity: int | None = None
     ) -> None:
-        self._history = History(Archive(k, archiver=archiver, capacity=capacity))
+        self._history: History[Individual] = History(
+            Archive(k, archiver=archiver, capacity=capacity)
+        )
 
     @property
     def memory(self) -> Archive:
@@ -38,29 +45,29 @@ class KCenterArchive:
 
     @memory.setter
     def memory(self, memory: Archive) -> None:
-        self._history.archive, self._history.known = memory, frozenset()
+        self._history.archive, self._history.recorded = memory, frozenset()
 
     def add(self, sols: Population | Individual) -> "KCenterArchive":
         """Offer evaluated solutions, and return this archive."""
-        if sols is self._recorded:
-            self._recorded = self._written = None
-        elif individuals := listed(sols):
-            offered = members(individuals)
+        if sols is self._already_recorded:
+            self._already_recorded = self._written = None
+        elif individuals := list_individuals(sols):
+            offered = read_solutions(individuals)
             CheckedArchiver(self.memory.archiver).require_objectives(
                 offered.values.shape[1], "each individual"
             )
-            self._history.record(offered, clone)
+            self._history.offer(offered, copy_individual)
             self._written = None
         return self
 
     @property
     def front(self) -> Population:
         """Every feasible non-dominated solution held."""
-        return _copies(self.memory.front.payloads)
+        return _copy_all(self.memory.front.payloads)
 
     @property
     def isolated(self) -> Population:
-        return _copies(self.memory.isolated.payloads)
+        return _copy_all(self.memory.isolated.payloads)
 
     def get(self, *args: str, **kwargs: Any) -> Any:
         """As `Population.get`, on the representatives."""
@@ -75,18 +82,18 @@ class KCenterArchive:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(Population, name):
             raise AttributeError(f"'KCenterArchive' object has no attribute {name!r}")
-        return getattr(self._writable() if name in ("set", "apply") else self[:], name)
+        return getattr(self._get_writable() if name in ("set", "apply") else self[:], name)
 
     def __getitem__(self, index: Any) -> Any:
         if self._written is not None:
             return self._written[index]
-        chosen = population(self._offered())[index]
+        chosen = make_population(self._list_shown())[index]
         if isinstance(chosen, Individual):
-            return clone(chosen)
-        return _copies(chosen.flat).reshape(chosen.shape)
+            return copy_individual(chosen)
+        return _copy_all(chosen.flat).reshape(chosen.shape)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        self._writable()[index] = value
+        self._get_writable()[index] = value
 
     def __iter__(self) -> Iterator[Individual]:
         return iter(list(self[:]))
@@ -95,7 +102,7 @@ class KCenterArchive:
         return np.array(self[:], dtype=dtype)
 
     def __len__(self) -> int:
-        return min(self.memory.k, len(self.memory)) or len(self._offered())
+        return min(self.memory.k, len(self.memory)) or len(self._list_shown())
 
     def __repr__(self) -> str:
         return f"KCenterArchive(k={self.memory.k}, points={len(self.memory)})"
@@ -111,19 +118,27 @@ class KCenterArchive:
     def __setstate__(self, state: dict[str, Any]) -> None:
         stored.check_format("KCenterArchive", state)
         if state.pop("format", 1) < 3:
-            least = state.pop("_least_infeasible")
-            fallback = least and (float(members([least]).violation[0]), least)
-            state["_history"] = History(state.pop("memory"), fallback)
+            history = state["_history"] = History(state.pop("memory"))
+            least_violator = state.pop("_least_infeasible")
+            if least_violator is not None:
+                history.offer(read_solutions([least_violator]), copy_individual)
+        # Format 3 has this name for what is valid only within one generation.
+        state.pop("_recorded", None)
         vars(self).update(state)
 
-    def _offered(self) -> list[Individual]:
-        return self.memory.representatives.payloads or list(self._history.fallback or ())[1:]
+    def _list_shown(self) -> list[Individual]:
+        """Return the representatives, or the least violator while nothing has been feasible."""
+        representatives, violator = (
+            self.memory.representatives.payloads,
+            self._history.least_violator,
+        )
+        return [violator] if not representatives and violator is not None else representatives
 
-    def _writable(self) -> Population:
+    def _get_writable(self) -> Population:
         if self._written is None:
             self._written = self[:]
         return self._written
 
 
-def _copies(individuals: Iterable[Individual]) -> Population:
-    return population([clone(individual) for individual in individuals])
+def _copy_all(individuals: Iterable[Individual]) -> Population:
+    return make_population([copy_individual(individual) for individual in individuals])

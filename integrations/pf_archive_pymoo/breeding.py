@@ -1,239 +1,251 @@
-"""Lends a pymoo run's individuals and operators to intensification."""
+"""Lends a pymoo mating to the core: on chosen parents, and for its ordinary offspring."""
 
 import inspect
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from pymoo.core.duplicate import DefaultDuplicateElimination, NoDuplicateElimination, default_attr
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.duplicate import NoDuplicateElimination
 from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair
-from pymoo.core.variable import Binary, Choice
 from pymoo.operators.crossover.nox import NoCrossover
-from pymoo.util.misc import cdist
 
-from pf_archive import Archiver
-from pf_archive._host import (
-    REAL,
-    Digests,
-    Flags,
-    Floats,
-    Gate,
-    Host,
-    Screen,
-    Solutions,
-    Standing,
-    digests,
-)
-from pf_archive_pymoo import default_mating, operators
+from pf_archive._host import Flags, Numbers, Ranking
+from pf_archive_pymoo import default_mating, duplicates, known_operators
 from pf_archive_pymoo.individuals import (
-    clone,
-    constraints,
-    evaluated,
-    members,
-    population,
-    unevaluated,
+    copy_individual,
+    has_values,
+    list_individuals,
+    make_individuals,
+    make_population,
 )
-from pf_archive_pymoo.variables import KINDS, MixedVariables
-
-_TEST = "eliminate_duplicates"
-
-Operator = Callable[[Any, Individual, Individual, np.random.Generator], Any]
+from pf_archive_pymoo.reader import PymooReader
+from pf_archive_pymoo.settings import Operator, get_duplicate_test, get_repair
 
 
-class Options(NamedTuple):
-    """The arguments of `intensify`."""
+class MatingCall(NamedTuple):
+    """The arguments with which an algorithm has called its mating, or would."""
 
-    archiver: Archiver | None
-    share: float | None
-    """With 0 the offspring are stock's. With None they are, but pass the gate."""
-    operator: Operator | None
-    vectors: bool | None = None
-    screen: Screen = None
+    problem: Problem
+    pop: Population
+    n_offsprings: int
+    keywords: dict[str, Any]
+    """They include `random_state`, and are passed on to every operator."""
+    n_max_iterations: int | None = None
+
+    @property
+    def algorithm(self) -> Algorithm | None:
+        return self.keywords.get("algorithm")
 
 
-class PymooHost(Host):
-    """Reads the mating's operators anew each generation, since a callback may replace them."""
+class PymooOperators:
+    """A child goes through the whole mating, since any step of it may be what makes it valid."""
 
-    evaluated = staticmethod(evaluated)
-    clone = kept = staticmethod(clone)
-    constraints = staticmethod(constraints)
+    def __init__(self, mating: InfillCriterion, call: MatingCall, custom: Operator | None) -> None:
+        self.rng: np.random.Generator = call.keywords["random_state"]
+        self.has_own_loop = type(mating).do is not InfillCriterion.do
+        """Whether the mating has a loop of retries of its own, which must then be used."""
+        self._mating = mating
+        self._call = call
+        self._custom = custom
+        self._is_mixed = isinstance(mating, MixedVariableMating)
 
-    def __init__(
-        self, problem: Any, pop: Population, mating: Any, options: Options, kwargs: dict[str, Any]
-    ) -> None:
-        self.problem, self.pop, self.mating, self.kwargs = problem, pop, mating, dict(kwargs)
-        self.algorithm = kwargs.get("algorithm")
-        self.tries = self.kwargs.pop("n_max_iterations", None)
-        self.rng = self.kwargs["random_state"] = np.random.default_rng(kwargs.get("random_state"))
-        self.operator, self.custom = options.operator, options.operator is not None
-        self.vectors, self.screen = options.vectors, options.screen
-        self.mixed = isinstance(mating, MixedVariableMating)
-        self.named = MixedVariables.of(problem, pop)
-        if self.named:
-            self.roams = operators.mixes(mating, set(self.named.kinds))
-            self.choices = np.array([kind is Choice for kind in self.named.kinds])
-        else:
-            self.kind = operators.kind(mating, self._setting("repair"))
-            self.roams = self.kind is not None
-        self.blends = operators.blends(mating)
-        tests = self._setting(_TEST), getattr(self.algorithm, _TEST, None)
-        self.distinct = NoDuplicateElimination not in map(type, tests)
-        self.own_loop = type(mating).do is not InfillCriterion.do
-        steerable = type(mating) is Mating or self._takes_parents()
-        self.crosses = steerable and not isinstance(mating.crossover, NoCrossover)
-        self.mutates = steerable and operators.mutates(mating.mutation)
+    @property
+    def can_cross(self) -> bool:
+        return self._takes_parents and not isinstance(self._mating.crossover, NoCrossover)
 
-    def _takes_parents(self) -> bool:
-        known = not self.own_loop if self.mixed else isinstance(self.mating, Mating)
-        return known and "parents" in inspect.signature(self.mating._do).parameters
+    @property
+    def can_mutate(self) -> bool:
+        return self._takes_parents and known_operators.can_mutate(self._mating.mutation)
 
-    def members(self, individuals: Sequence[Any]) -> Solutions:
-        return members(individuals, self.problem.has_constraints())
+    @cached_property
+    def needs_whole_batches(self) -> bool:
+        return known_operators.has_setting_per_child(self._mating)
 
-    def genes(self, individuals: Sequence[Any]) -> Sequence[Any]:
-        genes = [individual._X for individual in individuals]
-        return list(map(self.named.row, genes)) if self.named else genes
-
-    def digests(self, individuals: Sequence[Any]) -> Digests:
-        return digests(self.genes(individuals))
-
-    def variables(self, individuals: Sequence[Any], count: int) -> tuple[Any, ...]:
-        mutation: Any = getattr(self.mating, "mutation", None)
-        if self.named:
-            kinds = self.named.kinds
-            mutated = self.vectors or [operators.mutates(mutation[kind]) for kind in kinds]
-            return *self.named.bounds(), mutated, [KINDS[kind] for kind in kinds]
-        low, high = (0, 1) if self.kind is Binary else (self.problem.xl, self.problem.xu)
-        bounds = -np.inf if low is None else low, np.inf if high is None else high
-        return *bounds, operators.mutates(mutation), KINDS.get(self.kind, REAL)
-
-    def from_vectors(self, X: NDArray[Any], parents: Sequence[Any]) -> list[Any]:
-        if self.named:
-            pairs = zip(parents, X.tolist(), strict=True)
-            return unevaluated(self.named.changed(one.X, row) for one, row in pairs)
-        children = unevaluated(x.copy() for x in X)
+    def build_children(
+        self, designs: Sequence[object] | Numbers, parents: Sequence[Individual]
+    ) -> list[Individual]:
+        if not isinstance(designs, np.ndarray):
+            return make_individuals(designs)
+        # A row that is not copied would keep the whole table alive.
+        children = make_individuals(row.copy() for row in designs)
         for name in ("crossover", "mutation"):
-            repair = getattr(getattr(self.mating, name, None), "repair", None)
+            repair = getattr(getattr(self._mating, name, None), "repair", None)
             if repair is not None and children:
-                repair.do(self.problem, population(children))
+                repair.do(self._call.problem, make_population(children))
         return children
 
-    def cross(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        """Through the whole mating, since any step of it may be what makes a child valid."""
-        n, crossover = len(parents), self.mating.crossover
-        size, litter = (2, 2) if self.mixed else (crossover.n_parents, crossover.n_offsprings)
-        couples = list(zip(parents, mates, strict=True))[: -(-n // litter)]
-        # Copies, since an operator may hand on a parent, or its genes, to be changed in place.
-        table = population([clone(pair[i % 2]) for pair in couples for i in range(size)])
-        table = table.reshape(-1, size)
-        pop, chosen = (table, True) if self.mixed else (self.pop, table)
-        made = self._mated(pop, n, parents=chosen)
-        return [Individual(X=one.X) if evaluated(one) else one for one in made[:n]]
+    def cross(self, parents: Sequence[Individual], mates: Sequence[Individual]) -> list[Individual]:
+        parent_count, child_count = self._count_parents_and_children()
+        couples = list(zip(parents, mates, strict=True))[: math.ceil(len(parents) / child_count)]
+        # They are copied, since an operator may hand on a parent or its X to be changed in place.
+        copies = [copy_individual(couple[i % 2]) for couple in couples for i in range(parent_count)]
+        matings = make_population(copies).reshape(-1, parent_count)
+        children = self.call_mating(self._call.pop, len(parents), matings)[: len(parents)]
+        return [Individual(X=child.X) if has_values(child) else child for child in children]
 
-    def mutate(self, parents: Sequence[Any]) -> list[Any]:
+    def mutate(self, parents: Sequence[Individual]) -> list[Individual]:
         # Crossing a parent with itself leaves only the mutation.
         return self.cross(parents, parents)
 
-    def operate(self, parents: Sequence[Any], mates: Sequence[Any]) -> list[Any]:
-        assert self.operator is not None
-        children = []
+    def apply_custom(
+        self, parents: Sequence[Individual], mates: Sequence[Individual]
+    ) -> list[Individual]:
+        assert self._custom is not None
+        problem, designs = self._call.problem, []
         for parent, mate in zip(parents, mates, strict=True):
-            x = self.operator(self.problem, clone(parent), clone(mate), self.rng)
-            children.append(Individual(X=_within_bounds(self.problem, x, parent.X)))
+            design = self._custom(problem, copy_individual(parent), copy_individual(mate), self.rng)
+            designs.append(_clip_to_bounds(design, parent.X, problem))
+        return make_individuals(designs)
+
+    def call_mating(
+        self, pop: Population, n: int, matings: Population | None = None
+    ) -> list[Individual]:
+        """Return about n children, of the parents in each row of `matings` if they are given."""
+        if not self.needs_whole_batches:
+            return self._call_once(pop, n, matings)
+        size, (_, child_count) = self._call.n_offsprings, self._count_parents_and_children()
+        per_call = math.ceil(size / child_count)
+        children = []
+        for first in range(0, math.ceil(n / child_count), per_call):
+            rows = first + np.arange(per_call)
+            children += self._call_once(
+                pop, size, None if matings is None else matings[rows % len(matings)]
+            )
         return children
 
-    def fill(self, n: int, judged: Standing | None, gate: Gate) -> None:
-        """The mating's own offspring, in the one loop of retries that stock has.
+    def _call_once(self, pop: Population, n: int, matings: Population | None) -> list[Individual]:
+        keywords = self._call.keywords
+        if matings is not None and self._is_mixed:
+            # This mating takes chosen parents in place of the population.
+            pop, keywords = matings, keywords | {"parents": True}
+        elif matings is not None:
+            keywords = keywords | {"parents": matings}
+        breed = self._mating.do if self.has_own_loop else self._mating._do
+        return list_individuals(breed(self._call.problem, pop, n, **keywords))
 
-        Once a try finds nothing new, only the mating's own test for repeats holds, as in stock.
-        `judged` is the population as the mating's own tournament would read it, if that is known.
-        """
-        tested = type(self.mating.eliminate_duplicates) is not NoDuplicateElimination
-        tries = iter(range(self.tries or self.mating.n_max_iterations))
+    def _count_parents_and_children(self) -> tuple[int, int]:
+        if self._is_mixed:
+            return 2, 2
+        return self._mating.crossover.n_parents, self._mating.crossover.n_offsprings
 
-        def again(repeats: list[Any]) -> list[Any]:
-            # A call costs the same for one child as for a generation.
-            able = self.mutates and next(tries, None)
-            return self.mutate(repeats * max(1, gate.n // len(repeats))) if able else []
+    @cached_property
+    def _takes_parents(self) -> bool:
+        mating = self._mating
+        if type(mating) is Mating:
+            return True
+        is_known = not self.has_own_loop if self._is_mixed else isinstance(mating, Mating)
+        return is_known and "parents" in inspect.signature(mating._do).parameters
 
-        repeats: list[Any] = []
-        while (missing := gate.missing) and next(tries, None) is not None:
-            # A few to spare save a retry. Differential evolution makes one for every parent.
-            paired = isinstance(self.mating, Mating | MixedVariableMating)
-            wanted = missing + max(missing // 4, 4) if paired else n
-            more = self._bred(judged, wanted, gate)
-            repeats = gate.insist(more[self.rng.permutation(len(more))].tolist(), again)
-            if self.own_loop and len(more) < wanted:
-                break
-            if gate.missing == missing:
-                gate.settle(repeats, tested=tested)
-                repeats = []
-        gate.settle(repeats, tested=tested)
 
-    def _bred(self, judged: Standing | None, n: int, gate: Gate) -> Any:
-        doubles = gate.domain is not None and gate.domain.dtype == np.float64
-        if not (judged and doubles and default_mating.applies(self.mating, self.algorithm)):
-            return self._mated(self.pop, n)
-        parents = np.array(self.genes(self.pop[judged.winners(n + n % 2, self.rng)].tolist()))
-        couples = parents.reshape(2, len(parents) // 2, -1)
-        X = default_mating.children(self.mating, self.problem, couples, self.rng)
-        return population(unevaluated(x.copy() for x in X))
+class PymooMating:
+    """Makes the ordinary offspring. It tries no more often than stock's own loop would.
 
-    def _mated(self, pop: Population, n: int, **parents: Any) -> Any:
-        breed = self.mating.do if self.own_loop else self.mating._do
-        return breed(self.problem, pop, n, **self.kwargs | parents)
+    `is_ranked` says that the core's tournament would read the population as pymoo's does.
+    """
 
-    def repaired(self, children: list[Any]) -> list[Any]:
-        repair = self._setting("repair")
+    def __init__(
+        self,
+        mating: InfillCriterion,
+        call: MatingCall,
+        operators: PymooOperators,
+        reader: PymooReader,
+        is_ranked: bool,
+    ) -> None:
+        self._mating = mating
+        self._call = call
+        self._operators = operators
+        self._reader = reader
+        self._is_ranked = is_ranked
+        self._tries_left = call.n_max_iterations or getattr(mating, "n_max_iterations", 0)
+
+    def breed_as_stock(self) -> list[Individual]:
+        problem, pop, n, keywords, tries = self._call
+        if tries is not None:
+            keywords = keywords | {"n_max_iterations": tries}
+        return list_individuals(self._mating.do(problem, pop, n, **keywords))
+
+    def breed(self, population: Ranking, n: int) -> list[Individual]:
+        if not self._use_try():
+            return []
+        # A few to spare save a retry. Differential evolution makes one child for every parent.
+        can_make_any_number = isinstance(self._mating, Mating | MixedVariableMating)
+        wanted = n + max(n // 4, 4) if can_make_any_number else self._call.n_offsprings
+        if self._can_breed_on_arrays():
+            children = self._breed_on_arrays(population, wanted)
+        else:
+            parents = population.solutions.individuals.view(Population)
+            children = self._operators.call_mating(parents, wanted)
+        if self._operators.has_own_loop and len(children) < wanted:
+            # Its own loop has already given up.
+            self._tries_left = 0
+        # Only the first may be needed, and some operators list their children by kind.
+        return [children[row] for row in self._operators.rng.permutation(len(children)).tolist()]
+
+    def repair(self, children: list[Individual]) -> list[Individual]:
+        repair = get_repair(self._mating, self._call.algorithm)
         if type(repair) is NoRepair:
             return children
-        return list(repair(self.problem, population(children), **self.kwargs))
+        return list(repair(self._call.problem, make_population(children), **self._call.keywords))
 
-    def unseen(self, children: list[Any], admitted: list[Any]) -> Flags:
-        duplicates = self._setting(_TEST)
-        if type(duplicates) is DefaultDuplicateElimination and duplicates.func is default_attr:
-            # The same test, without pymoo's slow reading of X for each pair of populations.
-            X = np.array(self.genes([*self.pop.tolist(), *admitted, *children]), dtype=np.float64)
-            return _apart(X, len(X) - len(children), duplicates.epsilon)
-        new = set(map(id, duplicates.do(population(children), self.pop, population(admitted))))
-        return np.array([id(child) in new for child in children], dtype=np.bool_)
+    def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
+        test = get_duplicate_test(self._mating, self._call.algorithm)
+        return duplicates.find_new(test, children, list_individuals(self._call.pop) + admitted)
 
-    def _setting(self, name: str) -> Any:
-        """The mating's; one that was passed ready-made may lack the algorithm's."""
-        setting = getattr(self.mating, name)
-        if type(setting) in (NoRepair, NoDuplicateElimination):
-            return getattr(self.algorithm, name, None) or setting
-        return setting
+    def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
+        if not (self._operators.can_mutate and self._use_try()):
+            return []
+        # A call costs about the same for one child as for a batch.
+        return self._operators.mutate(repeats * max(1, batch_size // len(repeats)))
+
+    def allow_repeats(
+        self, repeats: list[Individual], admitted: list[Individual]
+    ) -> list[Individual]:
+        """Stock evaluates a repeat, unless its mating finds it in the population or the batch."""
+        if type(self._mating.eliminate_duplicates) is NoDuplicateElimination:
+            return repeats
+        return list(compress(repeats, self.find_new(repeats, admitted)))
+
+    def _use_try(self) -> bool:
+        self._tries_left -= 1
+        return self._tries_left >= 0
+
+    def _can_breed_on_arrays(self) -> bool:
+        space = self._reader.space
+        return (
+            self._is_ranked
+            and space.dtype == np.float64
+            and len(space.free) > 0
+            and default_mating.is_default(self._mating, self._call.algorithm)
+            and not self._operators.needs_whole_batches
+        )
+
+    def _breed_on_arrays(self, population: Ranking, n: int) -> list[Individual]:
+        rng = self._operators.rng
+        winners = population.solutions.individuals[population.hold_tournaments(n + n % 2, rng)]
+        parents = np.array([winner.X for winner in winners], dtype=np.float64)
+        couples = parents.reshape(2, len(parents) // 2, -1)
+        X = default_mating.cross_and_mutate(self._mating, self._call.problem, couples, rng)
+        return make_individuals(row.copy() for row in X)
 
 
-def _apart(X: Floats, known: int, epsilon: float) -> Flags:
-    """Which rows from `known` on lie more than `epsilon` from every earlier row."""
-    # Only those need be measured whose shadow on a line falls beside another's.
-    line = np.sqrt(np.arange(1, X.shape[1] + 1))
-    with np.errstate(all="ignore"):
-        shadows, reach = X @ line, (1e-12 * np.abs(X[known:]) + epsilon) @ line
-        ordered, own = np.sort(shadows), shadows[known:]
-        new = ordered.searchsorted(own + reach, "right") - ordered.searchsorted(own - reach) == 1
-    if len(rows := known + (~new).nonzero()[0]):
-        close = (cdist(X[rows], X) <= epsilon) & (np.arange(len(X)) < rows[:, None])
-        new[rows - known] = ~close.any(axis=1)
-    return np.asarray(new)
-
-
-def _within_bounds(problem: Any, x: Any, like: Any) -> Any:
-    """A user's child, checked against a parent's shape and clipped to the problem's bounds."""
-    if not isinstance(like, np.ndarray):
-        return x
-    x = np.array(x)
-    if x.shape != like.shape:
+def _clip_to_bounds(design: object, parent_design: object, problem: Problem) -> object:
+    """Check a user's child against its parent's shape, and clip it to the problem's bounds."""
+    if not isinstance(parent_design, np.ndarray):
+        return design
+    x = np.array(design)
+    if x.shape != parent_design.shape:
         raise ValueError(
-            f"operator must return one child's X, of shape {like.shape}, not {x.shape}"
+            f"operator must return one child's X, of shape {parent_design.shape}, not {x.shape}"
         )
     if x.dtype.kind in "iuf" and problem.has_bounds():
         return np.clip(x, problem.xl, problem.xu).astype(x.dtype)

@@ -1,21 +1,31 @@
 """Turning intensification on for an algorithm, and reading its reports."""
 
 import copy
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.util.display.column import Column
 from pymoo.util.display.output import Output
 
 from pf_archive import Archiver, Report
-from pf_archive._host import SHARE, Run, Screen, check_options, checked_screen, checks, resolve
-from pf_archive_pymoo.algorithms import refuse
-from pf_archive_pymoo.breeding import Operator, Options
-from pf_archive_pymoo.individuals import clone, population
+from pf_archive._host import (
+    DEFAULT_SHARE,
+    Run,
+    Screen,
+    check_options,
+    check_screen,
+    checks,
+    resolve,
+)
+from pf_archive_pymoo.algorithms import refuse_unsupported
+from pf_archive_pymoo.hooks import add_hooks
+from pf_archive_pymoo.individuals import copy_individual, is_evaluated, make_population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
-from pf_archive_pymoo.screening import Start
+from pf_archive_pymoo.settings import Operator, Settings
 
-Algorithm = TypeVar("Algorithm")
+SomeAlgorithm = TypeVar("SomeAlgorithm", bound=Algorithm)
 
 _UNSUPPORTED = {
     "GDE3": "it pairs each offspring with the parent at the same position",
@@ -25,24 +35,25 @@ _UNSUPPORTED = {
 
 
 def intensify(
-    algorithm: Algorithm,
+    algorithm: SomeAlgorithm,
     *,
     archiver: Archiver | None = None,
-    share: float = SHARE,
+    share: float | None = None,
     operator: Operator | None = None,
     vectors: bool | None = None,
     screen: Screen = None,
-) -> Algorithm:
+) -> SomeAlgorithm:
     """Breed some of a genetic algorithm's offspring around its isolated points and extremes.
 
     The algorithm is changed in place and returned. The children replace ordinary offspring, and
     pass through the algorithm's repair and duplicate elimination. Unless that is off, no design is
-    evaluated twice while a new one can be found.
+    evaluated twice while a new one can be found. A second call changes only the options that it
+    names.
 
     Args:
         algorithm: A pymoo genetic algorithm.
         archiver: Finds the isolated points; by default the survival's, or `KCenterArchiver()`.
-        share: The most of each generation's offspring that may be replaced.
+        share: The most of each generation's offspring that may be replaced; by default 0.8.
         operator: ``operator(problem, parent, neighbor, random_state)`` returns one child's `X`.
             It replaces the built-in moves.
         vectors: Whether children may lie anywhere between the bounds. By default they may if the
@@ -52,60 +63,79 @@ def intensify(
             predicts to fill the front best. True uses the built-in model; or give a regressor with
             `fit` and `predict`, which is copied. `share` then applies to the children bred.
     """
-    host: Any = algorithm
-    if isinstance(host, type):
+    if isinstance(algorithm, type):
         raise TypeError(
-            f"intensify takes an algorithm instance: write intensify({host.__name__}())"
+            f"intensify takes an algorithm instance: write intensify({algorithm.__name__}())"
         )
-    refuse(host, _UNSUPPORTED, "{name} cannot be intensified: {reason}")
-    mating = require_mating(host, getattr(host, "mating", None))
-    check_options(share, operator)
-    vectors = vectors if vectors is None else checks.flag("vectors", vectors)
-    archiver, run = archiver if archiver is None else resolve(archiver), Run()
+    refuse_unsupported(algorithm, _UNSUPPORTED, "{name} cannot be intensified: {reason}")
+    mating = require_mating(algorithm, getattr(algorithm, "mating", None))
+    run: Run[Individual] = Run()
+    before = Settings()
     if isinstance(mating, IntensifiedMating):
-        vectors, run = mating.vectors if vectors is None else vectors, mating.run
-        screen = mating.screen if screen is None else screen
-    options = Options(archiver, float(share), operator, vectors, checked_screen(screen))
-    host.mating = IntensifiedMating(mating, options, run)
-    if options.screen is not None and not isinstance(host.initialization, Start):
-        host.initialization, host.output = Start(host.initialization), _with_accuracy(host.output)
+        run, before, _ = mating.connection
+
+    if share is None:
+        # A call that names no share turns the moves on, if they were off.
+        share = before.share or DEFAULT_SHARE
+    check_options(share, operator)
+    settings = Settings(
+        archiver=before.archiver if archiver is None else resolve(archiver),
+        share=float(share),
+        operator=before.operator if operator is None else operator,
+        vectors=before.vectors if vectors is None else checks.flag("vectors", vectors),
+        screen=before.screen if screen is None else check_screen(screen),
+    )
+    algorithm.mating = IntensifiedMating(mating, settings, run)
+    add_hooks(algorithm)
+    if settings.screen is not None:
+        algorithm.output = _add_accuracy_column(algorithm.output)
     return algorithm
 
 
-def intensification_reports(algorithm: Any) -> list[Report]:
+def intensification_reports(algorithm: Algorithm) -> list[Report]:
     """One report for each finished generation of a run; pass ``result.algorithm``."""
-    mating = getattr(algorithm, "mating", None)
-    if not isinstance(mating, IntensifiedMating):
+    run = _find_run(algorithm)
+    if run is None:
         raise TypeError(
             f"this {type(algorithm).__name__} is not intensified; pass the result.algorithm of a "
             "run of KCenterNSGA2() or intensify(...)"
         )
-    return mating.reviewed(algorithm).reports()
+    return run.reports.list_all()
 
 
-def evaluations(algorithm: Any) -> Population:
+def evaluations(algorithm: Algorithm) -> Population:
     """Copies of all that a screened run has evaluated, in order; pass ``result.algorithm``.
 
     An evaluated start comes first. Failed evaluations are there too.
     """
-    mating = getattr(algorithm, "mating", None)
-    if not isinstance(mating, IntensifiedMating) or mating.screen is None:
+    run = _find_run(algorithm)
+    if run is None or algorithm.mating.connection.settings.screen is None:
         raise TypeError(
             f"this {type(algorithm).__name__} keeps no evaluations; pass the result.algorithm of a "
             "run with screen=True"
         )
-    return population(list(map(clone, mating.reviewed(algorithm).evaluations())))
+    return make_population(list(map(copy_individual, run.list_evaluations(is_evaluated))))
 
 
-def _with_accuracy(output: Any) -> Any:
-    if isinstance(output, Output):
-        # A copy, since pymoo's algorithms share their default.
-        output = copy.deepcopy(output)
-        output.columns.append(Column("accuracy", width=8, func=_accuracy))
+def _find_run(algorithm: Algorithm) -> Run[Individual] | None:
+    mating = getattr(algorithm, "mating", None)
+    if not isinstance(mating, IntensifiedMating):
+        return None
+    mating.attach_to(algorithm)
+    return mating.connection.run
+
+
+def _add_accuracy_column(output: Output | None) -> Output | None:
+    if not isinstance(output, Output) or any(one.func is _accuracy for one in output.columns):
+        return output
+    # It is copied, since pymoo's algorithms share their default.
+    output = copy.deepcopy(output)
+    output.columns.append(Column("accuracy", width=8, func=_accuracy))
     return output
 
 
-def _accuracy(algorithm: Any) -> str | None:
-    mating = algorithm.mating
-    reports = mating.reviewed(algorithm).reports(1) if isinstance(mating, IntensifiedMating) else []
-    return f"{reports[0].accuracy:.2f}" if reports and reports[0].accuracy is not None else None
+def _accuracy(algorithm: Algorithm) -> str | None:
+    """Fill the column. Stored runs name this function, so it keeps its name."""
+    run = _find_run(algorithm)
+    report = None if run is None else run.reports.latest
+    return None if report is None or report.accuracy is None else f"{report.accuracy:.2f}"

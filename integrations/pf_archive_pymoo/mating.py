@@ -1,33 +1,34 @@
-"""The wrapper around an algorithm's mating, through which intensification gets its offspring."""
+"""The wrapper around an algorithm's mating, which asks the core's run for the offspring."""
 
-import copy
 import importlib
-from functools import partial
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from pf_archive import Archiver
 from pf_archive._host import (
-    MATING,
-    Brood,
     CheckedArchiver,
+    Floats,
+    Host,
+    Ranking,
     Run,
-    Solutions,
-    Standing,
-    resolve,
+    migrate_intensifier,
     stored,
 )
-from pf_archive_pymoo import screening
-from pf_archive_pymoo.algorithms import follow
-from pf_archive_pymoo.breeding import Options, PymooHost
-from pf_archive_pymoo.individuals import evaluated, listed, population
+from pf_archive_pymoo.breeding import MatingCall
+from pf_archive_pymoo.connection import Connection
+from pf_archive_pymoo.hooks import RunHooks, add_hooks
+from pf_archive_pymoo.individuals import list_individuals, make_population
+from pf_archive_pymoo.settings import Settings
 from pf_archive_pymoo.survival import KCenterSurvival
 
 
-def require_mating(algorithm: Any, mating: Any) -> Any:
+def require_mating(algorithm: Algorithm, mating: object) -> InfillCriterion:
     if not isinstance(mating, InfillCriterion):
         raise TypeError(
             f"{type(algorithm).__name__} cannot be intensified: it is not a genetic algorithm with "
@@ -37,129 +38,125 @@ def require_mating(algorithm: Any, mating: Any) -> Any:
 
 
 class IntensifiedMating(InfillCriterion):
-    """Makes intensification's children, and leaves the rest of the offspring to `inner`.
+    """Stands in for the user's mating, which goes on making a part of the offspring.
 
     The two share one `__dict__`, so whatever is set on either holds for both, also where pymoo's
-    `set_params` goes past attribute access. The wrapper's own state is in slots.
+    `set_params` goes past attribute access. The wrapper's own state is in a slot.
     """
 
-    __slots__ = ("archiver", "inner", "operator", "run", "screen", "share", "vectors")
+    __slots__ = ("connection",)
 
-    def __init__(self, inner: Any, options: Options, run: Run) -> None:
-        self.inner: Any = inner.inner if isinstance(inner, IntensifiedMating) else inner
-        self.archiver, self.share, self.operator, self.vectors, self.screen = options
-        self.run = run
-        object.__setattr__(self, "__dict__", self.inner.__dict__)
-
-    @property
-    def options(self) -> Options:
-        return Options(self.archiver, self.share, self.operator, self.vectors, self.screen)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__") or name in self.__slots__:
-            raise AttributeError(name)
-        return getattr(self.inner, name)
-
-    def __getstate__(self) -> dict[str, Any]:
-        own = {"format": stored.FORMAT, "inner": self.inner, "run": self.run}
-        return own | self.options._asdict()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        stored.check_format("intensified mating", state)
-        # Earlier formats lack some.
-        options = Options(*map(state.get, Options._fields))
-        run = state.get("run") or stored.as_run(state["intensifier"])
-        IntensifiedMating.__init__(self, state["inner"], options, run)
-
-    def _do(self, *args: Any, **kwargs: Any) -> Any:
-        return self.inner._do(*args, **kwargs)
+    def __init__(self, mating: InfillCriterion, settings: Settings, run: Run[Individual]) -> None:
+        if isinstance(mating, IntensifiedMating):
+            mating = mating.connection.mating
+        self.connection: Connection = Connection(run, settings, mating)
+        object.__setattr__(self, "__dict__", mating.__dict__)
 
     def do(
         self,
-        problem: Any,
+        problem: Problem,
         pop: Population,
         n_offsprings: int,
         random_state: np.random.Generator | None = None,
         **kwargs: Any,
     ) -> Population:
+        connection, algorithm = self.connection, kwargs.get("algorithm")
         kwargs["random_state"] = np.random.default_rng(random_state)
         if kwargs.get("parents") is not None:
-            return self.inner.do(problem, pop, n_offsprings, **kwargs)
-        algorithm, run, share = kwargs.get("algorithm"), self.run, self.share
-        archiver = self._archiver(algorithm)
+            # Whoever chooses the parents wants the user's mating itself.
+            return connection.mating.do(problem, pop, n_offsprings, **kwargs)
+        archiver = connection.get_archiver(algorithm)
         CheckedArchiver(archiver).require_objectives(problem.n_obj, "the problem")
-        follow(run, algorithm)
-        if (rest := screening.unfinished(algorithm)) is not None:
-            return rest
-        host = PymooHost(problem, pop, self.inner, self.options, kwargs)
-        members = self._review(run, algorithm, host)
-        marked = _marked(algorithm, members, archiver)
-        standing = marked or Standing.of(members, archiver)
-        if share and not (
-            host.custom or host.vectors or host.roams or host.crosses or host.mutates
-        ):
-            share = 0
-            run.warn(
-                f"intensification is idle: a {type(self.inner).__name__} cannot be given chosen "
-                "parents; call intensify with operator=, vectors=True or share=0"
-            )
-        if share == 0 and self.screen is None:
-            stock = self.inner.do(problem, pop, n_offsprings, **kwargs)
-            run.expect(Brood(list(stock), [MATING] * len(stock), standing.lonely))
-            return stock
+        is_told = self.attach_to(algorithm)
+        if is_told and isinstance(algorithm, RunHooks):
+            interrupted = algorithm.take_interrupted_batch()
+            if interrupted is not None:
+                return interrupted
+
+        members = list_individuals(pop)
+        tries = kwargs.pop("n_max_iterations", None)
+        call = MatingCall(problem, pop, n_offsprings, kwargs, tries)
+        marks = _read_marks(members, algorithm, archiver)
         # Without its cache, pymoo judges violations by rules that change.
-        judged = marked if all(one.config["cache"] for one in members.individuals[:1]) else None
-        mating = partial(host.fill, n_offsprings, judged)
-        brood = run.offspring(standing, host, n_offsprings, share or 0, mating, archiver)
-        for child, name in zip(brood.offspring, brood.names, strict=True):
-            if name != MATING:
-                child.data["intensified"] = name
-        return population(brood.offspring)
+        is_ranked = marks is not None and all(one.config["cache"] for one in members[:1])
+        host = self._build_host(call, members, is_ranked)
+        solutions = host.reader.read_solutions(members)
+        if not is_told:
+            connection.run.catch_up(solutions, host)
+        if marks is None:
+            ranking = Ranking.compute(solutions, archiver)
+        else:
+            ranking = Ranking(solutions, marks[0], marks[1] > 0)
+        return make_population(connection.run.ask(n_offsprings, ranking, host))
 
-    def reviewed(self, algorithm: Any) -> Run:
-        """A generation is reviewed when the next begins, so a copy reviews the latest."""
-        run = copy.copy(self.run)
-        if self.screen is not None:
-            follow(run, algorithm)
-        if run.brood is not None or (self.screen is not None and algorithm.pop is not None):
-            host = PymooHost(algorithm.problem, algorithm.pop, self.inner, self.options, {})
-            self._review(run, algorithm, host)
-        return run
+    def attach_to(self, algorithm: Algorithm | None) -> bool:
+        """Make sure that an algorithm tells the run its results, and return whether it will.
 
-    def _archiver(self, algorithm: Any) -> Archiver:
-        survivals = getattr(getattr(algorithm, "survival", None), "archiver", None)
-        return resolve(survivals if self.archiver is None else self.archiver)
+        It will not if this mating is only a part of its own. It has not so far if it comes from an
+        earlier release's pickle, or was handed this mating ready-made.
+        """
+        if algorithm is None or getattr(algorithm, "mating", None) is not self:
+            return False
+        if self.connection.run.is_behind or not isinstance(algorithm, RunHooks):
+            add_hooks(algorithm)
+            self.connection.catch_up(algorithm)
+        return True
 
-    def _review(self, run: Run, algorithm: Any, host: PymooHost) -> Solutions:
-        """Let the run learn from its last offspring, and return the population."""
-        brood, members = run.brood, host.members(host.pop.tolist())
-        told = listed(getattr(algorithm, "off", None))
-        if run.screening is None:
-            run.record(screening.start(algorithm), host)
-        if brood is not None and brood.offspring and not any(map(evaluated, brood.offspring)):
-            # With ask and tell, copies may have come back in their place.
-            asked = brood.offspring[0].get("n_iter")
-            if told and all(one.get("n_iter") == asked for one in told):
-                names = [one.get("intensified") or MATING for one in told]
-                run.brood = brood._replace(offspring=told, names=names)
-        run.review(members, host, self._archiver(algorithm))
-        run.record(told, host)
-        return members
+    def _build_host(
+        self, call: MatingCall, members: list[Individual], is_ranked: bool
+    ) -> Host[Individual]:
+        """Where no move could make a child, warn and build a host without moves."""
+        connection = self.connection
+        host = connection.build_host(call, members, is_ranked=is_ranked)
+        if not host.options.share or _can_move(host):
+            return host
+        connection.run.warn(
+            f"intensification is idle: a {type(connection.mating).__name__} cannot be given chosen "
+            "parents; call intensify with operator=, vectors=True or share=0"
+        )
+        idle = connection._replace(settings=connection.settings._replace(share=0))
+        return idle.build_host(call, members, is_ranked=is_ranked)
+
+    def _do(self, *args: Any, **kwargs: Any) -> Population:
+        return self.connection.mating._do(*args, **kwargs)
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__") or name == "connection":
+            raise AttributeError(name)
+        return getattr(self.connection.mating, name)
+
+    def __getstate__(self) -> dict[str, object]:
+        run, settings, mating = self.connection
+        return {"format": stored.FORMAT, "inner": mating, "run": run, **settings._asdict()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        stored.check_format("intensified mating", state)
+        # Earlier formats lack some of the settings, and the first two hold no run yet.
+        settings = Settings(**{name: state.get(name) for name in Settings._fields})
+        run = state["run"] if "run" in state else migrate_intensifier(state["intensifier"])
+        IntensifiedMating.__init__(self, state["inner"], settings, run)
 
 
-def _marked(algorithm: Any, members: Solutions, archiver: Archiver) -> Standing | None:
-    """From the marks that survival has just left, if it is ours and judges alike."""
+def _can_move(host: Host[Individual]) -> bool:
+    if host.options.has_custom_operator or host.operators.can_cross or host.operators.can_mutate:
+        return True
+    return len(host.reader.space.free) > 0 or host.reader.space.blended
+
+
+def _read_marks(
+    members: list[Individual], algorithm: Algorithm | None, archiver: Archiver
+) -> Floats | None:
+    """Return a row of crowding and one of isolation, if our survival has just left them."""
     survival = getattr(algorithm, "survival", None)
-    if isinstance(survival, KCenterSurvival) and survival.archiver is archiver:
-        data = [one.data for one in members.individuals.tolist()]
-        marks = [[held.get(name) for held in data] for name in ("crowding", "isolated")]
-        table = np.array(marks, dtype=np.float64)
-        if not np.isnan(table).any():
-            return Standing(members, table[0], table[1] > 0)
-    return None
+    if not (isinstance(survival, KCenterSurvival) and survival.archiver is archiver):
+        return None
+    rows = [[one.data.get(name) for one in members] for name in ("crowding", "isolated")]
+    marks = np.array(rows, dtype=np.float64)
+    # A member without marks, such as one that a callback added, has NaN.
+    return None if np.isnan(marks).any() else marks
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # A pickled reference to one of the public functions may name this module.
     if name in ("intensify", "intensification_reports"):
         return getattr(importlib.import_module("pf_archive_pymoo"), name)

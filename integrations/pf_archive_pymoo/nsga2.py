@@ -4,37 +4,41 @@ from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
 from pf_archive import Archiver
 from pf_archive._host import (
-    SHARE,
+    DEFAULT_SHARE,
     CheckedArchiver,
-    History,
     Run,
     Screen,
-    checked_screen,
+    check_screen,
     checks,
     resolve_for_history,
 )
 from pf_archive_pymoo import intensification
-from pf_archive_pymoo.algorithms import follow
 from pf_archive_pymoo.archive import KCenterArchive
-from pf_archive_pymoo.breeding import Options
-from pf_archive_pymoo.individuals import clone, listed, members, population
+from pf_archive_pymoo.connection import Connection
+from pf_archive_pymoo.hooks import RunHooks
+from pf_archive_pymoo.individuals import list_individuals, make_population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
+from pf_archive_pymoo.mixed_defaults import adopt_mixed_operators
 from pf_archive_pymoo.output import KCenterOutput
+from pf_archive_pymoo.settings import Settings
 from pf_archive_pymoo.survival import KCenterSurvival
 
 _OWN_SURVIVAL = "KCenterNSGA2 brings its own survival; to change who is kept, pass archiver= alone"
 
 
-class KCenterNSGA2(NSGA2):
+class KCenterNSGA2(RunHooks, NSGA2):
     """NSGA-II whose population is chosen from every non-dominated solution seen so far.
 
     It trusts old evaluations, so on a noisy or dynamic problem use
-    ``NSGA2(survival=KCenterSurvival())`` instead. It takes the arguments of `NSGA2`, and:
+    ``NSGA2(survival=KCenterSurvival())`` instead. On a problem with ``vars=`` its default operators
+    are pymoo's mixed ones. It takes the arguments of `NSGA2`, and:
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
@@ -49,6 +53,9 @@ class KCenterNSGA2(NSGA2):
         whole_front: The run's memory, a `KCenterArchive` of `pop_size` representatives. It starts
             empty at each run, and is ``result.archive`` unless `archive` is given.
     """
+
+    archive: KCenterArchive | None
+    _given_arguments: frozenset[str] = frozenset()
 
     def __init__(
         self,
@@ -70,77 +77,66 @@ class KCenterNSGA2(NSGA2):
         elif archiver is not None or not isinstance(kwargs["survival"], KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
         kwargs.setdefault("output", KCenterOutput())
-        self._run = Run()
+        self._given_arguments = frozenset(kwargs)
+        self._run: Run[Individual] = Run()
         super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        share = SHARE * checks.flag("intensify", intensify)
-        if share or checked_screen(screen) is not None:
+        share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
+        if share or check_screen(screen) is not None:
             intensification.intensify(self, share=share, vectors=vectors, screen=screen)
 
     @property
-    def mating(self) -> Any:
+    def mating(self) -> InfillCriterion:
         """A mating that replaces an intensified one is intensified in the same way."""
-        return vars(self)["mating"]
+        return self.__dict__["mating"]
 
     @mating.setter
-    def mating(self, mating: Any) -> None:
-        for source in (mating, vars(self).get("mating")):
-            if isinstance(source, IntensifiedMating):
-                mating = IntensifiedMating(require_mating(self, mating), source.options, self._run)
-                break
+    def mating(self, mating: InfillCriterion) -> None:
+        intensified = (
+            mating if isinstance(mating, IntensifiedMating) else self.__dict__.get("mating")
+        )
+        if isinstance(intensified, IntensifiedMating):
+            settings = intensified.connection.settings
+            mating = IntensifiedMating(require_mating(self, mating), settings, self._run)
         self.__dict__["mating"] = mating
 
-    def _setup(self, problem: Any, **kwargs: Any) -> None:
-        self._follow()
+    def get_connection(self) -> Connection:
+        """There is a run even without moves, for the history and to avoid repeats."""
+        if isinstance(self.mating, IntensifiedMating):
+            return self.mating.connection
+        return Connection(self._run, Settings(), self.mating)
+
+    def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> "KCenterNSGA2":
+        super().setup(problem, *args, **kwargs)
+        adopt_mixed_operators(self, self._given_arguments)
+        return self
 
     def _infill(self) -> Population | None:
         mating = self.mating
         if isinstance(mating, InfillCriterion) and not isinstance(mating, IntensifiedMating):
-            # Without moves, too, no design is evaluated twice.
-            self.__dict__["mating"] = IntensifiedMating(
-                mating, Options(None, None, None), self._run
-            )
+            # The user goes on seeing a plain mating, but its children pass the run's gate.
+            self.__dict__["mating"] = IntensifiedMating(mating, Settings(), self._run)
         try:
             return super()._infill()
         finally:
             self.__dict__["mating"] = mating
 
-    def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        # pymoo's wrappers may skip `_setup`, and its ask and tell every other hook.
-        self._follow()
-        super()._initialize_advance(infills, **kwargs)
-        self.whole_front.add(infills)
-
-    def _follow(self) -> History:
-        """Check and adopt what a callback, a wrapper or a new start has changed."""
-        if not isinstance(self.survival, KCenterSurvival):
-            raise TypeError(_OWN_SURVIVAL)
-        archiver, old = self.survival.archiver, self.whole_front
-        CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
-        size, capacity = checks.count("pop_size", self.pop_size, 1), old.memory.capacity
-        if follow(self._run, self):
-            self.whole_front = KCenterArchive(size, archiver=archiver, capacity=capacity)
-        self.archive: Any
-        if self.archive is None or self.archive is old:
-            self.archive = self.whole_front
-        self._run.history = history = self.whole_front._history
-        history.fit(size, archiver, capacity)
-        return history
-
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        self.pop: Population
-        history = self._follow()
-        alive = members(listed(self.pop) + listed(infills), self.problem.has_constraints())
-        entrants = history.entrants(alive, clone)
-        self.whole_front._recorded = infills if self.archive is self.whole_front else None
-        # Those that the run tolerates for now compete too, but are not remembered.
+        """Choose the next population from the history, where NSGA-II has parents and children."""
+        members = list_individuals(self.pop) + list_individuals(infills)
+        reader = self.get_connection().build_host_for(self, members).reader
+        alive = reader.read_solutions(members)
+        entrants = self.whole_front._history.select_entrants(alive, reader.copy)
+        if self.archive is self.whole_front:
+            self.whole_front._already_recorded = infills
+        # Violators that the run tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
-        entrants = list(dict.fromkeys(entrants + [one for one in violators if one.feas]))
+        entrants += [one for one in violators if one.feas]
         self.pop = self.survival.do(
             self.problem,
-            population(entrants),
+            make_population(list(dict.fromkeys(entrants))),
             n_survive=self.pop_size,
             algorithm=self,
             random_state=self.random_state,
@@ -149,14 +145,41 @@ class KCenterNSGA2(NSGA2):
 
     def _set_optimum(self, **kwargs: Any) -> None:
         # NSGA2 takes the least violation by argmin, which a failed evaluation's NaN would win.
-        self.opt = population([one for one in listed(self.pop) if one.data.get("rank") == 0])
-        if not any(individual.feas for individual in self.opt):
+        best = [one for one in list_individuals(self.pop) if one.data.get("rank") == 0]
+        self.opt = make_population(best)
+        if not any(individual.feas for individual in best):
             self.opt = self.opt[np.argsort(self.opt.get("CV").ravel(), kind="stable")[:1]]
+
+    def _connect(self) -> Connection:
+        """Also check and adopt the settings that a callback or a wrapper may have changed."""
+        if not isinstance(self.survival, KCenterSurvival):
+            raise TypeError(_OWN_SURVIVAL)
+        archiver = self.survival.archiver
+        CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
+        size = checks.count("pop_size", self.pop_size, 1)
+        super()._connect()
+        if self.archive is None:
+            self.archive = self.whole_front
+        history = self.whole_front._history
+        history.adopt_settings(size, archiver, history.archive.capacity)
+        connection = self.get_connection()
+        connection.run.history = history
+        return connection
+
+    def _begin_new_run(self, connection: Connection) -> None:
+        super()._begin_new_run(connection)
+        old, memory = self.whole_front, self.whole_front.memory
+        self.whole_front = KCenterArchive(
+            memory.k, archiver=memory.archiver, capacity=memory.capacity
+        )
+        if self.archive is old:
+            self.archive = self.whole_front
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         if "_run" not in state:
-            # Before format 3, the mating had a memory of its own.
-            self._run = self.mating.run if isinstance(self.mating, IntensifiedMating) else Run()
+            # Before format 3 only an intensified mating held a run, and the front lay beside it.
+            is_intensified = isinstance(self.mating, IntensifiedMating)
+            self._run = self.mating.connection.run if is_intensified else Run()
             self._run.history = self.whole_front._history
-            self._run.origin = (self.start_time or 0) if self.is_initialized else None
+            self._run.is_underway = self.is_initialized

@@ -1,16 +1,14 @@
 """The columns that `KCenterNSGA2` adds to pymoo's table."""
 
-from typing import Any
-
+from pymoo.core.algorithm import Algorithm
 from pymoo.util.display.column import Column
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from pf_archive_pymoo.individuals import members
+from pf_archive_pymoo.individuals import read_solutions
 
 
 class KCenterOutput(MultiObjectiveOutput):
-    """Adds the size of the memory, the radius within which the population covers it, and the
-    number of isolated survivors."""
+    """Adds the memory's size, how closely the population covers it, and the isolated points."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -18,14 +16,15 @@ class KCenterOutput(MultiObjectiveOutput):
         self.radius = Column("radius")
         self.n_isolated = Column("n_isolated", width=10)
 
-    def initialize(self, algorithm: Any) -> None:
+    def initialize(self, algorithm: Algorithm) -> None:
         super().initialize(algorithm)
         self.columns += [self.n_archive, self.radius, self.n_isolated]
 
-    def update(self, algorithm: Any) -> None:
+    def update(self, algorithm: Algorithm) -> None:
         super().update(algorithm)
-        history, constrained = algorithm.whole_front._history, algorithm.problem.has_constraints()
-        size, living = len(history.archive), members(algorithm.pop.tolist(), constrained)
+        history = algorithm.whole_front._history
+        population = read_solutions(algorithm.pop.tolist(), algorithm.problem.has_constraints())
+        size = len(history.archive)
         self.n_archive.set(size)
-        self.radius.set(history.radius(living) if size else None)
+        self.radius.set(history.measure_radius(population) if size else None)
         self.n_isolated.set(int(algorithm.pop.get("isolated").sum()))

@@ -3,12 +3,13 @@
 from typing import Any
 
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 from pymoo.core.survival import Survival
 
 from pf_archive import Archiver
 from pf_archive._host import CheckedArchiver, checks, resolve, survive
-from pf_archive_pymoo.algorithms import refuse
-from pf_archive_pymoo.individuals import objectives, population, violations
+from pf_archive_pymoo.algorithms import refuse_unsupported
+from pf_archive_pymoo.individuals import make_population, read_objectives, read_tolerated_violations
 
 _UNSUPPORTED = {
     "SPEA2": "its tournament reads the strength fitness that only its own survival computes",
@@ -37,7 +38,7 @@ class KCenterSurvival(Survival):
         self.opt = Population()
         """The best rank among the last survivors, which NSGA3 reads from its survival."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name == "ref_points":
             raise AttributeError(
                 "RNSGA3 cannot use KCenterSurvival: it keeps its reference points in its survival"
@@ -45,9 +46,14 @@ class KCenterSurvival(Survival):
         raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def _do(
-        self, problem: Any, pop: Population, *args: Any, n_survive: int | None = None, **kwargs: Any
+        self,
+        problem: Problem | None,
+        pop: Population,
+        *args: Any,
+        n_survive: int | None = None,
+        **kwargs: Any,
     ) -> Population:
-        refuse(
+        refuse_unsupported(
             kwargs.get("algorithm"),
             _UNSUPPORTED,
             "{name} cannot use KCenterSurvival: {reason}. "
@@ -56,17 +62,17 @@ class KCenterSurvival(Survival):
         k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
         individuals = pop.tolist()
         constrained = problem is not None and problem.has_constraints()
-        values = objectives(individuals)
-        violation = violations(individuals, lasting=False) if constrained else None
+        values = read_objectives(individuals)
+        violation = read_tolerated_violations(individuals) if constrained else None
         if values.shape[1] != 2:
             CheckedArchiver(self.archiver).require_objectives(values.shape[1], "the problem")
-        rows, rank, crowding, isolated = survive(values, k, self.archiver, violation)
-        # Backwards, so that an individual listed twice keeps the values of its better place.
-        marks = zip(*(a[::-1].tolist() for a in (rows, rank, crowding, isolated)), strict=True)
-        for row, level, distance, alone in marks:
+        survivors = survive(values, k, self.archiver, violation)
+        for row, rank, crowding, isolated in survivors.list_marks():
             data = individuals[row].data
-            data["rank"], data["crowding"], data["isolated"] = level, distance, alone
-        # An archive hands out other copies at each read.
-        survivors = (pop if type(pop) is Population else population(individuals))[rows]
-        self.opt = survivors[rank == 0]
-        return survivors
+            data["rank"], data["crowding"], data["isolated"] = rank, crowding, isolated
+        if type(pop) is not Population:
+            # An archive hands out other copies at each read, and those would lack the marks.
+            pop = make_population(individuals)
+        chosen = pop[survivors.rows]
+        self.opt = chosen[survivors.rank == 0]
+        return chosen

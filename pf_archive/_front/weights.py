@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,8 +29,8 @@ class WeightsInUserSenses:
     def __call__(self, points: Floats) -> ArrayLike:
         return self.function(self.shown(points))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _stored.reduced("faced weights", dict(vars(self)))
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("faced weights", dict(vars(self)))
 
 
 class BadWeight(ValueError):

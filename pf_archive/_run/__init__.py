@@ -1,1 +1,1 @@
-"""All that a run remembers. An adapter stores one `Run`, and translates for it."""
+"""All that a run remembers. An adapter stores one `run.Run`, and calls its `ask` and `tell`."""

@@ -1,15 +1,16 @@
-"""A run's whole front, and who of it competes for the next population."""
+"""The history is a run's whole front. The next population is chosen from it."""
 
-import copy
+import copy as copying
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._dispatch import kernels, solver
+from pf_archive._framework import Individual
 from pf_archive._front.order import sort
 from pf_archive._front.rows import finite_rows
 from pf_archive._solutions import Solutions
@@ -17,77 +18,115 @@ from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
 
-Clone = Callable[[Any], Any]
-_SAMPLE = 500
+Point = tuple[float, ...]
+
+_RADIUS_SAMPLE = 500
+"""The radius of a front of many objectives is measured on so many of its points."""
 
 
 @dataclass(eq=False)
-class History:
-    """Private copies of the feasible non-dominated individuals. They never change."""
+class History(Generic[Individual]):
+    """Holds private copies of the feasible non-dominated individuals. The copies never change."""
 
     archive: Archive
-    fallback: tuple[float, Any] | None = None
-    """The least violation seen while nothing was feasible, and its individual."""
-    known: frozenset[tuple[float, ...]] = frozenset()
-    """The points last offered. A second offer could bring back those that a capacity dropped."""
+    least_violator: Individual | None = None
+    """This one is offered in place of a front, while nothing has been feasible."""
+    least_violation: float = np.inf
+    recorded: frozenset[Point] = frozenset()
+    """The points of the population, and those recorded since it was chosen. Offering one again
+    could bring back what a capacity has dropped."""
 
-    def fit(self, k: int, archiver: Archiver, capacity: int | None) -> None:
-        """Adopt these settings, if they are new."""
+    def adopt_settings(self, k: int, archiver: Archiver, capacity: int | None) -> None:
         old = self.archive
         if (old.k, old.capacity) != (k, capacity) or old.archiver is not archiver:
             self.archive = Archive(k, archiver=archiver, capacity=capacity).merge(old)
 
-    def record(self, members: Solutions, clone: Clone) -> dict[tuple[float, ...], int]:
-        """Remember those that are new. Returns the first row of each feasible point."""
-        individuals, values, violation = members
-        rows = np.flatnonzero(violation == 0)[::-1]
-        alive = dict(zip(map(tuple, values[rows].tolist()), rows.tolist(), strict=True))
-        if new := [row for point, row in alive.items() if point not in self.known]:
-            self.archive._offer(values[new], individuals[new], clone)
-            self.known = frozenset(alive)
-        elif len(values) and not alive:
-            amounts = np.where(finite_rows(values), violation, np.inf)
-            if amounts.min() < (self.fallback[0] if self.fallback else np.inf):
-                self.fallback = float(amounts.min()), clone(individuals[amounts.argmin()])
-        return alive
+    def offer(self, solutions: Solutions, copy: Callable[[Individual], Individual]) -> None:
+        """Let each of the solutions enter if it is feasible, and nothing held is as good."""
+        feasible = solutions.keep(solutions.violation == 0)
+        if feasible.size:
+            self.archive._offer(feasible.values, feasible.individuals, copy)
+        elif solutions.size:
+            violation = np.where(finite_rows(solutions.values), solutions.violation, np.inf)
+            if violation.min() < self.least_violation:
+                self.least_violator = copy(solutions.individuals[violation.argmin()])
+                self.least_violation = float(violation.min())
 
-    def entrants(self, members: Solutions, clone: Clone) -> list[Any]:
-        """Record the living, then list those from whom the next population is to be chosen.
+    def record(
+        self, solutions: Solutions, copy: Callable[[Individual], Individual]
+    ) -> dict[Point, int]:
+        """Offer those that have not been offered. Return the first row of each feasible point."""
+        # Of equal keys a dict keeps the last that it is given, so the rows go in backwards.
+        rows = np.flatnonzero(solutions.violation == 0)[::-1]
+        points = map(tuple, solutions.values[rows].tolist())
+        first_rows = dict(zip(points, rows.tolist(), strict=True))
+        new_rows = [row for point, row in first_rows.items() if point not in self.recorded]
+        if new_rows:
+            self.offer(solutions.take(np.array(new_rows)), copy)
+            self.recorded = self.recorded.union(first_rows)
+        elif not first_rows:
+            self.offer(solutions, copy)
+        return first_rows
 
-        Once there are enough points these are the representatives; until then, everyone too. A
-        point that is no longer alive returns as a copy.
+    def select_entrants(
+        self, alive: Solutions, copy: Callable[[Individual], Individual]
+    ) -> list[Individual]:
+        """Return those who compete for the next population. `alive` are parents and children.
+
+        They are the front's representatives, and all who are alive until there are enough of those.
+        A point whose individual is no longer alive returns as a copy.
         """
-        alive, everyone = self.record(members, clone), list(members.individuals)
-        store, successors = self.archive._settled(), self._successors()
-        living = members.values[list(alive.values())]
-        rows = successors(store.held.points, living) if successors else store.chosen
+        living_rows = self.record(alive, copy)
+        store = self.archive._settled()
+        find_successors = self._get_successor_rule()
+        if find_successors is None:
+            rows = store.chosen
+        else:
+            rows = find_successors(store.held.points, alive.values[list(living_rows.values())])
         points = list(map(tuple, store.held.points[rows].tolist()))
         held = zip(points, store.held.payloads(rows), strict=True)
-        revived = [clone(one) for point, one in held if point not in alive]
-        self.known = frozenset(alive).union(points)
-        if not successors and len(rows) >= store.k:
-            everyone = [everyone[alive[point]] for point in points if point in alive]
-        return everyone + revived
+        returning = [copy(individual) for point, individual in held if point not in living_rows]
+        self.recorded = frozenset(living_rows).union(points)
 
-    def radius(self, population: Solutions) -> float:
-        """How closely the population covers the front; on a sample, if it is not chosen from it."""
-        store = self.archive._settled()
+        staying: list[Individual] = list(alive.individuals)
+        if find_successors is None and len(rows) >= store.k:
+            staying = [staying[living_rows[point]] for point in points if point in living_rows]
+        return staying + returning
+
+    def list_individuals(self) -> list[Individual]:
+        return self.archive.front.payloads
+
+    def keep(self, wanted: Flags) -> None:
+        """Forget all but some of `list_individuals`. An archive only grows, so it is replaced."""
+        old, held = self.archive, self.archive._settled().held
+        self.archive = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
+        self.archive._offer(held.points[wanted], held.payloads()[wanted], lambda copied: copied)
+        self.recorded = frozenset()
+
+    def measure_radius(self, population: Solutions) -> float:
+        """Return how closely the population covers the front."""
         living = population.values[population.violation == 0]
-        if not (self._successors() and len(living)):
+        if self._get_successor_rule() is None or not len(living):
             return self.archive.radius
-        sample = store.held.points[:: 1 + len(store.held.points) // _SAMPLE]
+        # Here the population is not the archive's own choice, which would be dear to compute.
+        store = self.archive._settled()
+        sample = store.held.points[:: 1 + len(store.held.points) // _RADIUS_SAMPLE]
         points, _, position = sort(np.concatenate([living, sample]))
-        chosen = np.unique(position[: len(living)].clip(0))
-        return solver(store.archiver.place(points, normalized=True)).radius(chosen)
+        centers = np.unique(position[: len(living)].clip(0))
+        return solver(store.archiver.place(points, normalized=True)).radius(centers)
 
-    def _successors(self) -> Callable[[Floats, Floats], Indices] | None:
-        """What stands in for choosing from the whole front. A user's own archiver sees it all."""
-        ours = isinstance(self.archive.archiver, EvenStepArchiver)
-        return kernels(len(self.archive.maximize)).successors if ours else None
+    def _get_successor_rule(self) -> Callable[[Floats, Floats], Indices] | None:
+        """Return what stands in for choosing from a whole front of three or more objectives.
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "History":
-        # pymoo's own history copies the run each generation. The individuals can be shared.
-        return replace(self, archive=copy.copy(self.archive))
+        It finds the few points that can improve on the population. A user's archiver sees them all.
+        """
+        if not isinstance(self.archive.archiver, EvenStepArchiver):
+            return None
+        return kernels(len(self.archive.maximize)).successors
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _stored.reduced("history", dict(vars(self)))
+    def __deepcopy__(self, memo: dict[int, object]) -> "History[Individual]":
+        # pymoo's `save_history` copies the run each generation. The individuals can be shared.
+        return replace(self, archive=copying.copy(self.archive))
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("history", vars(self))

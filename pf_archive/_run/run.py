@@ -1,229 +1,228 @@
-"""A run, generation by generation: `offspring`, the host evaluates and survives, `review`."""
+"""A run, as its adapter sees it. `state` lists what it remembers.
 
-import copy
-import warnings
-from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+    start              The first population is checked, and becomes pending.
+    ask                moves and the framework's mating -> gate -> screen -> pending
+                       (The framework evaluates.)
+    tell               pending -> table of evaluations -> history
+                       (The framework chooses the survivors.)
+    finish_generation  credit, elites and trust -> report
+
+Asks and tells may come in any order. A result may be the object that was asked for, a copy of it,
+a new individual with the same design, or a design that the run never asked for.
+"""
+
+from collections.abc import Sequence
+from itertools import compress, filterfalse
 
 import numpy as np
 
-from pf_archive import _stored
-from pf_archive._arrays import boxed
-from pf_archive._run.history import History
-from pf_archive._screening.screen import FINDS, Screening, candidates
+from pf_archive._arrays import Flags
+from pf_archive._framework import Host, Individual
+from pf_archive._ranking import Ranking
+from pf_archive._run.breeding import Breeder, Offspring
+from pf_archive._run.evaluations import Evaluations
+from pf_archive._run.experience import Results
+from pf_archive._run.fitting import find_usable, follow_space, keep_usable, set_aside_unfit
+from pf_archive._run.reports import write_report
+from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions
-from pf_archive._space import digests as designs
-from pf_archive._space import margins
-from pf_archive._space.variables import described
-from pf_archive.archiver import Archiver
-from pf_archive.intensification import credit
-from pf_archive.intensification.credit import MATING, Baseline
-from pf_archive.intensification.engine import propose
-from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.group import Stock
-from pf_archive.intensification.host import Host
-from pf_archive.intensification.pools import Reserve
-from pf_archive.intensification.report import Report
-from pf_archive.intensification.targets import Standing
+from pf_archive.intensification.credit import MATING
+from pf_archive.survival import survive
 
 
-class Brood(NamedTuple):
-    """A generation's offspring, until they have been evaluated."""
+class Run(RunState[Individual]):
+    """One search. To it, feasible means without any violation, whatever a framework tolerates."""
 
-    offspring: Sequence[Any]
-    names: Sequence[str]
-    """The move behind each."""
-    isolated: int
-    baseline: Baseline | None = None
-    """None if the generation was left to the framework."""
-    opaque: bool | None = None
-    probes: margins.Probes | None = None
+    def start(
+        self, individuals: list[Individual], batch_size: int, host: Host[Individual]
+    ) -> list[Individual]:
+        """Take a first population, and return the one that the framework should go on with.
 
-
-class Run:
-    """All that a run remembers. Feasible means without any violation, whatever a host tolerates.
-
-    But for the history, a field is replaced and never changed in place, so copies share them.
-    """
-
-    def __init__(self) -> None:
-        self.begin()
-
-    def begin(self) -> None:
-        """The one way in which a run starts: with nothing."""
-        self.history: History | None = None
-        """Only where survivors are chosen from it."""
-        self.origin: float | None = None
-        """What the host knows this run by."""
-        self.generation = 0
-        self.accounts: credit.Accounts = {}
-        self.stalled = False
-        self.margins: margins.Margins = None
-        self.reserve: Reserve | None = None
-        self.seen: designs.Seen = ()
-        self.screening: Screening | None = None
-        self.brood: Brood | None = None
-        self.marks: tuple[Any, Any, Any] | None = None
-        """The last survivors' objectives, crowding and isolation, unless the host keeps those."""
-        self._reports: Any = ()
-        """The latest report and the chain of those before it, so that adding one copies none."""
-        self._warned: frozenset[str] = frozenset()
-
-    def offspring(
-        self,
-        standing: Standing,
-        host: Host,
-        n: int,
-        share: float,
-        mating: Callable[[Gate], None],
-        archiver: Archiver,
-    ) -> Brood:
-        """Up to `share` of n children by the moves, and the rest by the framework's `mating`.
-
-        With a screen, many more are bred in that way, and n of them chosen.
+        The two differ only if some designs do not fit the space. Those that are evaluated are left
+        out, and the others are moved inside.
         """
-        population, reserve, seen = standing.members, self.reserve, None
-        if host.distinct:
-            seen = self.seen = designs.added(self.seen, host.digests(list(population.individuals)))
-        baseline, probes, domain = None, None, None
-        if moving := bool(share and n and len(population.values)):
-            baseline = Baseline.of(population, standing.front)
-            reserve = reserve or Reserve.renewed(None, population, baseline.span, host.clone)
-            everyone = population.join(*reserve.parts())
-            domain, X = described(host, everyone.individuals.tolist())
-        elif host.distinct and host.vectors is None:
-            # Without moves, a domain serves only to get away from repeats.
-            domain = described(host, population.individuals.tolist())[0]
-        stepping = moving and domain is not None
-        wanted = candidates(n, searching=stepping) if host.screen is not None else n
-        gate = Gate(host, domain, self.margins if moving else None, wanted, seen)
-        if baseline and reserve:
-            limit = credit.quota(wanted, share, len(baseline.span), self.generation)
-            stock = Stock(everyone, X, gate)
-            probes = propose(stock, standing, reserve, baseline, self.accounts, limit, self.stalled)
-        mating(gate)
-        bred = gate.children, gate.names
-        if host.screen is not None:
-            finds = Gate(host, domain, self.margins, FINDS * n * stepping, seen)
-            bred = self._thinned(gate, finds, n, population, archiver)
-        self.reserve = reserve
-        return self.expect(Brood(*bred, standing.lonely, baseline, not stepping, probes))
+        reader = host.reader
+        follow_space(self, individuals, reader)
+        unevaluated = list(filterfalse(reader.is_evaluated, individuals))
+        self.tell(list(filter(reader.is_evaluated, individuals)), host)
+        set_aside_unfit(self, unevaluated, reader)
 
-    def _thinned(
-        self, gate: Gate, finds: Gate, n: int, population: Solutions, archiver: Archiver
-    ) -> tuple[list[Any], list[str]]:
-        # The population may have been joined by migrants.
-        screening = (self.screening or Screening()).recorded(list(population[0]), gate.host)
-        self.screening, children, names = screening.thinned(
-            gate, finds, n, population, archiver, self.warn
+        fits = find_usable(self, unevaluated, reader)
+        self._add_pending(self._make_breeder(host).describe(list(compress(unevaluated, fits))))
+        population = keep_usable(self, individuals, reader)
+        to_move = list(compress(unevaluated, ~fits))
+        if not population and not to_move:
+            # All are evaluated, and none fits. The best of them show where to begin.
+            to_move = select_best(individuals, batch_size, host)
+        if to_move:
+            moved = self._make_breeder(host).move_inside(to_move, len(to_move))
+            self._add_pending(moved)
+            population += moved.children
+        return population
+
+    def ask(self, n: int, population: Ranking, host: Host[Individual]) -> list[Individual]:
+        """Return up to n children of the population. They are pending until they are told."""
+        members = population.solutions.individuals.tolist()
+        follow_space(self, members, host.reader)
+        self._tell_newcomers(population.solutions, host)
+        self.give_up(self.pending.list_surplus(n), host)
+
+        number = 1 if self.latest_batch is None else self.latest_batch.number + 1
+        breeder = self._make_breeder(host)
+        usable = find_usable(self, members, host.reader)
+        if host.options.is_stock:
+            children = host.mating.breed_as_stock()
+            # DEAP's offspring include unchanged copies, whose results nobody waits for.
+            offspring = breeder.describe(list(filterfalse(host.reader.is_evaluated, children)))
+        elif n and members and not usable.any():
+            offspring = breeder.move_inside(members, n)
+            children = offspring.children
+        else:
+            expected = self.pending.list_expected(self.result_count)
+            parents = population.keep(usable)
+            offspring = breeder.breed(n, parents, number, self.evaluations, expected, self.warn)
+            children = offspring.children
+
+        for child, move in zip(offspring.children, offspring.moves, strict=True):
+            if move != MATING:
+                host.reader.label(child, move)
+        isolated = int(np.count_nonzero(population.isolated))
+        self.latest_batch, proposals = offspring.propose(number, isolated, self.result_count)
+        self.pending = self.pending.add(proposals)
+        self.experience = breeder.experience
+        return children
+
+    def tell(self, individuals: Sequence[Individual], host: Host[Individual]) -> None:
+        """Take evaluated individuals, in any order and grouping. A call that fails takes none.
+
+        A result that the run already has is passed over, unless it was asked for again.
+        """
+        if not individuals:
+            return
+        reader = host.reader
+        solutions = reader.read_solutions(individuals)
+        self._require_same_objectives(solutions)
+        digests = reader.compute_digests(individuals)
+        proposals, pending = self.pending.match(individuals, digests)
+        was_asked = np.array([proposal is not None for proposal in proposals])
+
+        rows = self._read_table_rows(solutions, host)
+        is_known = self.seen.contains(digests) if rows is None else self._find_in_table(rows)
+        is_new = was_asked | ~is_known
+        set_aside_unfit(self, list(compress(individuals, (is_new & ~was_asked).tolist())), reader)
+        usable = find_usable(self, individuals, reader)
+
+        evaluations = self.evaluations
+        if rows is not None and is_new.any():
+            rows = rows._replace(fits=usable).take(np.flatnonzero(is_new))
+            rows = rows.copy_individuals(reader.copy)
+            evaluations = rows if evaluations is None else evaluations.append(rows)
+        unreported = self.unreported
+        teaches = is_new & usable
+        if self.latest_batch is not None and teaches.any():
+            results = Results(solutions.keep(teaches), list(compress(proposals, teaches.tolist())))
+            unreported = (*unreported, results)
+        if self.history is not None:
+            self.history.record(solutions.keep(usable), reader.copy)
+        # These change in one call, so that not even Ctrl-C can part them.
+        vars(self).update(
+            pending=pending,
+            seen=self.seen.add(digests),
+            evaluations=evaluations,
+            unreported=unreported,
+            result_count=self.result_count + int(np.count_nonzero(is_new)),
+            objective_count=solutions.values.shape[1],
         )
-        return children, names
 
-    def record(self, individuals: Sequence[Any], host: Host) -> None:
-        """In a screened run, keep those that were evaluated outside its own broods."""
-        if host.screen is not None:
-            self.screening = (self.screening or Screening()).recorded(individuals, host)
-
-    def evaluations(self) -> list[Any]:
-        ledger = self.screening and self.screening.ledger
-        return ledger.members.individuals.tolist() if ledger else []
-
-    def expect(self, brood: Brood) -> Brood:
-        self.generation, self.brood = self.generation + 1, brood
-        return brood
-
-    def review(self, population: Solutions, host: Host, archiver: Archiver) -> None:
-        """Once the brood is evaluated: learn from it, and report. `population` has survived it."""
-        brood = self.brood
-        if brood is None:
+    def finish_generation(self, survivors: Solutions, host: Host[Individual]) -> None:
+        """Learn from all that has been told since the last generation, and report on it."""
+        self.is_underway = True
+        batch = self.latest_batch
+        if batch is None:
+            # Only the start has been told so far.
             return
-        done = [i for i, child in enumerate(brood.offspring) if host.evaluated(child)]
-        if len(brood.offspring) and not done:
+        usable = survivors.keep(find_usable(self, survivors.individuals.tolist(), host.reader))
+        experience, gains = self.experience.learn(self.unreported, usable, batch, host)
+        generation = 1 if self.reports.latest is None else self.reports.latest.generation + 1
+        accuracy = None if host.options.screen is None else experience.trust.accuracy
+        report = write_report(
+            generation, batch.isolated, self.unreported, survivors, gains, accuracy
+        )
+        vars(self).update(
+            experience=experience,
+            reports=self.reports.add(report),
+            reported_batch=batch.number,
+            unreported=(),
+        )
+
+    def tell_evaluated(self, host: Host[Individual]) -> None:
+        """Tell those of the pending individuals that have been evaluated in place."""
+        self.tell(list(filter(host.reader.is_evaluated, self.pending.list_individuals())), host)
+
+    def give_up(self, individuals: Sequence[Individual], host: Host[Individual]) -> None:
+        """Stop waiting for some pending individuals. Any of them that are evaluated are told."""
+        if individuals:
+            self.tell(list(filter(host.reader.is_evaluated, individuals)), host)
+            self.pending = self.pending.remove(individuals)
+
+    def catch_up(self, population: Solutions, host: Host[Individual]) -> None:
+        """Find the results of a loop that never calls `tell`, and finish their generation."""
+        follow_space(self, population.individuals.tolist(), host.reader)
+        self.tell_evaluated(host)
+        if self.pending.proposals:
+            # The loop may have evaluated copies. Of those, only the survivors can be found.
+            self._tell_newcomers(population, host)
+        batch = self.latest_batch
+        asked_for_none = (
+            batch is not None and batch.size == 0 and batch.number > self.reported_batch
+        )
+        if asked_for_none or any(results.answers_proposals for results in self.unreported):
+            self.finish_generation(population, host)
+        self.is_behind = False
+
+    def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
+        return Breeder(host, self.experience, self.seen, self.pending.collect_digests())
+
+    def _add_pending(self, start: Offspring[Individual]) -> None:
+        _, proposals = start.propose(0, 0, self.result_count)
+        self.pending = self.pending.add(proposals)
+
+    def _tell_newcomers(self, population: Solutions, host: Host[Individual]) -> None:
+        """Tell the members that the run has not heard of, such as those that a callback added."""
+        if not population.size:
             return
-        offspring, names = [brood.offspring[i] for i in done], [brood.names[i] for i in done]
-        gains = dict.fromkeys(names if brood.baseline else (), 0.0)
-        if host.distinct and done:
-            self.seen = designs.added(self.seen, host.digests(offspring))
-        if brood.baseline and done:
-            children, span = host.members(offspring), brood.baseline.span
-            leads = brood.baseline.leads(children, archiver)
-            for name, lead in zip(names, leads.tolist(), strict=True):
-                gains[name] += lead
-            new = children.join(population)
-            self.reserve = Reserve.renewed(self.reserve, new, span, host.clone, brood.opaque)
-            self.accounts = credit.credited(self.accounts, names, leads, len(population.values))
-            self.stalled = brood.baseline.holds(children)
-            if brood.probes:
-                genes = host.genes(offspring)
-                self.margins = margins.narrowed(self.margins, brood.probes, genes, children, span)
-        ours = {id(one) for one, name in zip(offspring, names, strict=True) if name != MATING}
-        made = dict(Counter(name for name in names if name != MATING))
-        survived = len(ours.intersection(map(id, population.individuals)))
-        screened, accuracy = 0, None
-        if self.screening and host.screen is not None:
-            self.screening, screened = self.screening.reviewed(offspring, host, archiver)
-            accuracy = self.screening.trust.accuracy
-        report = Report(self.generation, brood.isolated, made, survived, gains, screened, accuracy)
-        self._reports, self.brood = (report, self._reports), None
+        rows = self._read_table_rows(population, host)
+        if rows is None:
+            digests = host.reader.compute_digests(population.individuals.tolist())
+            is_known = self.seen.contains(digests)
+        else:
+            is_known = self._find_in_table(rows)
+        self.tell(population.individuals[~is_known].tolist(), host)
 
-    def standing(self, population: Solutions, archiver: Archiver) -> Standing:
-        """As the last survival left it, unless the population has been changed since."""
-        if self.marks and np.array_equal(self.marks[0], population.values, equal_nan=True):
-            return Standing(population, *self.marks[1:])
-        return Standing.of(population, archiver)
+    def _read_table_rows(self, solutions: Solutions, host: Host[Individual]) -> Evaluations | None:
+        """Return None if the run keeps no table."""
+        if host.options.screen is None:
+            return None
+        return Evaluations.read(solutions, host.reader, self.evaluations)
 
-    def reports(self, most: float = np.inf) -> list[Report]:
-        """The latest, oldest first."""
-        found: list[Report] = []
-        link = self._reports
-        while link and len(found) < most:
-            report, link = link
-            found.append(report)
-        return found[::-1]
+    def _find_in_table(self, rows: Evaluations) -> Flags:
+        if self.evaluations is None:
+            return np.zeros(rows.size, dtype=np.bool_)
+        return np.isin(rows.keys, self.evaluations.keys)
 
-    def warn(self, message: str) -> None:
-        """Once a run, whatever follows a colon."""
-        if (topic := message.partition(":")[0]) not in self._warned:
-            warnings.warn(message, stacklevel=2)
-            self._warned |= {topic}
+    def _require_same_objectives(self, solutions: Solutions) -> None:
+        count = solutions.values.shape[1]
+        if self.objective_count not in (None, count):
+            raise ValueError(
+                f"these individuals have {count} objectives, but the run's earlier ones have "
+                f"{self.objective_count}"
+            )
 
-    def __copy__(self) -> "Run":
-        """A run that goes on by itself, with the same individuals."""
-        twin = object.__new__(Run)
-        vars(twin).update(vars(self), history=copy.deepcopy(self.history))
-        return twin
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Run":
-        # Only the offspring belong to the host, which is being copied too.
-        twin = self.__copy__()
-        twin.history = copy.deepcopy(self.history, memo)
-        if self.brood is not None:
-            twin.brood = self.brood._replace(offspring=copy.deepcopy(self.brood.offspring, memo))
-        return twin
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """As plain lists, tuples and arrays."""
-        names = "history origin generation accounts stalled margins seen marks"
-        state, brood = {name: getattr(self, name) for name in names.split()}, self.brood
-        state["reports"] = [tuple(vars(report).values()) for report in self.reports()]
-        baseline = brood and brood.baseline and tuple(brood.baseline)
-        state["brood"] = brood and (*brood[:3], baseline, *brood[4:])
-        for name, held in zip(Reserve._fields, self.reserve or (), strict=False):
-            state[name] = held and (held.individuals.tolist(), *held[1:])
-        state["screening"] = self.screening and self.screening.plain()
-        return _stored.reduced("run", state)
-
-    @classmethod
-    def restored(
-        cls, reports: Any, brood: Any, pooled: Any = None, stones: Any = None, **plain: Any
-    ) -> "Run":
-        run = cls()
-        vars(run).update(plain)
-        for fields in reports:
-            run._reports = Report(*fields), run._reports
-        run.brood = brood and Brood(*brood)._replace(baseline=brood[3] and Baseline(*brood[3]))
-        held = [part and Solutions(boxed(part[0]), *part[1:]) for part in (pooled, stones)]
-        run.screening = plain.get("screening") and Screening.restored(*plain["screening"])
-        run.reserve = pooled and Reserve(*held)
-        return run
+def select_best(individuals: list[Individual], n: int, host: Host[Individual]) -> list[Individual]:
+    """Return the n best of some evaluated individuals, in their own order."""
+    if len(individuals) <= n:
+        return individuals
+    _, values, violation = host.reader.read_solutions(individuals)
+    rows = survive(values, n, host.options.archiver, violation).rows
+    return [individuals[row] for row in sorted(rows.tolist())]

@@ -1,7 +1,7 @@
-"""Breed many children, predict their values, and let the archiver choose whom to evaluate.
+"""Screening breeds many candidates, predicts their values, and chooses whom to evaluate.
 
-The `ledger` holds every evaluation. Each generation's `model` fits a `surrogate` to a part of it,
-on the designs' `features`, by `kriging` or the user's `regressor`. It adds the best of a `search`
-on that to the children, and takes the `batch` that best fills the front, as far as `trust` goes.
-`screen` joins these. docs/expensive.md has the reasons.
+`screen` is the way in. For each batch it builds a `model`, which fits a `surrogate` to the
+`outputs` of some evaluations, by a `gaussian_process` or by the user's `regressor`. A `search` on
+the surrogate adds more candidates. The model then takes the `batch` that best fills the front, as
+far as `trust` in it goes. docs/expensive.md has the reasons.
 """

@@ -1,5 +1,7 @@
 """Which of the candidates to evaluate, given their predicted values."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
@@ -7,64 +9,98 @@ from pf_archive._front.order import sort
 from pf_archive._front.weights import BadWeight
 from pf_archive._screening.surrogate import Surrogate
 from pf_archive._solutions import Solutions
-from pf_archive._space.scales import squared_distances
+from pf_archive._space.scales import measure_squared_distances
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.checked import CheckedArchiver
 
-_REMOTE_SHARE, _REMOTEST = 0.3, 0.4
-"""So much of a batch comes from so much of the candidates, those furthest from all that is known.
+_REMOTE_SHARE, _REMOTE_CANDIDATES = 0.3, 0.4
+"""So much of a batch comes from so much of the candidates, those furthest from all known designs.
 The best alone lie so close together that a population shrinks faster than it converges."""
-_BOLD_SHARE, _HOPE = 0.1, 3.0
+_HOPEFUL_SHARE, _HOPE = 0.1, 3.0
 """So much of a batch, of the remote part, is judged as if so many standard deviations better than
 predicted. Otherwise a piece of the front that the model has never seen stays unseen."""
 
 
-def spread(
+class Covered(NamedTuple):
+    """What a batch need not look for again, because it is evaluated or pending."""
+
+    points: Floats
+    """Objective values: the evaluated front, and what is predicted for pending designs."""
+    inputs: Floats
+    """Designs, on the surrogate's scale."""
+
+
+def choose_batch(
     candidates: Solutions,
     X: Floats,
     surrogate: Surrogate,
-    known: Floats,
+    covered: Covered,
     n: int,
     archiver: Archiver,
     rng: np.random.Generator,
 ) -> Indices:
-    """n rows: the `best` of all, then of the remote ones, then of those as they may be at best."""
-    remote, bold = (n * np.array([_REMOTE_SHARE, _BOLD_SHARE]) + rng.random()).astype(int).tolist()
-    first = best(candidates, known, n - remote, archiver)
-    known = np.concatenate([known, candidates.values[first[candidates.violation[first] == 0]]])
-    inputs, rest = surrogate.features(X), np.delete(np.arange(len(X)), first)
-    distances = squared_distances(inputs[rest], np.concatenate([surrogate.inputs, inputs[first]]))
-    rest = rest[(-distances.min(axis=1)).argsort(kind="stable")]
-    rest = rest[: max(remote, int(_REMOTEST * len(rest)))]
-    second = rest[best(candidates.take(rest), known, remote - bold, archiver)]
-    if not bold or not len(rest := np.setdiff1d(rest, second)):
-        return np.concatenate([first, second])
-    hoped = candidates.take(rest)._replace(values=surrogate(X[rest], -_HOPE)[0])
-    return np.concatenate([first, second, rest[best(hoped, known, bold, archiver)]])
+    """Return n rows of the candidates, whose encoded designs are X.
+
+    They are the best of all, then the best of the remote ones, then the most hopeful of those.
+    """
+    # A random fraction rounds both shares fairly, also in a batch of one.
+    fraction = rng.random()
+    remote_count = int(n * _REMOTE_SHARE + fraction)
+    hopeful_count = int(n * _HOPEFUL_SHARE + fraction)
+
+    best = fill_front(candidates, covered.points, n - remote_count, archiver)
+    if not remote_count:
+        return best
+    feasible_best = best[candidates.violation[best] == 0]
+    points = np.concatenate([covered.points, candidates.values[feasible_best]])
+
+    inputs = surrogate.scale.transform(X)
+    others = np.delete(np.arange(len(X)), best)
+    known_inputs = np.concatenate([covered.inputs, inputs[best]])
+    distances = measure_squared_distances(inputs[others], known_inputs).min(axis=1)
+    furthest_first = others[(-distances).argsort(kind="stable")]
+    remote = furthest_first[: max(remote_count, int(_REMOTE_CANDIDATES * len(others)))]
+    count = remote_count - hopeful_count
+    best_remote = remote[fill_front(candidates.take(remote), points, count, archiver)]
+
+    left = np.setdiff1d(remote, best_remote)
+    if not (hopeful_count and len(left)):
+        return np.concatenate([best, best_remote])
+    hoped_values, _ = surrogate.predict(X[left], -_HOPE)
+    hoped = candidates.take(left)._replace(values=hoped_values)
+    hopeful = left[fill_front(hoped, points, hopeful_count, archiver)]
+    return np.concatenate([best, best_remote, hopeful])
 
 
-def best(candidates: Solutions, known: Floats, n: int, archiver: Archiver) -> Indices:
-    """n rows. Of those that would join the `known` front, the ones that best fill its holes.
+def fill_front(candidates: Solutions, known: Floats, n: int, archiver: Archiver) -> Indices:
+    """Return n rows: of those that would join the front of the `known` points, the most needed.
 
-    If they are too few, the same again without them, then without the known front as a rival;
-    and last those that violate, least first.
+    The archiver chooses them with the known points as fixed centres. If too few would join, the
+    same is done again without those chosen, and then without the known points as rivals. Those
+    that violate come last, least first.
     """
     _, values, violation = candidates
-    rest, chosen = np.flatnonzero(violation == 0), np.empty(0, dtype=np.int64)
+    left = np.flatnonzero(violation == 0)
+    chosen = np.empty(0, dtype=np.int64)
     rivals = centers = known
-    while len(chosen) < n and len(rest):
-        points, rows, _ = sort(np.concatenate([rivals, values[rest]]))
-        new = np.flatnonzero(rows >= len(rivals))
-        if not len(new):
+    while len(chosen) < n and len(left):
+        front = sort(np.concatenate([rivals, values[left]]))
+        joining = np.flatnonzero(front.rows >= len(rivals))
+        if not len(joining):
             rivals = rivals[:0]
             continue
-        if len(new) > n - len(chosen):
+        room = n - len(chosen)
+        if len(joining) > room:
             try:
-                new = CheckedArchiver(archiver).choose_beside(points, new, centers, n - len(chosen))
+                joining = CheckedArchiver(archiver).choose_beside(
+                    front.points, joining, centers, room
+                )
             except BadWeight as error:
                 raise error.among(values) from None
-        taken = rows[new] - len(rivals)
-        chosen, rest = np.concatenate([chosen, rest[taken]]), np.delete(rest, taken)
-        centers = np.concatenate([centers, points[new]])
+        taken = front.rows[joining] - len(rivals)
+        chosen = np.concatenate([chosen, left[taken]])
+        left = np.delete(left, taken)
+        centers = np.concatenate([centers, front.points[joining]])
     violators = np.flatnonzero(violation)
-    return np.concatenate([chosen, violators[violation[violators].argsort(kind="stable")]])[:n]
+    least_first = violators[violation[violators].argsort(kind="stable")]
+    return np.concatenate([chosen, least_first])[:n]

@@ -1,8 +1,8 @@
 """A user's model in place of the built-in one."""
 
+import contextlib
 import copy
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from pf_archive._screening.warps import Warps
 
 
 class Regressor(Protocol):
-    def fit(self, X: Any, y: Any, /) -> Any: ...
+    """A model in the manner of scikit-learn's."""
+
+    def fit(self, X: Any, y: Any, /) -> object: ...
 
     def predict(self, X: Any, /) -> Any: ...
 
@@ -19,52 +21,69 @@ class Regressor(Protocol):
 Screen = bool | Regressor | None
 
 
-def checked_screen(screen: Any) -> Screen:
-    """True, a regressor, or None for no screening."""
+def check_screen(screen: object) -> Screen:
+    """Read ``screen=`` as True for the built-in model, a regressor, or None for no screening."""
     if screen is None or isinstance(screen, bool | np.bool_):
         return True if screen else None
     if isinstance(screen, type):
         raise TypeError(f"screen takes a regressor, not its class: write {screen.__name__}()")
-    if not all(callable(getattr(screen, name, None)) for name in ("fit", "predict")):
+    if not (_has_method(screen, "fit") and _has_method(screen, "predict")):
         raise TypeError(
             f"screen must be True, False, or a regressor with fit and predict, not {screen!r}"
         )
+    regressor = cast(Regressor, screen)
     try:
-        copy.deepcopy(screen)
+        _copy_unfitted(regressor)
     except Exception as error:
         raise TypeError(
             f"screen fits copies of the regressor, but copying failed: {error}"
         ) from None
-    return screen  # type: ignore[no-any-return]
+    return regressor
 
 
-def fitted(
-    regressor: Regressor, X: Floats, Y: Floats, rng: np.random.Generator
-) -> Callable[[Floats, float], Floats]:
-    """Copies that predict `Y`: one for all columns, or else one for each. They know no caution."""
-    warps = [Warps.of(y) for y in Y.T]
-    scales = [int(warp.misfit().argmin()) for warp in warps]
-    Z = np.transpose([warp.Z[:, scale] for warp, scale in zip(warps, scales, strict=True)])
-    seed = int(rng.integers(2**31))
-    # scikit-learn warns of a table with one column.
-    together, apart = [Z], list(Z.T)
-    first, second = (together, apart) if len(apart) > 1 else (apart, together)
-    try:
-        models = [_fit(regressor, X, z, seed) for z in first]
-    except Exception:
-        models = [_fit(regressor, X, z, seed) for z in second]
+class FittedRegressor:
+    """Copies of a regressor that predict the columns of Y: one for all, or else one for each."""
 
-    def predict(X: Floats, caution: float) -> Floats:
-        Z = np.hstack([np.reshape(model.predict(X.copy()), (len(X), -1)) for model in models])
-        return np.transpose([w.undone(z, s) for w, z, s in zip(warps, Z.T, scales, strict=True)])
+    def __init__(
+        self, regressor: Regressor, X: Floats, Y: Floats, rng: np.random.Generator
+    ) -> None:
+        self._warps = [(warps, warps.choose_likeliest()) for warps in map(Warps.fit, Y.T)]
+        Z = np.transpose([warps.Z[:, chosen] for warps, chosen in self._warps])
+        seed = int(rng.integers(2**31))
+        first_try, second_try = [Z], list(Z.T)
+        if len(self._warps) == 1:
+            # scikit-learn warns of a table with one column.
+            first_try, second_try = second_try, first_try
+        try:
+            self._models = [_fit_copy(regressor, X, z, seed) for z in first_try]
+        except Exception:
+            self._models = [_fit_copy(regressor, X, z, seed) for z in second_try]
 
-    return predict
+    def predict(self, X: Floats, caution: float = 0.0) -> Floats:
+        """A regressor gives no standard deviation, so `caution` changes nothing."""
+        Z = np.hstack([np.reshape(model.predict(X.copy()), (len(X), -1)) for model in self._models])
+        columns = zip(self._warps, Z.T, strict=True)
+        return np.transpose([warps.unwarp(z, chosen) for (warps, chosen), z in columns])
 
 
-def _fit(regressor: Regressor, X: Floats, z: Floats, seed: int) -> Any:
-    model: Any = copy.deepcopy(regressor)
+def _has_method(model: object, name: str) -> bool:
+    # Some of scikit-learn's models hide `predict` until they are fitted, but their class has it.
+    return callable(getattr(model, name, None)) or callable(getattr(type(model), name, None))
+
+
+def _copy_unfitted(regressor: Regressor) -> Regressor:
+    """Copy a model, without what it has learnt if scikit-learn knows how to leave that out."""
+    if hasattr(regressor, "__sklearn_clone__"):
+        # This fails for a subclass whose constructor does not follow scikit-learn's rules.
+        with contextlib.suppress(Exception):
+            return cast(Regressor, regressor.__sklearn_clone__())
+    return copy.deepcopy(regressor)
+
+
+def _fit_copy(regressor: Regressor, X: Floats, z: Floats, seed: int) -> Regressor:
+    model = _copy_unfitted(regressor)
     if hasattr(model, "get_params") and hasattr(model, "set_params"):
-        # Left open, they would draw from numpy's global state, which no checkpoint holds.
+        # An open seed would draw from numpy's global state, which no checkpoint holds.
         settings = model.get_params().items()
         open_seeds = [name for name, value in settings if value is None and "random_state" in name]
         model.set_params(**dict.fromkeys(open_seeds, seed))

@@ -1,89 +1,144 @@
-"""What a screened run remembers, and how it thins many children to one batch."""
+"""Thins many candidates to the one batch that is evaluated."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import boxed
-from pf_archive._screening.ledger import Ledger, recorded
-from pf_archive._screening.model import Learnt, Model
-from pf_archive._screening.surrogate import ModelError
-from pf_archive._screening.trust import Trust
+from pf_archive._arrays import Floats, Indices, boxed
+from pf_archive._framework import Host, Individual
+from pf_archive._run.evaluations import Evaluations
+from pf_archive._screening.batch import choose_batch
+from pf_archive._screening.model import TRAINING_ROWS, LastFit, Model, fit_model
+from pf_archive._screening.search import search_surrogate
+from pf_archive._screening.surrogate import ModelError, raise_model_errors
+from pf_archive._screening.trust import Prediction
 from pf_archive._solutions import Solutions
-from pf_archive._space import digests as designs
-from pf_archive.archiver import Archiver
+from pf_archive._space.digests import DigestSet
+from pf_archive._space.placement import Placer
+from pf_archive._space.tables import has_labels, require_one_width
 from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.host import Host
+from pf_archive.intensification.groups import Parents
 
-FINDS = 3
-"""How many batches' worth of children a search on the model adds."""
+MODEL = "model"
+"""The candidates that the search on the surrogate finds are reported under this name."""
+_SEARCHED_BATCHES = 3
+"""The search adds so many batches' worth of candidates."""
+_CAUTION = 0.35
+"""The final choice adds so many standard deviations to each objective, since a search finds the
+model's errors as readily as true gains."""
 
 
-def candidates(n: int, *, searching: bool) -> int:
-    """How many children to breed for a batch of n."""
-    return n and max(n, 20) * (3 if searching else 10)
+def count_candidates(n: int, *, opaque: bool) -> int:
+    """Return how many children to breed for a batch of n. Without a search, more are needed."""
+    if n == 0:
+        return 0
+    return max(n, 20) * (10 if opaque else 3)
 
 
-class Screening(NamedTuple):
-    """Replaced and never changed in place, as the rest of a run."""
+class Choice(NamedTuple):
+    """The batch, as places in the list of candidates."""
 
-    ledger: Ledger | None = None
-    learnt: Learnt = Learnt()
-    trust: Trust = Trust()
+    rows: Indices
+    predictions: list[Prediction] | None
+    """There is one for each row, unless the model failed."""
+    fit: LastFit
 
-    def recorded(self, individuals: Sequence[Any], host: Host) -> "Screening":
-        """With those of the evaluated individuals that it has not heard of."""
-        return self._replace(ledger=recorded(self.ledger, individuals, host))
 
-    def reviewed(
-        self, children: Sequence[Any], host: Host, archiver: Archiver
-    ) -> "tuple[Screening, int]":
-        """With a generation's evaluated children. Also returns how many the model had chosen."""
-        ledger = recorded(self.ledger, children, host, fresh=True)
-        if ledger is None or not children:
-            return self, 0
-        trust, chosen = self.trust.reviewed(ledger, len(children), archiver)
-        return self._replace(ledger=ledger, trust=trust), chosen
+class Screener(Generic[Individual]):
+    """Chooses among the children of a full gate. Its search adds further `candidates`.
 
-    def plain(self) -> tuple[Any, ...]:
-        """As lists, tuples and arrays, for a pickle."""
-        ledger: Any = self.ledger
-        ledger = ledger and (ledger.members[0].tolist(), *ledger.members[1:], *ledger[1:])
-        return ledger, tuple(self.learnt), tuple(self.trust)
+    `seen` holds the evaluated and the pending designs. Without a `placer` there is no search.
+    """
 
-    @classmethod
-    def restored(cls, ledger: Any, learnt: Any, trust: Any) -> "Screening":
-        ledger = ledger and Ledger(Solutions(boxed(ledger[0]), *ledger[1:3]), *ledger[3:])
-        return cls(ledger, Learnt(*learnt), Trust(*trust))
+    def __init__(
+        self, gate: Gate[Individual], host: Host[Individual], placer: Placer | None, seen: DigestSet
+    ) -> None:
+        self.candidates = list(gate.children)
+        self.digests = list(gate.digests)
+        self.moves = list(gate.moves)
+        self._host = host
+        self._rng = host.operators.rng
+        self._placer = placer
+        digests = np.array(self.digests, dtype=np.uint64)
+        # A gate takes repeats once it finds nothing new. The model does not choose them.
+        self._is_new = ~seen.find_repeats(digests)
+        self._seen = seen.join(DigestSet().add(digests))
 
-    def thinned(
+    def choose(
         self,
-        gate: Gate,
-        finds: Gate,
         n: int,
-        population: Solutions,
-        archiver: Archiver,
+        model_share: float,
+        evaluations: Evaluations,
+        last_fit: LastFit,
+        population: Sequence[Individual],
+        pending: Sequence[Individual],
         warn: Callable[[str], None],
-    ) -> "tuple[Screening, list[Any], list[str]]":
-        """n of the children in `gate`, and of those that a search adds to the empty `finds`."""
-        children, names, host, after = gate.children, gate.names, gate.host, self
-        digests = host.digests(children)
-        new = ~designs.repeated(finds.seen or (), digests)
-        order = np.lexsort((host.rng.random(len(new)), ~new))
-        rows = order[:n]
+    ) -> Choice:
+        """Return n candidates: `model_share` of them the model's choice, and the rest at random."""
+        new_first = np.lexsort((self._rng.random(len(self.candidates)), ~self._is_new))
+        screen = self._host.options.screen
+        assert screen is not None and screen is not False
+        width = evaluations.X.shape[1]
         try:
-            if self.ledger is not None and children:
-                model = Model(self.ledger, self.learnt, population, host)
-                # While all outcomes are alike, as when every design fails, nothing is modelled.
-                share = self.trust.share * bool(model.surrogate.models)
-                if finds.n and share:
-                    finds.seen = designs.added(finds.seen or (), digests)
-                    model.offer(children, finds, archiver)
-                children, names = children + finds.children, names + finds.names
-                new = np.concatenate([new, np.ones(len(finds.children), dtype=np.bool_)])
-                rows, pending = model.choice(children, order, new, n, share, archiver)
-                after = Screening(self.ledger, model.learnt, self.trust._replace(pending=pending))
+            population_X = self._encode(population[:TRAINING_ROWS], width)
+            pending_X = self._encode(pending, width)
+            space = self._host.reader.space
+            model = fit_model(
+                evaluations, last_fit, space, population_X, pending_X, screen, self._rng
+            )
+            if model.surrogate.is_constant:
+                model_share = 0
+            if model_share and self._placer is not None:
+                self._add_searched_candidates(model, self._placer, _SEARCHED_BATCHES * n)
+            return self._choose_by_model(model, n, model_share, new_first)
         except ModelError as error:
             warn(f"screening failed, and each generation in which it does goes unscreened: {error}")
-        return after, [children[row] for row in rows], [names[row] for row in rows]
+            return Choice(new_first[:n], None, last_fit)
+
+    def _add_searched_candidates(self, model: Model, placer: Placer, count: int) -> None:
+        """Search the surrogate from the known designs and the candidates, and add the best."""
+        X = self._encode(self.candidates, model.known.X.shape[1])
+        predicted = Solutions(boxed(self.candidates), *model.surrogate.predict(X))
+        X = np.concatenate([model.known.X, X])
+        if X.shape[1] != placer.space.width or has_labels(X):
+            return
+        start = Parents(model.known.solutions.join(predicted), placer.move_inside(X))
+        archiver = self._host.options.archiver
+        found = search_surrogate(start, model.surrogate, placer, self._seen, archiver, model.effort)
+
+        best = found.take(self._choose_best(model, found, count))
+        gate = Gate(count, self._host, placer, self._seen, DigestSet())
+        if len(best.X):
+            children = gate.build_children(best.X, best.solutions.individuals.tolist())
+            gate.admit(children, [MODEL] * len(children))
+        self.candidates += gate.children
+        self.digests += gate.digests
+        self.moves += gate.moves
+        self._is_new = np.concatenate([self._is_new, np.ones(len(gate.children), dtype=np.bool_)])
+
+    def _choose_by_model(self, model: Model, n: int, share: float, new_first: Indices) -> Choice:
+        X = self._encode(self.candidates, model.known.X.shape[1])
+        count = int(share * n + self._rng.random())
+        cautious = Solutions(boxed(self.candidates), *model.surrogate.predict(X, _CAUTION))
+        new = np.flatnonzero(self._is_new)
+        chosen = new[self._choose_best(model, Parents(cautious, X).take(new), count)]
+        rows = np.concatenate([chosen, new_first[~np.isin(new_first, chosen)]])[:n]
+
+        outcomes = np.column_stack(model.surrogate.predict(X[rows]))
+        predictions = [Prediction(row, place < len(chosen)) for place, row in enumerate(outcomes)]
+        return Choice(rows, predictions, model.fit)
+
+    def _choose_best(self, model: Model, candidates: Parents, n: int) -> Indices:
+        solutions, X = candidates
+        archiver = self._host.options.archiver
+        return choose_batch(solutions, X, model.surrogate, model.covered, n, archiver, self._rng)
+
+    @raise_model_errors()
+    def _encode(self, individuals: Sequence[Individual], width: int) -> Floats:
+        if not individuals:
+            return np.empty((0, width))
+        reader = self._host.reader
+        X = reader.space.encode(reader.read_designs(individuals))
+        require_one_width(width, X.shape[1])
+        return X

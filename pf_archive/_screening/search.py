@@ -1,66 +1,84 @@
-"""A few generations of the moves on the model alone, which cost no evaluation."""
+"""A few generations of the moves on the surrogate alone, which cost no evaluation."""
 
 import numpy as np
 
 from pf_archive._arrays import Indices
+from pf_archive._ranking import Ranking
 from pf_archive._screening.surrogate import Surrogate
 from pf_archive._solutions import Solutions, measure_ranges
-from pf_archive._space import digests as designs
+from pf_archive._space.digests import DigestSet, digest_rows
+from pf_archive._space.placement import Placer
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import pools
-from pf_archive.intensification.group import Group, Stock
-from pf_archive.intensification.moves import ON_VECTORS
-from pf_archive.intensification.targets import Population, Standing
+from pf_archive.intensification.elites import Pools, make_directions, rank_in_directions
+from pf_archive.intensification.groups import Group, Parents
+from pf_archive.intensification.moves import BY_STEPS, Source
+from pf_archive.intensification.targets import Population
 from pf_archive.survival import survive
 
-ROUNDS, SURVIVORS, CHILDREN = 4, 24, 225
+_GENERATIONS, _POPULATION_SIZE, _CHILDREN = 4, 24, 225
 _MOVES = [
-    ON_VECTORS[name]
+    BY_STEPS[name]
     for name in ["near", "sparse", "swap", "redraw", "bound", "slope", "line", "pool", "leap"]
 ]
 
 
-def searched(stock: Stock, surrogate: Surrogate, archiver: Archiver, effort: float) -> Stock:
-    """New designs bred from `stock`, with predicted values, and as individuals their ancestors."""
-    members, X, gate = stock
-    seen, given = designs.added(gate.seen or (), designs.of_table(X)), len(X)
-    alive = np.arange(given)
-    for _ in range(round(effort * ROUNDS)):
-        alive, groups = _survivors(Stock(members, X, gate), alive, archiver)
-        moves = [move for move in _MOVES if move.group in groups]
-        made = [move.make(groups[move.group], CHILDREN // len(moves)) for move in moves]
-        pairs = zip(moves, made, strict=True)
-        parents = alive[
-            np.concatenate([groups[move.group].rows[picks] for move, (picks, _) in pairs])
-        ]
-        steps = gate.inside(np.concatenate([steps for _, steps in made]), X[parents])
-        new = ~designs.repeated(seen, digests := designs.of_table(steps))
-        if not new.any():
+def search_surrogate(
+    start: Parents,
+    surrogate: Surrogate,
+    placer: Placer,
+    seen: DigestSet,
+    archiver: Archiver,
+    effort: float,
+) -> Parents:
+    """Return every new design that the search breeds from `start`, with its predicted values.
+
+    None is an individual yet, so each is listed with the individual of `start` that it stems from.
+    """
+    everyone = start
+    seen = seen.add(digest_rows(start.X))
+    alive = np.arange(len(start.X))
+    for _ in range(round(effort * _GENERATIONS)):
+        alive, groups = _select_parents(everyone, alive, archiver, placer.rng)
+        moves = [move for move in _MOVES if move.source in groups]
+        parent_rows, steps = [], []
+        for move in moves:
+            group = groups[move.source]
+            made = move.make(group, _CHILDREN // len(moves), placer)
+            parent_rows.append(alive[group.rows[made.parents]])
+            steps.append(made.X)
+        parents = np.concatenate(parent_rows)
+        X = placer.place(np.concatenate(steps), everyone.X[parents])
+
+        digests = digest_rows(X)
+        is_new = ~seen.find_repeats(digests)
+        if not is_new.any():
             break
-        seen, steps = designs.added(seen, digests), steps[new]
-        children = Solutions(
-            members.individuals[parents[new]], *surrogate(steps.astype(np.float64))
-        )
-        alive = np.concatenate([alive, len(X) + np.arange(len(steps))])
-        members, X = members.join(children), np.concatenate([X, steps])
-    return Stock(members.take(np.arange(given, len(X))), X[given:], gate)
+        seen = seen.add(digests)
+        X = X[is_new]
+        children = Solutions(everyone.solutions.individuals[parents[is_new]], *surrogate.predict(X))
+        alive = np.concatenate([alive, len(everyone.X) + np.arange(len(X))])
+        everyone = Parents(everyone.solutions.join(children), np.concatenate([everyone.X, X]))
+    return everyone.take(np.arange(len(start.X), len(everyone.X)))
 
 
-def _survivors(
-    stock: Stock, alive: Indices, archiver: Archiver
-) -> tuple[Indices, dict[str, Group]]:
-    """Those of the rows `alive` that breed, a population and then its pools, and their groups."""
-    members = stock.members.take(alive)
-    rows, _, crowding, isolated = survive(members.values, SURVIVORS, archiver, members.violation)
-    standing = Standing(members.take(rows), crowding, isolated)
-    span = measure_ranges(standing.members.values[standing.front], standing.members.values)
-    directions = pools.directions(span, inner=False)
-    alive = alive[np.concatenate([rows, np.setdiff1d(pools.ranked(members, directions), rows)])]
-    stock = Stock(stock.members.take(alive), stock.X[alive], stock.gate)
-    groups: dict[str, Group] = {"population": Population(stock, standing, span)}
-    if len(span) == 2:
-        groups["two objectives"] = groups["population"]
-        groups["pools"] = pools.Pools(stock, np.arange(len(alive)), directions)
-    if isolated.any():
-        groups["isolated"] = groups["population"]
+def _select_parents(
+    everyone: Parents, alive: Indices, archiver: Archiver, rng: np.random.Generator
+) -> tuple[Indices, dict[Source, Group]]:
+    """Return those of the rows `alive` that go on, a population and its pools, and their groups."""
+    solutions = everyone.solutions.take(alive)
+    survivors = survive(solutions.values, _POPULATION_SIZE, archiver, solutions.violation)
+    ranking = Ranking(solutions.take(survivors.rows), survivors.crowding, survivors.isolated)
+    ranges = measure_ranges(ranking.solutions.values[ranking.front], ranking.solutions.values)
+    directions = make_directions(ranges, inner=False)
+    only_in_pools = np.setdiff1d(rank_in_directions(solutions, directions), survivors.rows)
+    alive = alive[np.concatenate([survivors.rows, only_in_pools])]
+
+    parents = everyone.take(alive)
+    population = Population(parents, ranking, ranges, rng)
+    groups: dict[Source, Group] = {Source.POPULATION: population}
+    if len(ranges) == 2:
+        groups[Source.TWO_OBJECTIVES] = population
+        groups[Source.POOLS] = Pools(parents, np.arange(len(alive)), directions, rng)
+    if survivors.isolated.any():
+        groups[Source.ISOLATED] = population
     return alive, groups

@@ -1,92 +1,118 @@
 """How much of a batch the model may choose: by its accuracy, and by what its choices gained."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from pf_archive import _stored
 from pf_archive._arrays import Floats
-from pf_archive._front.order import find_feasible_front
-from pf_archive._screening.ledger import Ledger
-from pf_archive._solutions import measure_ranges
-from pf_archive._space import digests as designs
+from pf_archive._solutions import Solutions
 from pf_archive.archiver import Archiver
-from pf_archive.intensification import credit
+from pf_archive.intensification.credit import Accounts
+from pf_archive.intensification.leads import Baseline
 
 RECENT = 20
-"""So many predictions are judged, or a whole batch if it is larger."""
-_LEAST, _MOST = 0.2, 0.95
-"""The model's share, by what its children earn. Either kind of child can so show that it earns."""
-_ACCURACIES = 0.1, 0.4
+"""So many of the latest predictions are judged, or a whole batch if it is larger."""
+_LEAST_SHARE, _MOST_SHARE = 0.2, 0.95
+"""The model's share stays between these, so that either kind of child can show that it earns."""
+_USELESS_ACCURACY, _FULL_ACCURACY = 0.1, 0.4
 """Below the first the model chooses nobody, and from the second all that it has earned. It still
 predicts, so it regains trust at no cost."""
-_CHOSEN, _PLAIN = "chosen", "plain"
-_PRIOR = {_CHOSEN: (10.0, 5.0), _PLAIN: (2.5, 5.0)}
-"""As if five children of each kind had been seen, and the model's had earned four times as much."""
+_CHOSEN, _UNSCREENED = "chosen", "plain"
+"""These are the accounts of the children that the model chose, and of the rest of the batch."""
+_FIRST_ACCOUNTS = Accounts({_CHOSEN: 10.0, _UNSCREENED: 2.5}, {_CHOSEN: 5.0, _UNSCREENED: 5.0})
+"""It is as if five of each had been seen, and the model's had earned four times as much."""
 _SURPRISE = 1e-3
-"""The lead that a plain child is credited with beforehand, for what the model cannot foresee. So a
-model that only polishes the front makes way. With more objectives, most leads are smaller."""
+"""An unscreened child gets this much more lead, for what the model cannot foresee. So a model that
+only polishes the front makes way. It is left out with more objectives, where leads are smaller."""
 
-Pending = Mapping[int, tuple[Floats, bool]]
-"""For a child's digest: its predicted values and violation, and whether the model chose it."""
+
+class Prediction(NamedTuple):
+    """What the model expected of a child."""
+
+    outcome: Floats
+    """The objective values, followed by the violation."""
+    is_chosen: bool
+    """Whether the child is in its batch because the model chose it."""
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("prediction", self._asdict())
 
 
 class Trust(NamedTuple):
-    pending: Pending | None = None
-    recent: Floats | None = None
-    """The last such predictions, and beside each what came of it."""
-    accounts: credit.Accounts = _PRIOR
+    """The model's record so far."""
 
-    def reviewed(self, ledger: Ledger, count: int, archiver: Archiver) -> "tuple[Trust, int]":
-        """Once the ledger ends in `count` children. Also returns how many the model chose."""
-        before, digests = len(ledger.X) - count, designs.of_table(ledger.X[-count:]).tolist()
-        pending = self.pending or {}
-        rows = [before + row for row, digest in enumerate(digests) if digest in pending]
-        if not rows:
-            return self, 0
-        predicted, chosen = zip(*(pending[digests[row - before]] for row in rows), strict=True)
-        children = ledger.members.take(np.array(rows))
-        recent = np.stack([predicted, np.column_stack(children[1:])], axis=1)
-        if self.recent is not None:
-            recent = np.concatenate([self.recent, recent])[-max(RECENT, len(rows)) :]
-        old = ledger.members.take(np.arange(before))
-        front = find_feasible_front(old.values, old.violation)[0]
-        baseline = credit.Baseline(front, measure_ranges(front, old.values), old.violation.min())
-        names = [_CHOSEN if one else _PLAIN for one in chosen]
-        leads = baseline.leads(children, archiver)
-        leads[np.logical_not(chosen)] += _SURPRISE * (len(baseline.span) == 2)
-        accounts = credit.credited(self.accounts, names, leads, RECENT)
-        return Trust(None, recent, accounts), sum(chosen)
-
-    @property
-    def accuracy(self) -> float | None:
-        """The rank correlation of predictions and outcomes, averaged over the objectives."""
-        if self.recent is None:
-            return None
-        *objectives, violation = (_correlation(*pair) for pair in self.recent.T)
-        # Children chosen to be feasible tell little of how well violations are predicted.
-        found = [value for value in objectives if value is not None]
-        return float(np.mean(found)) if found else violation
+    accounts: Accounts = _FIRST_ACCOUNTS
+    predicted: Floats | None = None
+    """The latest predicted outcomes, one a row."""
+    actual: Floats | None = None
+    """What came of each."""
+    accuracy: float | None = None
+    """The rank correlation of the two, averaged over the objectives."""
 
     @property
     def share(self) -> float:
-        """Of the next batch, for the model to choose."""
-        total, count = np.array([self.accounts[name] for name in (_CHOSEN, _PLAIN)]).T + 1
-        merits, accuracy = (total / count) ** 2, self.accuracy
-        earned = _LEAST + (_MOST - _LEAST) * min(1.0, 1.5 * merits[0] / merits.sum())
-        return float(earned * (1 if accuracy is None else np.interp(accuracy, _ACCURACIES, (0, 1))))
+        """The share of the next batch that the model may choose."""
+        chosen, unscreened = map(self.accounts.compute_merit, (_CHOSEN, _UNSCREENED))
+        # The model gets its full share once it has twice the merit of the unscreened children.
+        success = min(1.0, 1.5 * chosen / (chosen + unscreened))
+        earned = _LEAST_SHARE + (_MOST_SHARE - _LEAST_SHARE) * success
+        if self.accuracy is None:
+            return earned
+        return earned * float(np.interp(self.accuracy, (_USELESS_ACCURACY, _FULL_ACCURACY), (0, 1)))
+
+    def learn(
+        self,
+        predictions: Sequence[Prediction],
+        children: Solutions,
+        baseline: Baseline,
+        batch_size: int,
+        archiver: Archiver,
+    ) -> "Trust":
+        """Return the record once these children of one batch are evaluated."""
+        predicted = np.array([prediction.outcome for prediction in predictions])
+        actual = np.column_stack([children.values, children.violation])
+        if self.predicted is not None and self.actual is not None:
+            judged = max(RECENT, batch_size)
+            predicted = np.concatenate([self.predicted, predicted])[-judged:]
+            actual = np.concatenate([self.actual, actual])[-judged:]
+
+        is_chosen = np.array([prediction.is_chosen for prediction in predictions])
+        leads = baseline.measure_leads(children, archiver)
+        if baseline.objectives == 2:
+            leads[~is_chosen] += _SURPRISE
+        makers = [_CHOSEN if chosen else _UNSCREENED for chosen in is_chosen]
+        accounts = self.accounts.add_leads(makers, leads, batch_size, RECENT)
+        return Trust(accounts, predicted, actual, measure_accuracy(predicted, actual))
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("trust", self._asdict())
 
 
-def _correlation(predicted: Floats, actual: Floats) -> float | None:
-    """Spearman's, if there are enough outcomes and they differ."""
-    known = ~np.isnan(actual)
-    ours, theirs = _ranks(predicted[known]), _ranks(actual[known])
-    if len(theirs) < 5 or not theirs.any():
+def measure_accuracy(predicted: Floats, actual: Floats) -> float | None:
+    """Return the mean rank correlation of the objectives, or else that of the violation.
+
+    Children that were chosen to be feasible tell little of how well violations are predicted.
+    """
+    *of_objectives, of_violation = map(_correlate_ranks, predicted.T, actual.T)
+    known = [correlation for correlation in of_objectives if correlation is not None]
+    return float(np.mean(known)) if known else of_violation
+
+
+def _correlate_ranks(predicted: Floats, actual: Floats) -> float | None:
+    """Return Spearman's correlation, if there are enough outcomes and they differ."""
+    is_known = ~np.isnan(actual)
+    predicted_ranks, actual_ranks = _rank(predicted[is_known]), _rank(actual[is_known])
+    if len(actual_ranks) < 5 or not actual_ranks.any():
         return None
-    return float(ours @ theirs / (np.sqrt((ours @ ours) * (theirs @ theirs)) or 1))
+    if not predicted_ranks.any():
+        return 0.0
+    lengths = np.sqrt((predicted_ranks @ predicted_ranks) * (actual_ranks @ actual_ranks))
+    return float(predicted_ranks @ actual_ranks / lengths)
 
 
-def _ranks(values: Floats) -> Floats:
-    """Centred on 0, and equal for equal values."""
+def _rank(values: Floats) -> Floats:
+    """Return ranks that are centred on 0, and equal for equal values."""
     rising = np.sort(values)
     return rising.searchsorted(values) + rising.searchsorted(values, "right") - float(len(values))

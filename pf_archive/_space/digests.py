@@ -1,4 +1,4 @@
-"""The designs that a run has evaluated, each as a digest that is the same in every process."""
+"""A run knows a design by its digest: 64 bits that are the same in every process."""
 
 import array
 import hashlib
@@ -7,74 +7,125 @@ import pickle
 import sys
 from collections.abc import Sequence
 from types import FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._arrays import Flags, stacked
+from pf_archive import _stored
+from pf_archive._arrays import Flags, Numbers, stacked
 
 Digests = NDArray[np.uint64]
-"""0 stands for a design that cannot be compared. In doubt, a design is new."""
-Seen = tuple[Digests, ...]
-"""Sorted blocks, oldest first. They never change, so copies of a run share them."""
+"""One digest a design. A design that cannot be compared has 0, and always counts as new."""
+Types = type | tuple[type, ...]
 
-BLOCK, BLOCKS = 24_000, 6
+_BLOCK_SIZE, _MOST_BLOCKS = 24_000, 6
+"""A set holds its latest 120,000 digests at least, in about 1 MB."""
+_LONGEST_PICKLE = 1 << 16
+"""A larger design is too dear to compare, and perhaps holds a model that all its copies share."""
 _NUMBERS = frozenset({int, float, bool, np.float64, np.float32, np.int64, np.int32, np.bool_})
 _ATOMS = _NUMBERS | {complex, str, bytes, type(None)}
-_ODD = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
-_SHIFTS = np.array([30, 27], dtype=np.uint64)
+
+# These are the constants of SplitMix64 (Steele, Lea and Flood, OOPSLA 2014).
+_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
+_MIXING_ROUNDS = (
+    (np.uint64(30), np.uint64(0xBF58476D1CE4E5B9)),
+    (np.uint64(27), np.uint64(0x94D049BB133111EB)),
+)
 
 
-def holds(seen: Seen, digests: Digests) -> Flags:
-    found = np.zeros(len(digests), dtype=np.bool_)
-    for block in seen:
-        found |= block.take(block.searchsorted(digests), mode="clip") == digests
-    return found
+class DigestSet(NamedTuple):
+    """A set of the latest digests. It never changes, so copies of a run can share it."""
+
+    blocks: tuple[Digests, ...] = ()
+    """Each block is sorted, and the oldest comes first."""
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.blocks))
+
+    def contains(self, digests: Digests) -> Flags:
+        found = np.zeros(len(digests), dtype=np.bool_)
+        for block in self.blocks:
+            found |= block.take(block.searchsorted(digests), mode="clip") == digests
+        return found
+
+    def find_repeats(self, digests: Digests) -> Flags:
+        """Tell which of the digests are in this set, or equal an earlier one of them."""
+        order = digests.argsort(kind="stable")
+        ordered = digests[order]
+        is_repeat = np.empty(len(digests), dtype=np.bool_)
+        is_repeat[order] = self.contains(ordered)
+        is_repeat[order[1:]] |= (ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)
+        return is_repeat
+
+    def add(self, digests: Digests) -> "DigestSet":
+        """Return the set with these too, and without its oldest block if it then has too many."""
+        new = digests[(digests != 0) & ~self.find_repeats(digests)]
+        if not len(new):
+            return self
+        blocks = self.blocks
+        if blocks and len(blocks[-1]) < _BLOCK_SIZE:
+            new = np.concatenate([blocks[-1], new])
+            blocks = blocks[:-1]
+        return DigestSet((*blocks[1 - _MOST_BLOCKS :], np.sort(new, kind="stable")))
+
+    def join(self, other: "DigestSet") -> "DigestSet":
+        """Return the union, without copying a block."""
+        return DigestSet(self.blocks + other.blocks)
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("digest set", self._asdict())
 
 
-def repeated(seen: Seen, digests: Digests) -> Flags:
-    """Which are held, or equal an earlier one."""
-    order = digests.argsort(kind="stable")
-    ordered, again = digests[order], np.empty(len(digests), dtype=np.bool_)
-    again[order] = holds(seen, ordered)
-    again[order[1:]] |= (ordered[1:] == ordered[:-1]) & (ordered[1:] != 0)
-    return again
-
-
-def added(seen: Seen, digests: Digests) -> Seen:
-    """With these too, and without the oldest block if there are then too many."""
-    new = digests[(digests != 0) & ~repeated(seen, digests)]
-    if not len(new):
-        return seen
-    if seen and len(seen[-1]) < BLOCK:
-        seen, new = seen[:-1], np.concatenate([seen[-1], new])
-    return (*seen[1 - BLOCKS :], np.sort(new, kind="stable"))
-
-
-def of_table(X: NDArray[Any]) -> Digests:
-    """By value, so that 1, 1.0 and True agree. The mixing is SplitMix64's."""
-    rounded = X.astype(np.float64) + 0.0
-    bits = rounded.view(np.uint64) + np.arange(1, X.shape[1] + 1, dtype=np.uint64) * _ODD[0]
+def digest_rows(X: Numbers) -> Digests:
+    """Digest each row of a table by its values, so that 1, 1.0 and True agree."""
+    # Adding 0 turns -0 into 0.
+    floats = X.astype(np.float64) + 0.0
+    columns = np.arange(1, X.shape[1] + 1, dtype=np.uint64)
+    bits: Digests = np.add(floats.view(np.uint64), columns * _INCREMENT)
     if X.dtype.kind in "iu":
+        # A float drops the last bits of an integer above 2**53.
         with np.errstate(invalid="ignore"):
-            bits ^= (X - rounded.astype(X.dtype)).astype(np.uint64) << np.uint64(20)
-    for shift, factor in zip(_SHIFTS, _ODD[1:], strict=True):
+            dropped = np.subtract(X, floats.astype(X.dtype))
+        bits ^= dropped.astype(np.uint64) << np.uint64(20)
+    for shift, factor in _MIXING_ROUNDS:
         bits = (bits ^ (bits >> shift)) * factor
-    return np.asarray((bits ^ (bits >> np.uint64(31))).sum(axis=1) | np.uint64(1))
+    bits ^= bits >> np.uint64(31)
+    # The last bit is set, so that no digest is 0.
+    return np.asarray(bits.sum(axis=1) | np.uint64(1))
 
 
-def digests(designs: Sequence[Any], ignored: Any = ()) -> Digests:
-    """Rows of numbers by value, and the rest by its pickle, less the parts of an `ignored` type."""
-    if all(map(_is_row, designs)) and len(set(map(len, designs))) == 1:
-        if (X := stacked(designs)).dtype.kind in "biuf":
-            return of_table(X)
-    elif len(designs) > 1 and any(map(_is_row, designs)):
-        return np.concatenate([digests([design], ignored) for design in designs])
-    return np.array([_of_pickle(design, ignored) for design in designs], dtype=np.uint64)
+def digest_designs(designs: Sequence[object], ignored: Types = ()) -> Digests:
+    """Digest a row of numbers by its values, and any other design by its pickle.
+
+    The parts of a design that have an `ignored` type do not count.
+    """
+    are_rows = list(map(_is_row, designs))
+    if all(are_rows) and len({len(row) for row in designs}) == 1:  # type: ignore[arg-type]
+        X = stacked(designs)
+        if X.dtype.kind in "biuf":
+            return digest_rows(X)
+    elif len(designs) > 1 and any(are_rows):
+        # A design's digest may not depend on the company that it comes in.
+        return np.concatenate([digest_designs([design], ignored) for design in designs])
+    return np.array([digest_pickle(design, ignored) for design in designs], dtype=np.uint64)
 
 
-def _is_row(design: Any) -> bool:
+def digest_pickle(design: object, ignored: Types = ()) -> int:
+    """Digest anything by its pickle, or return 0 if that fails or is too long."""
+    file = _SmallFile()
+    # This protocol hands over an array without copying it.
+    pickler = _Pickler(file, protocol=5)
+    pickler.ignored = ignored
+    try:
+        pickler.dump(design)
+    except Exception:
+        return 0
+    return int.from_bytes(hashlib.blake2b(file.getvalue(), digest_size=8).digest(), "little") | 1
+
+
+def _is_row(design: object) -> bool:
     if isinstance(design, np.ndarray):
         return design.ndim == 1 and design.dtype.kind in "biuf"
     if isinstance(design, list):
@@ -83,11 +134,12 @@ def _is_row(design: Any) -> bool:
 
 
 class _Pickler(pickle.Pickler):
-    """It walks cycles, frames and attributes in linear time."""
+    """Writes equal values alike. As any pickler, it walks cycles and attributes in linear time."""
 
-    ignored: Any
+    ignored: Types
 
-    def persistent_id(self, part: Any) -> Any:
+    def persistent_id(self, part: Any) -> object:
+        """Return what is written in place of a part, or None to pickle it as usual."""
         if isinstance(part, self.ignored):
             return 0
         # Functions that share a name, as lambdas do, are left to pickle, which refuses them.
@@ -98,22 +150,13 @@ class _Pickler(pickle.Pickler):
             return list(part) if type(part) is tuple else sorted(part, key=repr)
         if isinstance(part, np.number | np.bool_) and part.itemsize <= 8:
             return part.item()
-        return sys.intern(str(part)) if isinstance(part, str | np.dtype) else None
+        if isinstance(part, str | np.dtype):
+            return sys.intern(str(part))
+        return None
 
 
 class _SmallFile(io.BytesIO):
     def write(self, data: Any) -> int:
-        if self.tell() + memoryview(data).nbytes > 1 << 16:
-            raise OverflowError("too dear to compare, and perhaps a model that all clones share")
+        if self.tell() + memoryview(data).nbytes > _LONGEST_PICKLE:
+            raise OverflowError("the design is too large to compare")
         return super().write(data)
-
-
-def _of_pickle(design: Any, ignored: Any) -> int:
-    # This protocol hands over an array without copying it.
-    pickler = _Pickler(file := _SmallFile(), protocol=5)
-    pickler.ignored = ignored
-    try:
-        pickler.dump(design)
-    except Exception:
-        return 0
-    return int.from_bytes(hashlib.blake2b(file.getvalue(), digest_size=8).digest(), "little") | 1

@@ -1,81 +1,127 @@
 """How near to a bound the moves take a variable.
 
-Many optima lie on a bound, and many objectives cancel or divide by zero beside one. So children
-stop at a margin, which shrinks only where a probe shows that the last step to it still gained.
+Many optima lie on a bound, and many objectives cancel or divide by zero beside one. So a child
+stops at a margin. A probe is a parent at its margin, with that one variable further from the bound.
+The margin shrinks only where a probe is clearly worse than its parent.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pf_archive import _stored
 from pf_archive._arrays import Floats
 from pf_archive._solutions import Solutions
-from pf_archive._space.variables import Domain
+from pf_archive._space.variables import Space
 
-FIRST = 1e-4
-"""Of the range: the margin at the start, about as near as stock gets in a short run."""
-PROBE, NUDGE = 10.0, 1 + 1e-6
-"""A probe is a parent at the margin, with that one variable this many times further out. Noise
-would pass for a change, so probes are mere nudges until one has changed nothing."""
-VISIBLE = 1e-4
-"""Of the front's ranges, shared among the variables: a smaller change is not worth any risk."""
-_ROUNDING = 1e-6
-"""Of an objective's size. A smaller change may be the objective's own rounding error."""
-_STRIDE, _LEAST = 1e-4, 1e-30
-"""A margin shrinks by this factor at most, and to this share, near which powers underflow."""
-
-Margins = Mapping[tuple[int, int], float] | None
-"""For a side (0 is the lower) and a variable, its share if below FIRST. None while probes nudge."""
-Probes = Mapping[tuple[float, ...], tuple[int, int, float, Floats, float]]
-"""For a probe's genes: the side, the variable, and its parent's share, values and violation."""
+FIRST_MARGIN = 1e-4
+"""This share of the range is about as near to a bound as stock gets in a short run."""
+_LEAST_MARGIN = 1e-30
+"""Below this share of the range, powers of a variable underflow."""
+_FASTEST_SHRINKING = 1e-4
+"""One probe shrinks a margin by this factor at most."""
+_PROBE_FACTOR = 10.0
+"""A probe lies this many times as far from the bound as its parent."""
+_NUDGE_FACTOR = 1 + 1e-6
+"""Noise would pass for a change, so probes barely differ until one has changed nothing."""
+_VISIBLE_CHANGE = 1e-4
+"""A smaller share of the front's ranges, over all variables together, is not worth any risk."""
+_ROUNDING_ERROR = 1e-6
+"""A change of a smaller share of an objective's size may be its own rounding error."""
 
 
-def widths(margins: Margins, domain: Domain) -> Floats:
-    """Each bound's margin, in the variable's units. A bound other than 0 rounds sooner."""
-    shares: Floats = np.full(domain.bounds.shape, FIRST)
-    for (side, variable), share in (margins or {}).items():
-        shares[side, variable : variable + 1] = share
-    return np.maximum(shares * domain.spans, domain.rounding)
+class Probe(NamedTuple):
+    """What a child that is a probe has to be compared with."""
 
+    side: int
+    """0 is the lower bound, and 1 the upper."""
+    variable: int
+    variable_count: int
+    parent_distance: float
+    """How far the parent lies from the bound, as a share of the variable's range."""
+    parent_values: Floats
+    parent_violation: float
 
-def probes(
-    X: NDArray[Any], before: NDArray[Any], parents: Solutions, domain: Domain, margins: Floats
-) -> Probes:
-    """Those among children at `X`, whose parents are at `before`."""
-    if domain.whole.all():
-        return {}
-    found, changed = {}, before != X
-    for row in (changed.sum(axis=1) == 1).nonzero()[0].tolist():
-        variable = int(changed[row].argmax())
-        child, parent = X.item(row, variable), before.item(row, variable)
-        side = int(child < parent)
-        near = abs(parent - domain.bounds.item(side, variable))
-        if abs(child - parent) <= PROBE * near <= 2 * PROBE * margins[side, variable]:
-            outcome = parents.values[row], parents.violation.item(row)
-            found[tuple(X[row].tolist())] = side, variable, near / domain.spans[variable], *outcome
-    return found
-
-
-def narrowed(
-    margins: Margins, probes: Probes, genes: Sequence[Any], children: Solutions, span: Floats
-) -> Margins:
-    """The margins once the children are evaluated: each where its last step would be invisible."""
-    after, firsts = dict(margins or {}), {x[0] for x in probes}
-    for row, x in enumerate(genes):
-        if next(iter(x), None) not in firsts or (probe := probes.get(tuple(x))) is None:
-            continue
-        side, variable, share, values, violation = probe
-        visible = VISIBLE / len(x)
+    def measure_loss(self, values: Floats, violation: float, ranges: Floats) -> Floats:
+        """Return how much worse the probe came out than its parent. Above 1, that is visible."""
+        visible = _VISIBLE_CHANGE / self.variable_count
+        if self.parent_violation:
+            return np.array([(violation / self.parent_violation - 1) / visible])
         with np.errstate(all="ignore"):
-            gains = (children.values[row] - values) / (visible * span + _ROUNDING * np.abs(values))
-        if violation:
-            gains = np.array([children.violation[row] / violation - 1]) / visible
-        if margins is None and np.abs(gains).max() < 0.01:
-            return {}
-        size = gains.max() if np.isfinite(gains).all() else 0
-        if size > 1:
-            share = max(float(share * max(1 / size, _STRIDE)), _LEAST)
-            after[side, variable] = min(share, after.get((side, variable), FIRST))
-    return None if margins is None else after
+            unit = visible * ranges + _ROUNDING_ERROR * np.abs(self.parent_values)
+            return np.asarray((values - self.parent_values) / unit)
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("probe", self._asdict())
+
+
+class Margins(NamedTuple):
+    """What a run's probes have shown so far."""
+
+    shares: Mapping[tuple[int, int], float] = {}
+    """For a side and a variable, the margin as a share of the range, if it has shrunk."""
+    noise_free: bool = False
+    """Whether a probe that barely differed from its parent has given the same values."""
+
+    @property
+    def probe_factor(self) -> float:
+        return _PROBE_FACTOR if self.noise_free else _NUDGE_FACTOR
+
+    def compute_widths(self, space: Space) -> Floats:
+        """Return each bound's margin in the variable's own units, in the shape of the bounds."""
+        shares: Floats = np.full(space.bounds.shape, FIRST_MARGIN)
+        for (side, variable), share in self.shares.items():
+            if variable < space.width:
+                shares[side, variable] = share
+        return np.maximum(shares * space.spans, space.rounding)
+
+    def learn(
+        self, probes: Iterable[Probe | None], children: Solutions, ranges: Floats
+    ) -> "Margins":
+        """Return the margins once these children are evaluated. Some of them are `probes`.
+
+        A margin shrinks to where the last step toward the bound would no longer be visible.
+        """
+        shares = dict(self.shares)
+        for row, probe in enumerate(probes):
+            if probe is None:
+                continue
+            loss = probe.measure_loss(children.values[row], children.violation[row], ranges)
+            if not self.noise_free:
+                if np.abs(loss).max() < 0.01:
+                    return Margins(noise_free=True)
+            elif np.isfinite(loss).all() and loss.max() > 1:
+                share = probe.parent_distance * max(1 / float(loss.max()), _FASTEST_SHRINKING)
+                bound = probe.side, probe.variable
+                shares[bound] = min(max(share, _LEAST_MARGIN), shares.get(bound, FIRST_MARGIN))
+        return Margins(shares, self.noise_free)
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("margins", self._asdict())
+
+
+def find_probes(
+    X: Floats, parent_X: Floats, parents: Solutions, space: Space, widths: Floats
+) -> dict[tuple[float, ...], Probe]:
+    """Find the probes among the children `X`, and return each under its row of values."""
+    probes: dict[tuple[float, ...], Probe] = {}
+    if space.whole.all():
+        return probes
+    changed = parent_X != X
+    for row in np.flatnonzero(changed.sum(axis=1) == 1).tolist():
+        variable = int(changed[row].argmax())
+        child, parent = X.item(row, variable), parent_X.item(row, variable)
+        side = int(child < parent)
+        distance = abs(parent - space.bounds.item(side, variable))
+        is_at_margin = distance <= 2 * widths.item(side, variable)
+        if is_at_margin and abs(child - parent) <= _PROBE_FACTOR * distance:
+            probes[tuple(X[row].tolist())] = Probe(
+                side,
+                variable,
+                space.width,
+                distance / space.spans.item(variable),
+                parents.values[row],
+                parents.violation.item(row),
+            )
+    return probes

@@ -1,69 +1,140 @@
 """Where a step lands: on a whole value, or between the margins of the bounds."""
 
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pf_archive._arrays import Flags, Floats
-from pf_archive._space.variables import Domain
+from pf_archive._arrays import Flags, Floats, draw_below
+from pf_archive._space.margins import Margins
+from pf_archive._space.variables import Space
 
 _LAST_STEP = 1e-3
-"""Of the range. A child that closes in this far goes on to the margin."""
-_ROUNDING = 1e-8
-"""Of the range. From a margin this narrow, the run's own operators may round onto the bound."""
+"""A child that comes within this share of the range from a bound goes on to the margin."""
+_NARROW_MARGIN = 1e-8
+"""From a margin of a smaller share of the range, the run's operators may round onto the bound."""
 
 
-def inside(
-    X: Floats, parents: NDArray[Any], domain: Domain, margins: Floats, rng: np.random.Generator
-) -> NDArray[Any]:
-    """The steps of the moves as points of the domain, in the parents' type.
+class Placer:
+    """Turns steps into encoded designs that fit a space. Each table has one row a design."""
 
-    A whole variable is rounded up with the chance of its fraction, so small steps still count.
-    """
-    if domain.real:
-        return _within(X, parents, domain, margins, rng)
-    rounded = np.floor(X + rng.random(X.shape)).clip(*domain.bounds).astype(domain.dtype)
-    rounded = np.where(domain.fixed | (parents == X), parents, rounded)
-    if domain.whole.all():
-        return rounded
-    return np.where(domain.whole, rounded, _within(X, parents, domain, margins, rng))
+    def __init__(self, space: Space, margins: Margins, rng: np.random.Generator) -> None:
+        self.space = space
+        self.rng = rng
+        self.widths = margins.compute_widths(space)
+        """The margin of each bound, in the shape of `space.bounds`."""
+        self.probe_factor = margins.probe_factor
 
+    def place(self, steps: Floats, parents: Floats) -> Floats:
+        """Return where the children land that `parents` sent to `steps`."""
+        space = self.space
+        if space.is_real:
+            return self._place_reals(steps, parents)
+        # A whole variable is rounded up with the chance of its fraction, so small steps count.
+        rounded = np.floor(steps + self.rng.random(steps.shape)).clip(*space.bounds)
+        rounded = np.where(space.fixed | (parents == steps), parents, self._round_to_type(rounded))
+        if space.whole.all():
+            return rounded
+        return np.where(space.whole, rounded, self._place_reals(steps, parents))
 
-def _within(
-    X: Floats, parents: NDArray[Any], domain: Domain, margins: Floats, rng: np.random.Generator
-) -> NDArray[Any]:
-    """What passed a bound closes in on it by a random factor instead, and stops at the margin.
+    def step_one_variable(self, X: Floats, *, far: bool = False) -> Floats:
+        """Return steps that move one variable a row by 1% to 30% of its range, on a log scale.
 
-    Or where its parent already is. It takes the last of the way at once: children that beat
-    each other by ever smaller amounts there would grow a tail on the front.
-    """
-    low, high = domain.bounds
-    above = low + margins[0] <= X
-    rows, columns = (~(above & (high - margins[1] >= X))).nonzero()
-    with np.errstate(all="ignore"):
-        steps, X = X, X.astype(domain.dtype)
-        if len(rows):
-            sides = above[rows, columns].astype(np.int64)
-            bound, margin = domain.bounds[sides, columns], margins[sides, columns]
-            inward = 1.0 - 2 * sides
-            now, before = (inward * (some[rows, columns] - bound) for some in (steps, parents))
-            closing = rng.random(len(rows)) ** 3 * before
-            closing[closing < _LAST_STEP * domain.spans[columns]] = 0
-            nearest = np.where((before > 0) & (before < margin), before, margin)
-            distance = np.fmax(np.where(now > 0, now, closing), nearest)
-            X[rows, columns] = bound + inward * np.where(now == before, now, distance)
-        return np.where((low < X) & (high > X) & ~domain.fixed, X, parents)
+        A variable at its margin moves inward. A whole one moves by 1 at least, within its bounds.
+        A choice takes any other value, and if `far` so does a bounded integer.
+        """
+        space, n = self.space, len(X)
+        rows = np.arange(n)
+        columns = space.free[draw_below(len(space.free), n, self.rng)]
+        size_draws, sign_draws = self.rng.random((2, n))
+        before = X[rows, columns]
+        low, high = space.bounds.take(columns, axis=1)
+        is_bounded = high - low < np.inf
+        # An open variable's own size stands in for its range.
+        spans = np.where(is_bounded, high - low, np.abs(before) + (before == 0))
+        sizes = spans * 0.3 * 30**-size_draws
 
+        must_rise = before <= low + self.widths[0][columns]
+        may_rise = before < high - self.widths[1][columns]
+        signs = np.where(must_rise | (may_rise & (sign_draws < 0.5)), 1, -1)
+        after = before + signs * sizes
+        if not space.is_real:
+            nearby = (before + signs * np.ceil(sizes)).clip(low, high)
+            with np.errstate(invalid="ignore"):
+                any_other = low + (before - low + np.ceil(spans * size_draws)) % (spans + 1)
+            goes_anywhere = (space.whole if far else space.unordered)[columns] & is_bounded
+            after = np.where(space.whole[columns], nearby, after)
+            after = np.where(goes_anywhere, any_other, after)
+        steps = X.copy()
+        steps[rows, columns] = after
+        return steps
 
-def narrow(domain: Domain, margins: Floats) -> Flags:
-    """The bounds onto which the run's own operators may round."""
-    return margins < _ROUNDING * domain.spans
+    def move_inside(self, X: Floats) -> Floats:
+        """Replace each value that does not fit by the nearest that does, or by any option."""
+        space = self.space
+        fitting = space.find_fitting_values(X)
+        if fitting.all():
+            return X
+        low, high = space.bounds
+        inner = np.where(space.whole, X.round(), X).clip(
+            low + self.widths[0], high - self.widths[1]
+        )
+        # Margins overlap where the bounds are equal, or nearly so.
+        inner = inner.clip(low, high)
+        for column, options in space.options.items():
+            inner[:, column] = draw_below(len(options), len(X), self.rng)
+        return np.where(fitting, X, self._round_to_type(inner))
 
+    @cached_property
+    def narrow_margins(self) -> Flags:
+        """The bounds onto which the run's own operators may round."""
+        return self.widths < _NARROW_MARGIN * self.space.spans
 
-def off_bounds(X: NDArray[Any], domain: Domain, margins: Floats) -> NDArray[Any]:
-    """With what lies on a `narrow` bound put back to its margin."""
-    (low, high), mended, risky = domain.bounds, X.copy(), narrow(domain, margins)
-    np.copyto(mended, low + margins[0], "unsafe", risky[0] & (low == X))
-    np.copyto(mended, high - margins[1], "unsafe", risky[1] & (high == X))
-    return mended
+    def move_off_bounds(self, X: Floats) -> Floats:
+        """Put each value that lies on a bound with a narrow margin back to that margin."""
+        low, high = self.space.bounds
+        X = np.where(self.narrow_margins[0] & (low == X), low + self.widths[0], X)
+        return np.where(self.narrow_margins[1] & (high == X), high - self.widths[1], X)
+
+    def _place_reals(self, steps: Floats, parents: Floats) -> Floats:
+        """Let each value that passed a margin stop short of the bound."""
+        low, high = self.space.bounds
+        is_above_low = low + self.widths[0] <= steps
+        is_below_high = high - self.widths[1] >= steps
+        rows, columns = (~(is_above_low & is_below_high)).nonzero()
+        X = steps.copy()
+        with np.errstate(all="ignore"):
+            if len(rows):
+                sides = is_above_low[rows, columns].astype(np.int64)
+                bounds = self.space.bounds[sides, columns]
+                inward = 1.0 - 2 * sides
+                distances = self._choose_distances(
+                    wanted=inward * (steps[rows, columns] - bounds),
+                    parents=inward * (parents[rows, columns] - bounds),
+                    margins=self.widths[sides, columns],
+                    spans=self.space.spans[columns],
+                )
+                X[rows, columns] = bounds + inward * distances
+            X = self._round_to_type(X)
+            return np.where((low < X) & (high > X) & ~self.space.fixed, X, parents)
+
+    def _choose_distances(
+        self, wanted: Floats, parents: Floats, margins: Floats, spans: Floats
+    ) -> Floats:
+        """Return how far from its bound each value lands, given how far its step and parent lie.
+
+        A step across the bound closes in on it by a random factor instead. It stops at the margin,
+        or where its parent already is.
+        """
+        closer = self.rng.random(len(parents)) ** 3 * parents
+        # Children that beat each other by ever smaller amounts would grow a tail on the front.
+        closer[closer < _LAST_STEP * spans] = 0
+        nearest = np.where((parents > 0) & (parents < margins), parents, margins)
+        distances = np.fmax(np.where(wanted > 0, wanted, closer), nearest)
+        return np.where(wanted == parents, wanted, distances)
+
+    def _round_to_type(self, X: Floats) -> Floats:
+        """Return the values as a design of less than double precision will hold them."""
+        dtype = self.space.dtype
+        if dtype.kind != "f" or dtype == np.float64:
+            return X
+        return X.astype(dtype).astype(np.float64)

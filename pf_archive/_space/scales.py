@@ -1,91 +1,80 @@
-"""From designs to the numbers that a model sees."""
-
-import array
-import enum
-import math
-from collections.abc import Mapping, Sequence
-from numbers import Real
-from typing import Any
+"""Scales on which encoded designs are compared. They give the inputs of a model."""
 
 import numpy as np
 
-from pf_archive._arrays import Floats
-from pf_archive._space import digests as designs
+from pf_archive._arrays import Floats, Indices
+from pf_archive._space.tables import LEAST_LABEL
+from pf_archive._space.variables import Space
 
-_OPTION = 2.0**1000
-"""A gene that is no number becomes a number of its own above this, where no variable goes."""
-_PAIRS = 400
-_CANNOT = "screen needs designs of equally many numbers or named options, but "
-
-
-def coded(genes: Sequence[Any], width: int | None = None) -> Floats:
-    """One row of numbers a design, or a TypeError that says why there is none."""
-    try:
-        X = np.array(genes)
-        plain = X.ndim > 1 and X.dtype.kind in "biuf" and np.isfinite(X).all()
-    except (TypeError, ValueError):
-        plain = False
-    rows: Any = X.reshape(len(X), -1) if plain else list(map(_row, genes))
-    if len(sizes := set(map(len, rows)) | {width or len(rows[0])}) > 1:
-        raise TypeError(f"{_CANNOT}these have from {min(sizes)} to {max(sizes)}")
-    return np.array(rows, dtype=np.float64)
+_MOST_PAIRS = 400
+"""So many pairs of neighbouring items describe a permutation at most."""
+_INDICATOR = 0.5
+"""The value of a column that says that a design has an option, or a pair of neighbours."""
 
 
-def _row(design: Any) -> list[float]:
-    if isinstance(design, Mapping):
-        design = [design[name] for name in sorted(design, key=str)]
-    if not isinstance(design, Sequence | np.ndarray | array.array):
-        raise TypeError(f"{_CANNOT}a {type(design).__name__} has no variables in an order")
-    return list(map(_number, design))
+class UnitScale:
+    """Each variable runs from 0 to 1 over its known values, and a choice has a column an option."""
+
+    def __init__(self, space: Space, known: Floats) -> None:
+        is_option = known >= LEAST_LABEL
+        if space.width == known.shape[1]:
+            is_option |= space.unordered
+        rows, columns = np.nonzero(is_option)
+        option_columns, self._options = np.unique(np.stack([columns, known[rows, columns]]), axis=1)
+        self._option_columns = option_columns.astype(np.int64)
+
+        low = np.where(is_option, np.inf, known).min(axis=0)
+        high = np.where(is_option, -np.inf, known).max(axis=0)
+        self._number_columns = np.flatnonzero(high > low)
+        self._low = low[self._number_columns]
+        self._span = (high - low)[self._number_columns]
+
+    def transform(self, X: Floats) -> Floats:
+        numbers = X[:, self._number_columns]
+        # A variable may be a number in some designs and a label in others.
+        numbers = np.where(numbers < LEAST_LABEL, numbers, self._low)
+        has_option = X[:, self._option_columns] == self._options
+        return np.hstack([(numbers - self._low) / self._span, _INDICATOR * has_option])
 
 
-def _number(gene: Any) -> float:
-    if isinstance(gene, Real | np.bool_) and math.isfinite(gene):
-        return float(gene)
-    if not (gene is None or isinstance(gene, Real | str | bytes | tuple | enum.Enum | type)):
-        raise TypeError(f"{_CANNOT}these hold a {type(gene).__name__}")
-    return _OPTION * (1 + int(designs.digests([(gene,)])[0]) / 2**64)
+class PermutationScale:
+    """A permutation is told by the place of each item, and by which items are neighbours."""
+
+    def __init__(self, known: Floats) -> None:
+        pairs, counts = np.unique(_number_neighbour_pairs(known), return_counts=True)
+        # A pair that half of the designs have tells them apart best.
+        most_telling = np.abs(counts - len(known) / 2).argsort()[:_MOST_PAIRS]
+        self._pairs = np.sort(pairs[most_telling])
+
+    def transform(self, X: Floats) -> Floats:
+        pairs = _number_neighbour_pairs(X)
+        columns = self._pairs.searchsorted(pairs).clip(max=len(self._pairs) - 1)
+        is_known = self._pairs[columns] == pairs
+        has_pair = np.zeros((len(X), len(self._pairs)))
+        has_pair[np.nonzero(is_known)[0], columns[is_known]] = _INDICATOR
+        return np.hstack([X.argsort(axis=1) / (X.shape[1] - 1), has_pair])
 
 
-class Features:
-    """Each variable from 0 to 1 over its known values, and for a choice one column an option.
-
-    A permutation is told by the place of each item, and by which items are neighbours.
-    """
-
-    def __init__(self, known: Floats, choices: Any) -> None:
-        self.pairs, ordered = None, np.sort(known, axis=1)
-        if known.shape[1] > 3 and (ordered == ordered[0]).all() and np.diff(ordered[0]).all():
-            pairs, counts = np.unique(_neighbours(known), return_counts=True)
-            self.pairs = np.sort(pairs[np.abs(counts - len(known) / 2).argsort()[:_PAIRS]])
-            return
-        named = (known >= _OPTION) | choices
-        rows, columns = np.nonzero(named)
-        self.options = np.unique(np.stack([columns, known[rows, columns]]), axis=1)
-        low, high = np.where(named, np.inf, known).min(0), np.where(named, -np.inf, known).max(0)
-        self.varied = np.flatnonzero(high > low)
-        self.low, self.span = low[self.varied], (high - low)[self.varied]
-
-    def __call__(self, X: Floats) -> Floats:
-        if self.pairs is not None:
-            pairs, found = _neighbours(X), np.zeros((len(X), len(self.pairs)))
-            places = self.pairs.searchsorted(pairs).clip(max=len(self.pairs) - 1)
-            known = self.pairs[places] == pairs
-            found[np.nonzero(known)[0], places[known]] = 0.5
-            return np.hstack([X.argsort(axis=1) / (X.shape[1] - 1), found])
-        numbers, (columns, options) = X[:, self.varied], self.options
-        numbers = (np.where(numbers < _OPTION, numbers, self.low) - self.low) / self.span
-        return np.hstack([numbers, 0.5 * (X[:, columns.astype(np.int64)] == options)])
+Scale = UnitScale | PermutationScale
 
 
-def squared_distances(A: Floats, B: Floats) -> Floats:
-    """From each row of A to each of B."""
+def fit_scale(space: Space, known: Floats) -> Scale:
+    """Return the scale that suits the `known` designs, one a row."""
+    ordered = np.sort(known, axis=1)
+    have_same_items = (ordered == ordered[0]).all() and np.diff(ordered[0]).all()
+    if known.shape[1] > 3 and have_same_items:
+        return PermutationScale(known)
+    return UnitScale(space, known)
+
+
+def measure_squared_distances(A: Floats, B: Floats) -> Floats:
+    """Return the squared distance from each row of A to each row of B."""
     left = np.column_stack([A, (A**2).sum(axis=1), np.ones(len(A))])
     return left @ np.column_stack([-2 * B, np.ones(len(B)), (B**2).sum(axis=1)]).T
 
 
-def _neighbours(X: Floats) -> Any:
-    """For each place of a round trip, a number for the two items that meet there."""
+def _number_neighbour_pairs(X: Floats) -> Indices:
+    """For each place of a round trip, return a number for the two items that meet there."""
     items = X.argsort(axis=1).argsort(axis=1)
-    following = np.roll(items, 1, axis=1)
-    return np.minimum(items, following) * X.shape[1] + np.maximum(items, following)
+    previous = np.roll(items, 1, axis=1)
+    return np.asarray(np.minimum(items, previous) * X.shape[1] + np.maximum(items, previous))

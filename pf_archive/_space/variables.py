@@ -1,127 +1,281 @@
-"""The one description of a run's variables: what a child may be, or None if they are opaque."""
+"""The one description of a run's variables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from numbers import Real
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from pf_archive._arrays import Flags, Floats, Indices, below, stacked
-from pf_archive.intensification.host import CHOICE, REAL, Host
+from pf_archive._arrays import Flags, Floats, Indices, Numbers
+from pf_archive._space import tables
+from pf_archive._space.choices import find_equal_option, recognize_option
+from pf_archive._space.digests import Digests, digest_designs, digest_rows
+from pf_archive._space.tables import NoTable
+
+REAL, INTEGER, BINARY, CHOICE = range(4)
+"""The kinds of variable."""
+
+NamedDesign = Mapping[Hashable, object]
+_LAST_EXACT_INTEGER = 2.0**53
+_NAMED_TYPES = {REAL: np.float64, INTEGER: np.int64, BINARY: np.bool_}
 
 
 @dataclass(frozen=True, eq=False)
-class Domain:
-    """Variables that are numbers, equally many in each individual. Generations share one."""
+class Space:
+    """What a design may be, and how it is written as a row of floats.
 
-    bounds: Floats
-    """A row of lower bounds and one of upper; infinite where there is none."""
-    fixed: Flags
-    """Those that a child takes from its parent: frozen, or a choice among values already there."""
-    whole: Flags
-    """Integers, bits and choices."""
-    unordered: Flags
-    """Choices, each as the place of its option."""
-    dtype: np.dtype[Any]
+    A design is a row of numbers, or a dict if the variables have `names`. In its encoded row, a
+    choice is the place of its option. Each array below has one entry a variable.
+    """
+
+    kinds: Indices
+    limits: Floats
+    """A row of lower bounds and a row of upper ones, as declared. An open side is infinite."""
+    mutable: Flags
+    """Whether the run's own operators, or the user's word, allow a variable any new value."""
+    dtype: np.dtype[np.generic] = field(default_factory=lambda: np.dtype(np.float64))
+    """The type in which a design without names holds its numbers."""
+    names: tuple[Hashable, ...] | None = None
+    options: Mapping[int, Sequence[object]] = field(default_factory=dict)
+    """The options of each choice, by its column."""
+    blended: bool = False
+    """Whether the crossover gives a variable new values between those of its parents."""
+
+    @property
+    def width(self) -> int:
+        """The number of variables, or 0 if they are not known."""
+        return len(self.kinds)
 
     @cached_property
-    def free(self) -> Indices:
-        return np.flatnonzero(~self.fixed)
+    def whole(self) -> Flags:
+        """Which variables are integers, bits or choices."""
+        return np.asarray(self.kinds != REAL)
 
     @cached_property
-    def real(self) -> bool:
+    def unordered(self) -> Flags:
+        return np.asarray(self.kinds == CHOICE)
+
+    @cached_property
+    def is_real(self) -> bool:
         """Whether no variable is whole."""
         return not self.whole.any()
 
     @cached_property
+    def bounds(self) -> Floats:
+        """The `limits`, drawn in to values that a step can take and a design can hold."""
+        low, high = self.limits
+        bounds = np.where(self.whole, [np.ceil(low), np.floor(high)], self.limits)
+        if self.dtype.kind == "b":
+            return bounds.clip(0, 1)
+        if self.dtype.kind in "iu":
+            held = np.iinfo(self.dtype.name)
+            bounds = bounds.clip(float(held.min), float(held.max))
+        # A large integer may have been rounded outward when it became a float.
+        is_rounded = self.whole & np.isfinite(bounds) & (np.abs(bounds) > _LAST_EXACT_INTEGER)
+        return np.where(is_rounded, np.nextafter(bounds, bounds[::-1]), bounds)
+
+    @cached_property
+    def fixed(self) -> Flags:
+        """Which variables a child of the moves takes from its parent."""
+        return np.asarray(~self.mutable | (self.bounds[0] >= self.bounds[1]))
+
+    @cached_property
+    def free(self) -> Indices:
+        """The columns that the moves may change. Without any, the variables are opaque."""
+        return np.flatnonzero(~self.fixed)
+
+    @cached_property
     def spans(self) -> Floats:
-        """Each real variable's range, or 1 if it is open. 0 for the whole ones."""
+        """The range of each real variable, or 1 if it is open. It is 0 for a whole one."""
         spans = self.bounds[1] - self.bounds[0]
         return np.where(self.whole, 0.0, np.where(spans < np.inf, spans, 1.0))
 
     @cached_property
     def rounding(self) -> Floats:
-        """How near to each bound a real variable is safe from rounding onto it."""
-        precision = np.finfo(self.dtype).eps ** 0.75 if self.dtype.kind == "f" else 0
+        """How near to each bound a real variable is still safe from being rounded onto it."""
+        precision = np.finfo(self.dtype.name).eps ** 0.75 if self.dtype.kind == "f" else 0
         return precision * np.where(np.isinf(self.bounds) | self.whole, 0.0, np.abs(self.bounds))
 
     @cached_property
     def size(self) -> float:
         """How many designs there are at most."""
-        counts = np.where(self.whole, self.bounds[1] - self.bounds[0] + 1, np.inf)
+        low, high = self.bounds
+        counts = np.where(self.whole, high - low + 1, np.inf)
         with np.errstate(over="ignore"):
-            return float(counts[self.bounds[0] < self.bounds[1]].prod())
+            return float(counts[low < high].prod())
 
-    def stepped(
-        self, X: NDArray[Any], margins: Floats, rng: np.random.Generator, *, far: bool = False
-    ) -> Floats:
-        """With one variable of each row moved, by 1% to 30% of its range, evenly on a log scale.
+    @cached_property
+    def signature(self) -> str:
+        """A text that changes if the limits or the options do, and is the same in any process."""
+        labels = [
+            str(option) if isinstance(option, str | Real | None) else type(option).__name__
+            for options in self.options.values()
+            for option in options
+        ]
+        return hashlib.sha256(self.limits.tobytes() + repr(labels).encode()).hexdigest()
 
-        From a margin it moves inward. A whole one moves by 1 at least, and stays within its bounds.
-        A choice takes any other value, and if `far` so does a bounded integer.
+    def free_blended_variables(self, X: Floats) -> "Space":
+        """Return the space in which a variable is also free if the crossover would change it.
+
+        A crossover that blends does so wherever the parents `X` differ.
         """
-        n, X = len(X), X.astype(np.float64)
-        rows, columns = np.arange(n), self.free[below(len(self.free), n, rng)]
-        x, (low, high) = X[rows, columns], self.bounds.take(columns, axis=1)
-        bounded, (shares, coins) = high - low < np.inf, rng.random((2, n))
-        # An open variable's own size stands in for its range.
-        spans = np.where(bounded, high - low, np.abs(x) + (x == 0))
-        steps = spans * 0.3 * 30**-shares
-        first, last = low + margins[0][columns], high - margins[1][columns]
-        signs = np.where((x <= first) | ((x < last) & (coins < 0.5)), 1, -1)
-        moved = x + signs * steps
-        if not self.real:
-            whole = (x + signs * np.ceil(steps)).clip(low, high)
-            with np.errstate(invalid="ignore"):
-                other = low + (x - low + np.ceil(spans * shares)) % (spans + 1)
-            anywhere = (self.whole if far else self.unordered)[columns] & bounded
-            moved = np.where(anywhere, other, np.where(self.whole[columns], whole, moved))
-        X[rows, columns] = moved
+        if not self.blended or self.mutable.all():
+            return self
+        return replace(self, mutable=self.mutable | (X[0] != X).any(axis=0))
+
+    def encode(self, designs: Sequence[object]) -> Floats:
+        """Write the designs as rows of floats, or raise `NoTable` if they cannot be.
+
+        A value that is neither a finite number nor a known option becomes a label.
+        """
+        if not len(designs):
+            return np.empty((0, self.width))
+        if self.names is not None:
+            return np.array([self._encode_named(design) for design in designs])
+        X = tables.tabulate(designs)
+        if self.width:
+            tables.require_one_width(self.width, X.shape[1])
         return X
 
+    def try_encode(self, designs: Sequence[object]) -> Floats | None:
+        """Encode the designs, or return None if that fails or nothing is known of the variables."""
+        try:
+            return self.encode(designs) if self.width else None
+        except NoTable:
+            return None
 
-def table(genes: Sequence[Any]) -> NDArray[Any] | None:
-    """The rows as one array, if they are finite numbers and equally many in each."""
-    try:
-        X = stacked(genes)
-    except (TypeError, ValueError):
-        return None
-    return X if X.ndim == 2 and X.size and X.dtype.kind in "biuf" and np.isfinite(X).all() else None
+    def decode(self, X: Floats, parents: Sequence[object]) -> Sequence[object] | Numbers:
+        """Turn rows within the bounds into designs.
+
+        A variable that equals that of the row's parent keeps the parent's very value, which a
+        float may be unable to hold.
+        """
+        if self.names is not None:
+            pairs = zip(X.tolist(), parents, strict=True)
+            return [self._decode_named(row, cast(NamedDesign, parent)) for row, parent in pairs]
+        if self.dtype.kind not in "iu" or not (np.abs(X) >= _LAST_EXACT_INTEGER).any():
+            return X.astype(self.dtype)
+        before = np.array(parents)
+        changed = X.clip(*self.bounds).astype(self.dtype)
+        return np.where(before.astype(np.float64) == X, before.astype(self.dtype), changed)
+
+    def find_fitting(self, X: Floats) -> Flags:
+        """Tell which encoded rows lie within the limits, with whole numbers where they must."""
+        if not self.width:
+            return np.ones(len(X), dtype=np.bool_)
+        return np.asarray(self.find_fitting_values(X).all(axis=1))
+
+    def find_fitting_values(self, X: Floats) -> Flags:
+        low, high = self._tolerated_limits
+        fitting: Flags = (low <= X) & (high >= X)
+        if not self.is_real:
+            fitting &= ~self.whole | (np.floor(X) == X)
+        return fitting
+
+    def explain_misfit(self, design: object) -> str:
+        """Name the first variable whose value in this design does not fit, and say why."""
+        column = int(self.find_fitting_values(self.encode([design]))[0].argmin())
+        name = column if self.names is None else self.names[column]
+        value = cast(NamedDesign, design)[name]
+        if column in self.options:
+            return f"variable {name!r} is {value}, which is none of its options"
+        low, high = self.limits[:, column]
+        allowed = "a whole number" if self.whole[column] else "a number"
+        return f"variable {name!r} is {value}, not {allowed} from {low:g} to {high:g}"
+
+    def restore_options(self, design: object) -> object:
+        """Return a design whose options are the space's own, and not copies or lookalikes.
+
+        It is the design itself if they all are.
+        """
+        if self.names is None or not isinstance(design, dict):
+            return design
+        restored = {}
+        for column, options in self.options.items():
+            name = self.names[column]
+            if name in design and find_equal_option(options, design[name]) is None:
+                place = recognize_option(options, design[name])
+                if place is not None:
+                    restored[name] = options[place]
+        return design | restored if restored else design
+
+    def compute_digests(self, designs: Sequence[object]) -> Digests:
+        """Digest the designs. An option counts by which it is, whatever its form."""
+        if self.names is None:
+            return digest_designs(designs)
+        try:
+            return digest_rows(self.encode(designs))
+        except NoTable:
+            if len(designs) == 1:
+                return digest_designs(designs)
+            return np.concatenate([self.compute_digests([design]) for design in designs])
+
+    @cached_property
+    def _tolerated_limits(self) -> Floats:
+        """A type of less precision holds a value on a bound a little beside it."""
+        if self.dtype.kind != "f":
+            return self.limits
+        with np.errstate(over="ignore"):
+            held = self.limits.astype(self.dtype)
+        return np.array([np.minimum(self.limits[0], held[0]), np.maximum(self.limits[1], held[1])])
+
+    def _encode_named(self, design: object) -> list[float]:
+        if not isinstance(design, Mapping):
+            raise NoTable(f"one is a {type(design).__name__}, where the variables have names")
+        row = []
+        for column, name in enumerate(self.names or ()):
+            if name not in design:
+                raise NoTable(f"one lacks the variable {name!r}")
+            value = design[name]
+            if column in self.options:
+                place = recognize_option(self.options[column], value)
+                row.append(tables.make_label(value) if place is None else float(place))
+            else:
+                row.append(tables.encode_value(value))
+        return row
+
+    def _decode_named(self, row: list[float], parent: NamedDesign) -> NamedDesign:
+        design = dict(parent)
+        before = self._encode_named(parent)
+        for column, name in enumerate(self.names or ()):
+            if row[column] == before[column]:
+                continue
+            if column in self.options:
+                design[name] = self.options[column][int(row[column])]
+            else:
+                design[name] = _NAMED_TYPES[self.kinds[column]](row[column])
+        return design
 
 
-def described(host: Host, individuals: Sequence[Any]) -> tuple[Domain | None, NDArray[Any]]:
-    """The domain of all that the run may breed from, and their variables.
+UNKNOWN_SPACE = Space(np.empty(0, np.int64), np.empty((2, 0)), np.empty(0, np.bool_))
+"""Nothing is known of these variables. Any design fits, and only the run's operators change one."""
 
-    Without the user's word, a variable is free only if the run's operators would move it.
-    """
-    opaque = None, np.empty((len(individuals), 0))
-    if host.custom or not (host.roams if host.vectors is None else host.vectors):
-        return opaque
-    X = table(host.genes(individuals))
-    if X is None and host.vectors:
-        raise ValueError("vectors= needs individuals of equally many finite numbers")
-    if X is None:
-        return opaque
-    facts = np.empty((4, X.shape[1]))
-    facts[0], facts[1], moved, facts[3] = host.variables(individuals, X.shape[1])
-    facts[2] = True if host.vectors else moved
-    if host.blends and not facts[2].all():
-        facts[2, (X[0] != X).any(axis=0)] = True
-    domain = _domain(facts.tobytes(), X.dtype, bool(host.vectors))
-    return opaque if domain is None else (domain, X)
+
+def describe_vectors(
+    width: int,
+    dtype: np.dtype[np.generic],
+    *,
+    low: ArrayLike,
+    high: ArrayLike,
+    kinds: ArrayLike,
+    mutable: ArrayLike,
+    blended: bool = False,
+) -> Space:
+    """Describe designs that are rows of numbers. Each array may also be one value for all."""
+    facts = np.empty((4, width))
+    facts[0], facts[1], facts[2], facts[3] = low, high, kinds, mutable
+    return _build_vector_space(facts.tobytes(), dtype, blended)
 
 
 @lru_cache(maxsize=8)
-def _domain(facts: bytes, dtype: np.dtype[Any], vouched: bool) -> Domain | None:
-    """From a row each of lower and upper bounds, of who is moved, and of kinds."""
-    low, high, moved, kinds = np.frombuffer(facts).reshape(4, -1)
-    if dtype.kind != "f" and (kinds == REAL).any() and not vouched:
-        return None
-    whole = (kinds != REAL) | (dtype.kind != "f")
-    bounds = np.where(whole, [np.ceil(low), np.floor(high)], [low, high])
-    if dtype.kind == "b":
-        bounds = bounds.clip(0, 1)
-    fixed = (bounds[0] >= bounds[1]) | (moved == 0)
-    return None if fixed.all() else Domain(bounds, fixed, whole, kinds == CHOICE, dtype)
+def _build_vector_space(facts: bytes, dtype: np.dtype[np.generic], blended: bool) -> Space:
+    """A run describes its space anew each generation. The cache spares deriving the rest again."""
+    low, high, kinds, mutable = np.frombuffer(facts).reshape(4, -1)
+    if dtype.kind != "f":
+        kinds = np.where(kinds == REAL, INTEGER, kinds)
+    limits = np.array([low, high])
+    return Space(kinds.astype(np.int64), limits, mutable != 0, dtype, blended=blended)

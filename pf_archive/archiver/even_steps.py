@@ -18,8 +18,8 @@ class EvenStepArchiver(KCenterArchiver):
 
     _even_steps = True
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _stored.reduced("history archiver", _options(self))
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("history archiver", _options(self))
 
 
 def _options(archiver: KCenterArchiver) -> dict[str, Any]:

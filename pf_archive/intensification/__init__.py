@@ -1,13 +1,13 @@
 """Breeding around a front's isolated points and extremes, for any framework.
 
-Each generation, `engine` asks
+For each batch of children, `engine` asks three questions.
 
-- where to search: `targets` picks parents in the population, and `pools` among the best ever seen;
-- how: `moves` makes children, by steps within the run's `domain` or by its own operators;
-- how much: `credit` shares the offspring among the moves and the framework's own mating.
+- Where to search: `targets` picks parents in the population, and `elites` among the best ever seen.
+- How: `moves` makes children, by steps in the run's space or by the run's own operators.
+- How much: `credit` shares the batch among the moves and the framework's own mating, by the
+  `leads` of their earlier children.
 
-Every child then passes the `gate`. A framework supplies a `host.Host`, and `_run` keeps what is
-learnt. docs/intensification.md has the reasons.
+Every child then passes the `gate`. docs/intensification.md has the reasons.
 """
 
 from pf_archive import _stored
@@ -15,4 +15,4 @@ from pf_archive.intensification.report import Report
 
 __all__ = ["Report"]
 
-__getattr__ = _stored.former_names(__name__)
+__getattr__ = _stored.provide_former_names(__name__)

@@ -1,77 +1,140 @@
-"""One generation's proposals: which move makes how many children, and from whom."""
+"""The moves' part of one batch: which move makes how many children, and from whom."""
 
+from collections.abc import Mapping
 from itertools import compress
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
 from pf_archive._arrays import Floats
+from pf_archive._framework import Host, Individual
+from pf_archive._ranking import Ranking
 from pf_archive._solutions import measure_ranges
-from pf_archive._space import margins
-from pf_archive.intensification import credit, moves, pools
-from pf_archive.intensification.group import Group, Stock
-from pf_archive.intensification.targets import Population, Standing
+from pf_archive._space.margins import Probe, find_probes
+from pf_archive._space.placement import Placer
+from pf_archive.intensification import credit, moves
+from pf_archive.intensification.elites import (
+    Elites,
+    Pools,
+    SteppingStones,
+    are_pools_used,
+    make_directions,
+)
+from pf_archive.intensification.gate import Gate
+from pf_archive.intensification.groups import Group, Parents
+from pf_archive.intensification.moves import OperatorMove, Source, StepMove
+from pf_archive.intensification.targets import Population
 
 
-def propose(
-    stock: Stock,
-    standing: Standing,
-    reserve: pools.Reserve,
-    baseline: credit.Baseline,
-    accounts: credit.Accounts,
-    limit: int,
-    stalled: bool,
-) -> margins.Probes:
-    """Offer up to `limit` children to the gate. `stock` lists the population, then the reserve."""
-    gate, groups = stock.gate, _groups(stock, standing, reserve, baseline.span, stalled)
-    table = {name: move for name, move in moves.offered(gate).items() if move.group in groups}
-    floors = credit.floors(table, standing.members.violation)
-    counts = credit.allotted(accounts, floors, gate.n, limit, stalled, gate.host.rng)
-    made = [
-        (name, groups[move.group], move.make(groups[move.group], count))
-        for (name, move), count in zip(table.items(), counts, strict=True)
-        if count
-    ]
-    if gate.domain is not None and made:
-        return _admit_steps(stock, made)
-    names = [name for name, _, children in made for _ in children]
-    gate.admit([child for _, _, children in made for child in children], names)
-    return {}
+class Engine(Generic[Individual]):
+    """Breeds from `parents`, which lists the population and then the elites.
 
+    `ranges` are those of the population's front, and `stalled` says that it no longer advances.
+    """
 
-def _admit_steps(stock: Stock, made: list[tuple[str, Group, Any]]) -> margins.Probes:
-    """Turn the steps of all moves into individuals at once. Those that stay repeats drop out."""
-    gate = stock.gate
-    assert gate.domain is not None
-    names = [name for name, _, (parents, _) in made for _ in range(len(parents))]
-    rows = np.concatenate([group.rows[parents] for _, group, (parents, _) in made])
-    before, steps = stock.X[rows], np.concatenate([steps for _, _, (_, steps) in made])
-    X, moved = gate.novel(gate.inside(steps, before), before)
-    X, before, parents = X[moved], before[moved], stock.members.take(rows[moved])
-    children = gate.host.from_vectors(X, parents.individuals.tolist())
-    gate.admit(children, list(compress(names, moved.tolist())))
-    return margins.probes(X, before, parents, gate.domain, gate.margins)
+    def __init__(
+        self,
+        host: Host[Individual],
+        parents: Parents,
+        population: Ranking,
+        elites: Elites,
+        ranges: Floats,
+        accounts: credit.Accounts,
+        stalled: bool,
+    ) -> None:
+        self._host = host
+        self._rng = host.operators.rng
+        self._parents = parents
+        self._population = population
+        self._elites = elites
+        self._ranges = ranges
+        self._accounts = accounts
+        self._stalled = stalled
 
+    def breed_by_steps(
+        self, gate: Gate[Individual], limit: int, placer: Placer
+    ) -> dict[tuple[float, ...], Probe]:
+        """Offer the gate up to `limit` children. Return the probes among them, by their values."""
+        groups = self._form_groups(opaque=False)
+        names: list[str] = []
+        parent_rows, steps = [], []
+        for name, count in self._allot(moves.BY_STEPS, groups, gate.size, limit).items():
+            move = moves.BY_STEPS[name]
+            group = groups[move.source]
+            made = move.make(group, count, placer)
+            names += [name] * count
+            parent_rows.append(group.rows[made.parents])
+            steps.append(made.X)
+        if not names:
+            return {}
 
-def _groups(
-    stock: Stock, standing: Standing, reserve: pools.Reserve, span: Floats, stalled: bool
-) -> dict[str, Group]:
-    """Those that have something to offer, by the names that moves know them by."""
-    population = Population(stock, standing, span)
-    groups: dict[str, Group] = {"population": population}
-    if len(span) == 2:
-        groups["two objectives"] = population
-    # Filling the gaps of a young front would push out the variety that the run still needs.
-    if len(population.isolated) and 2 * len(standing.front) >= population.size:
-        groups["isolated"] = population
-    # Polishing earns more at once than moving the front does, so it has to wait its turn.
-    if stalled and len(span) == 2 < len(standing.front):
-        groups["finished"] = population
-    rows, count = np.arange(population.size, len(stock.X)), len(reserve.pooled.values)
-    pooled, stones, opaque = rows[:count], rows[count:], stock.gate.domain is None
-    if pools.wanted(len(span), opaque):
-        groups["pools"] = pools.Pools(stock, pooled, pools.directions(span, inner=opaque))
-    if reserve.stones is not None and reserve.stones.violation.any():
-        values = reserve.stones.values
-        groups["stones"] = pools.SteppingStones(stock, stones, measure_ranges(values, values))
-    return groups
+        # From here on, the children of all moves are handled at once.
+        parents = self._parents.take(np.concatenate(parent_rows))
+        X = placer.place(np.concatenate(steps), parents.X)
+        X, is_new = gate.walk_to_new(X, parents.X)
+        X, parents = X[is_new], parents.take(np.flatnonzero(is_new))
+        children = gate.build_children(X, parents.solutions.individuals.tolist())
+        gate.admit(children, list(compress(names, is_new.tolist())))
+        return find_probes(X, parents.X, parents.solutions, placer.space, placer.widths)
+
+    def breed_by_operators(self, gate: Gate[Individual], limit: int) -> None:
+        """Offer the gate up to `limit` children, where the variables are opaque."""
+        groups = self._form_groups(opaque=True)
+        offered = self._list_operator_moves()
+        children: list[Individual] = []
+        names: list[str] = []
+        for name, count in self._allot(offered, groups, gate.size, limit).items():
+            move = offered[name]
+            made = move.make(groups[move.source], count, self._host.operators)
+            children += made
+            names += [name] * len(made)
+        gate.admit(children, names)
+
+    def _list_operator_moves(self) -> dict[str, OperatorMove]:
+        if self._host.options.has_custom_operator:
+            return moves.BY_CUSTOM_OPERATOR
+        offered = {}
+        if self._host.operators.can_cross:
+            offered.update(moves.BY_CROSSOVER)
+        if self._host.operators.can_mutate:
+            offered.update(moves.BY_MUTATION)
+        return offered
+
+    def _allot(
+        self,
+        offered: Mapping[str, StepMove | OperatorMove],
+        groups: Mapping[Source, Group],
+        n: int,
+        limit: int,
+    ) -> dict[str, int]:
+        """Return the moves that make any of n children, and how many each makes."""
+        names = [name for name, move in offered.items() if move.source in groups]
+        least = credit.find_least_shares(names, self._population.solutions.violation)
+        counts = credit.allot_children(self._accounts, least, n, limit, self._stalled, self._rng)
+        return {name: count for name, count in counts.items() if count}
+
+    def _form_groups(self, *, opaque: bool) -> dict[Source, Group]:
+        """Return the group of each source that has somebody to offer."""
+        parents, ranges, rng = self._parents, self._ranges, self._rng
+        population = Population(parents, self._population, ranges, rng)
+        front_size = len(self._population.front)
+        groups: dict[Source, Group] = {Source.POPULATION: population}
+        if len(ranges) == 2:
+            groups[Source.TWO_OBJECTIVES] = population
+        # Filling the gaps of a young front would push out the variety that the run still needs.
+        if len(population.isolated) and 2 * front_size >= population.size:
+            groups[Source.ISOLATED] = population
+        # Polishing earns more at once than moving the front does, so it has to wait its turn.
+        if self._stalled and len(ranges) == 2 and front_size > 2:
+            groups[Source.STALLED] = population
+
+        pooled, stones = self._elites
+        first_stone = population.size + pooled.size
+        if are_pools_used(len(ranges), opaque=opaque):
+            rows = np.arange(population.size, first_stone)
+            groups[Source.POOLS] = Pools(parents, rows, make_directions(ranges, inner=opaque), rng)
+        if stones is not None and stones.violation.any():
+            rows = first_stone + np.arange(stones.size)
+            own_ranges = measure_ranges(stones.values, stones.values)
+            groups[Source.STONES] = SteppingStones(parents, rows, own_ranges, rng)
+        return groups

@@ -1,133 +1,188 @@
-"""The one gate that every child passes: bounds, then the user's repair, then novelty."""
+"""The one gate that every child passes: the margins, then the user's repair, then novelty."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import compress
-from typing import Any
+from typing import Generic
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive._space import digests as designs
-from pf_archive._space import placement
-from pf_archive._space.margins import NUDGE, PROBE, Margins, widths
-from pf_archive._space.variables import Domain, table
+from pf_archive._framework import Host, Individual
+from pf_archive._ranking import Ranking
+from pf_archive._space.digests import DigestSet, digest_rows
+from pf_archive._space.placement import Placer
+from pf_archive._space.tables import has_labels
 from pf_archive.intensification.credit import MATING
-from pf_archive.intensification.host import Host
 
 _TRIES = 32
-"""How often a repeat is changed again at most. With 90% of the designs used up, 3% then stay."""
+"""A repeat is changed so often at most. With 90% of the designs used up, 3% then stay repeats."""
+_SHORT_TRIES = 8
+"""After so many short steps the neighbourhood seems used up, and an integer may go anywhere."""
 _PATIENCE = 5
-"""So many generations' worth of repeats in a row mean that no new design is within reach."""
+"""So many batches' worth of repeats in a row mean that no new design is within reach."""
 
 
-class Gate:
-    """Collects a generation's n offspring, each with the name of the move that made it."""
+class Gate(Generic[Individual]):
+    """Collects `size` children, with the digest of each and the name of the move that made it.
+
+    A child is a repeat if its design has been `evaluated`, is `pending`, or has been admitted.
+    Where `evaluated` is None, repeats are not avoided. Where `placer` is None, the variables are
+    opaque, and only the framework's mutation can change a repeat.
+    """
 
     def __init__(
-        self, host: Host, domain: Domain | None, margins: Margins, n: int, seen: designs.Seen | None
+        self,
+        size: int,
+        host: Host[Individual],
+        placer: Placer | None,
+        evaluated: DigestSet | None,
+        pending: DigestSet,
     ) -> None:
-        self.host, self.domain, self.n, self.seen = host, domain, n, seen
-        self.margins = np.empty((2, 0)) if domain is None else widths(margins, domain)
-        self.probe = NUDGE if margins is None else PROBE
-        self._evaluated = len(seen or ())
-        self.children: list[Any] = []
-        self.names: list[str] = []
+        self.size = size
+        self.children: list[Individual] = []
+        self.digests: list[int] = []
+        self.moves: list[str] = []
+        self._host = host
+        self._placer = placer
+        self._evaluated = evaluated
+        self._pending = pending
+        self._admitted = DigestSet()
 
     @property
     def missing(self) -> int:
-        return self.n - len(self.children)
+        return self.size - len(self.children)
 
-    def admit(self, children: list[Any], names: Sequence[str] = ()) -> list[Any]:
-        """Take the new children while there is room, and return those that are repeats.
+    @property
+    def seen(self) -> DigestSet | None:
+        """The designs that a child must not repeat, or None if it may repeat any."""
+        if self._evaluated is None:
+            return None
+        return self._evaluated.join(self._pending).join(self._admitted)
 
-        Children without `names` are the framework's own.
+    def admit(self, children: list[Individual], moves: Sequence[str] = ()) -> list[Individual]:
+        """Repair the children, take the new ones while there is room, and return the repeats.
+
+        Children without `moves` are those of the framework's own mating.
         """
         if not children:
             return []
-        children = self.host.repaired(children if names else self._off_bounds(children))
-        new = np.ones(len(children), dtype=np.bool_)
-        if self.seen is not None:
-            digests = self.host.digests(children)
-            new = ~designs.repeated(self.seen, digests)
-        if unknown := list(compress(children, new.tolist())):
-            new[new] = self.host.unseen(unknown, self.children)
-        taken = new.nonzero()[0][: self.missing].tolist()
-        self.children += [children[place] for place in taken]
-        self.names += [names[place] if place < len(names) else MATING for place in taken]
-        if self.seen is not None and self.missing:
-            # A block of their own, since the run's are long.
-            old = self._evaluated
-            self.seen = self.seen[:old] + designs.added(self.seen[old:], digests[taken])
-        return list(compress(children, (~new).tolist()))
+        if not moves:
+            children = self._move_off_bounds(children)
+        children = self._host.mating.repair(children)
 
-    def insist(self, children: list[Any], mutate: Callable[[list[Any]], list[Any]]) -> list[Any]:
+        digests = self._host.reader.compute_digests(children)
+        seen = self.seen
+        is_new = np.ones(len(children), np.bool_) if seen is None else ~seen.find_repeats(digests)
+        if unseen := list(compress(children, is_new.tolist())):
+            is_new[is_new] = self._host.mating.find_new(unseen, self.children)
+
+        taken = np.flatnonzero(is_new)[: self.missing].tolist()
+        self.children += [children[place] for place in taken]
+        self.digests += digests[taken].tolist()
+        self.moves += [moves[place] if place < len(moves) else MATING for place in taken]
+        if seen is not None and self.missing:
+            self._admitted = self._admitted.add(digests[taken])
+        return list(compress(children, (~is_new).tolist()))
+
+    def fill_by_mating(self, population: Ranking) -> None:
+        """Let the framework's own mating make the children that are still missing."""
+        repeats: list[Individual] = []
+        while missing := self.missing:
+            children = self._host.mating.breed(population, missing)
+            if not children:
+                break
+            repeats = self.admit_with_changes(children)
+            if self.missing == missing:
+                self.accept_repeats(repeats)
+                repeats = []
+        self.accept_repeats(repeats)
+
+    def admit_with_changes(self, children: list[Individual]) -> list[Individual]:
         """Admit the framework's children, and change the repeats until they are new.
 
-        Returns those that stay repeats.
+        Return those that stay repeats.
         """
-        repeats, failures = self.admit(children), 0
-        for _ in range(_TRIES if self.seen is not None else 0):
-            repeats, before = repeats[: self.missing], self.missing
-            if not repeats or failures >= _PATIENCE * self.n:
+        repeats = self.admit(children)
+        if self._evaluated is None:
+            return repeats
+        failures_in_a_row = 0
+        for _ in range(_TRIES):
+            missing = self.missing
+            repeats = repeats[:missing]
+            if not repeats or failures_in_a_row >= _PATIENCE * self.size:
                 break
-            X = self._rows(repeats) if self.domain and not self.domain.real else None
-            if X is not None:
-                X, new = self.novel(X, X)
-                if not new.any():
-                    break
-            changed = mutate(repeats) if X is None else self.host.from_vectors(X, repeats)
+            changed = self._change_repeats(repeats)
             if not changed:
                 break
             repeats = self.admit(changed)
-            failures = failures + len(repeats) if self.missing == before else 0
+            failures_in_a_row = failures_in_a_row + len(repeats) if self.missing == missing else 0
         return repeats
 
-    def settle(self, repeats: list[Any], *, tested: bool) -> None:
-        """Give up on new designs, and take repeats; if `tested`, those the framework would."""
-        self.seen = None
-        if tested and repeats:
-            repeats = list(compress(repeats, self.host.unseen(repeats, self.children)))
-        self.names += [MATING] * len(repeats[: self.missing])
-        self.children += repeats[: self.missing]
+    def accept_repeats(self, repeats: list[Individual]) -> None:
+        """Give up on new designs. From now on, a repeat is evaluated if stock would evaluate it."""
+        if repeats and self.missing and self._pending.size:
+            # A pending design may never be told, so it is the first to be allowed again.
+            self._pending = DigestSet()
+            repeats = self.admit_with_changes(repeats)
+        self._evaluated = None
+        if not (repeats and self.missing):
+            return
+        if taken := self._host.mating.allow_repeats(repeats, self.children)[: self.missing]:
+            self.children += taken
+            self.digests += self._host.reader.compute_digests(taken).tolist()
+            self.moves += [MATING] * len(taken)
 
-    def novel(self, X: NDArray[Any], parents: NDArray[Any]) -> tuple[NDArray[Any], Flags]:
-        """Walk each row on, a variable at a time, while it is its parent or a design seen before.
+    def walk_to_new(self, X: Floats, parent_X: Floats) -> tuple[Floats, Flags]:
+        """Move each encoded child on, a variable at a time, while it is its parent or a repeat.
 
-        Also returns which rows got away.
+        Return where the children ended, and which of them got away.
         """
-        assert self.domain is not None
-        seen, X = None if self.domain.real else self.seen, X.copy()
-        used_up = sum(map(len, seen or ())) >= self.domain.size
-        for left in range(0 if used_up else _TRIES, -1, -1):
-            stuck = (parents == X).all(axis=1)
+        placer = self._placer
+        assert placer is not None
+        # Real variables hardly ever repeat a design, and `admit` finds it if they do.
+        seen = None if placer.space.is_real else self.seen
+        is_used_up = seen is not None and seen.size >= placer.space.size
+        tries = 0 if is_used_up else _TRIES
+        X = X.copy()
+        for attempt in range(tries + 1):
+            is_stuck = (parent_X == X).all(axis=1)
             if seen is not None:
-                stuck |= designs.repeated(seen, designs.of_table(X))
-            if not (left and stuck.any()):
+                is_stuck |= seen.find_repeats(digest_rows(X))
+            if attempt == tries or not is_stuck.any():
                 break
-            # Short steps would stay within a neighbourhood that is used up.
-            start, far = X[stuck], left < 0.75 * _TRIES
-            steps = self.domain.stepped(start, self.margins, self.host.rng, far=far)
-            X[stuck] = self.inside(steps, start)
-        return X, ~stuck
+            steps = placer.step_one_variable(X[is_stuck], far=attempt > _SHORT_TRIES)
+            X[is_stuck] = placer.place(steps, X[is_stuck])
+        return X, ~is_stuck
 
-    def inside(self, X: Floats, parents: NDArray[Any]) -> NDArray[Any]:
-        assert self.domain is not None
-        return placement.inside(X, parents, self.domain, self.margins, self.host.rng)
+    def build_children(self, X: Floats, parents: Sequence[Individual]) -> list[Individual]:
+        """Turn encoded designs into individuals, one for each parent."""
+        reader = self._host.reader
+        designs = reader.space.decode(X, reader.read_designs(parents))
+        return self._host.operators.build_children(designs, parents)
 
-    def _off_bounds(self, children: list[Any]) -> list[Any]:
-        """Take the framework's children off any bound that a narrow margin led them onto."""
-        if self.domain is None or not placement.narrow(self.domain, self.margins).any():
+    def _change_repeats(self, repeats: list[Individual]) -> list[Individual]:
+        """Return changed children, or none if there is no way to change them."""
+        has_whole_variables = self._placer is not None and not self._placer.space.is_real
+        X = self._encode(repeats) if has_whole_variables else None
+        if X is None:
+            return self._host.mating.change_repeats(repeats, self.size)
+        X, is_new = self.walk_to_new(X, X)
+        return self.build_children(X, repeats) if is_new.any() else []
+
+    def _move_off_bounds(self, children: list[Individual]) -> list[Individual]:
+        """Take the framework's children off any bound that a narrow margin has led them onto."""
+        if self._placer is None or not self._placer.narrow_margins.any():
             return children
-        X = self._rows(children)
+        X = self._encode(children)
         if X is None:
             return children
-        mended = placement.off_bounds(X, self.domain, self.margins)
-        for row in np.flatnonzero((mended != X).any(axis=1)).tolist():
-            (children[row],) = self.host.from_vectors(mended[[row]], [children[row]])
+        moved = self._placer.move_off_bounds(X)
+        for row in np.flatnonzero((moved != X).any(axis=1)).tolist():
+            (children[row],) = self.build_children(moved[[row]], [children[row]])
         return children
 
-    def _rows(self, children: list[Any]) -> NDArray[Any] | None:
-        """The framework's children as rows of the domain, unless an operator has left it."""
-        X = table(self.host.genes(children))
-        return X if X is not None and X.shape[1] == self.margins.shape[1] else None
+    def _encode(self, children: list[Individual]) -> Floats | None:
+        """Encode the framework's children, unless an operator has made something else of one."""
+        reader = self._host.reader
+        X = reader.space.try_encode(reader.read_designs(children))
+        return None if X is None or has_labels(X) else X

@@ -1,126 +1,99 @@
-"""Who breeds in the population: the isolated points and the extremes, and tournament winners."""
+"""Who breeds in the population: tournament winners, and the targets.
 
-from dataclasses import dataclass
+The targets are the isolated points and the extremes, where the front is unfinished.
+"""
+
 from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, Indices, below
-from pf_archive._front.order import find_feasible_front
-from pf_archive._solutions import Solutions
-from pf_archive.archiver import Archiver
-from pf_archive.intensification import pools
-from pf_archive.intensification.group import Spread, Stock
-from pf_archive.survival import survive
+from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._ranking import Ranking
+from pf_archive.intensification.elites import make_directions, rank_in_directions
+from pf_archive.intensification.groups import FrontGroup, Parents
 
-TARGETED, LATER_TARGETED = 0.5, 0.1
-"""The share of parents that are targets: until the front fills the population, and from then on.
-With three or more objectives, where many targets are merely bad points, always the latter."""
+_EARLY_TARGET_SHARE, _TARGET_SHARE = 0.5, 0.1
+"""So many of the parents are targets until the front fills the population, and from then on. With
+three or more objectives many targets are merely bad points, so there the latter always holds."""
 
 
-@dataclass(eq=False)
-class Standing:
-    """A population, and what survival says of each member."""
+class Population(FrontGroup):
+    """The population as a group. Its members are the first rows of the parents."""
 
-    members: Solutions
-    crowding: Floats
-    isolated: Flags
-
-    @classmethod
-    def of(cls, members: Solutions, archiver: Archiver) -> "Standing":
-        size = len(members.values)
-        rows, _, crowding, isolated = survive(members.values, size, archiver, members.violation)
-        back = rows.argsort()
-        return cls(members, crowding[back], isolated[back])
-
-    @cached_property
-    def front(self) -> Indices:
-        """The rows of the feasible front."""
-        return find_feasible_front(self.members.values, self.members.violation)[1]
-
-    @property
-    def lonely(self) -> int:
-        return int(np.count_nonzero(self.isolated))
-
-    def winners(self, n: int, rng: np.random.Generator) -> Indices:
-        """The better of two, n times: by violation, then dominance, then crowding.
-
-        Deciding by rank instead presses so hard that multimodal runs settle on a local front.
-        """
-        _, values, violation = self.members
-        first, second = below(len(values), (2, n), rng)
-        ours, theirs = values.T.take(first, axis=1), values.T.take(second, axis=1)
-        covers, covered = (ours <= theirs).all(axis=0), (theirs <= ours).all(axis=0)
-        wins = np.where(covers != covered, covers, self.crowding[first] > self.crowding[second])
-        if np.count_nonzero(violation):
-            ours, theirs = violation[first], violation[second]
-            wins = np.where(ours != theirs, ours < theirs, wins)
-        rows: Indices = np.where(wins, first, second)
-        return rows
-
-
-class Population(Spread):
-    """The population as a group: the first rows of the stock."""
-
-    def __init__(self, stock: Stock, standing: Standing, span: Floats) -> None:
-        super().__init__(stock, np.arange(len(standing.crowding)), span)
-        self.standing, self.span = standing, span
-        self.isolated = standing.isolated.nonzero()[0]
+    def __init__(
+        self, parents: Parents, ranking: Ranking, ranges: Floats, rng: np.random.Generator
+    ) -> None:
+        super().__init__(parents, np.arange(ranking.solutions.size), ranges, rng)
+        self.ranking = ranking
+        self.ranges = ranges
+        self.isolated = np.flatnonzero(ranking.isolated)
 
     @cached_property
     def targets(self) -> Indices:
-        """The isolated points, and for each end the best among the least violating."""
-        ends = pools.ranked(self.members, pools.directions(self.span, inner=False))[:, 0]
-        return np.concatenate([self.isolated, ends])
+        """The isolated points, and for each objective its best among the least violating."""
+        pools = rank_in_directions(self.solutions, make_directions(self.ranges, inner=False))
+        return np.concatenate([self.isolated, pools[:, 0]])
 
-    def parents(self, n: int) -> Indices:
-        return self._drawn[below(len(self._drawn), n, self.rng)]
+    def draw_parents(self, n: int) -> Indices:
+        return self._drawn_parents[draw_below(len(self._drawn_parents), n, self.rng)]
 
-    @cached_property
-    def _drawn(self) -> Indices:
-        """One draw for all of a generation's moves, which costs no more than a draw for one."""
-        n = 4 * self.size
-        targets = self.targets[below(len(self.targets), n, self.rng)]
-        young = len(self.span) == 2 and len(self.standing.front) < self.size
-        targeted = self.rng.random(n) < (TARGETED if young else LATER_TARGETED)
-        return np.where(targeted, targets, self.standing.winners(n, self.rng))
+    def sort_best_first(self, relatives: Indices) -> Indices:
+        """Sort each row by violation, then by the height above the line that best fits the row.
 
-    def best_first(self, relatives: Indices) -> Indices:
-        """Each row by violation, then by height above the line that fits its two objectives."""
-        heights, places = self.heights[relatives], self.places[relatives, 0]
+        It is for two objectives, where a place along the front is one number.
+        """
+        heights = self.heights[relatives]
+        places = self.places[relatives, 0]
         places -= places.sum(axis=1, keepdims=True) / places.shape[1]
         with np.errstate(all="ignore"):
             slopes = (places * heights).sum(axis=1) / ((places**2).sum(axis=1) + 1e-300)
-            above = heights - slopes[:, None] * places
-        order = np.lexsort((above, self.members.violation[relatives]))
+            above_line = heights - slopes[:, None] * places
+        order = np.lexsort((above_line, self.solutions.violation[relatives]))
         return relatives[np.arange(len(order))[:, None], order]
 
-    def gaps(self, rows: Indices, n: int) -> tuple[Indices, Indices]:
-        """n of `rows`, each with its neighbour across a gap; the wider the gap, the likelier.
+    def draw_gaps(self, members: Indices, n: int) -> tuple[Indices, Indices]:
+        """Draw n of the members, each with its neighbour across a gap. Wider gaps are likelier.
 
-        A point has two such neighbours: its nearest, and its nearest on the other side.
+        A member has two such neighbours: its nearest, and its nearest on the other side.
         """
-        others = self.standing.front if len(self.standing.front) > 1 else np.arange(self.size)
-        distances = self.distances(rows, others)
+        front = self.ranking.front
+        others = front if len(front) > 1 else np.arange(self.size)
+        distances = self.measure_squared_distances(members, others)
         distances[distances == 0] = np.inf
         nearest = distances.argmin(axis=1)
-        ways = self.places[others] - self.places[rows, None]
-        behind = np.einsum("roc,rc->ro", ways, ways[np.arange(len(rows)), nearest]) < 0
-        opposite = np.where(behind, distances, np.inf)
-        widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite.min(axis=1)]))
+
+        ways = self.places[others] - self.places[members, None]
+        way_to_nearest = ways[np.arange(len(members)), nearest]
+        is_on_other_side = np.einsum("moc,mc->mo", ways, way_to_nearest) < 0
+        opposite_distances = np.where(is_on_other_side, distances, np.inf)
+
+        # The gaps to the nearest come first, and then those on the other side.
+        neighbors = others[np.concatenate([nearest, opposite_distances.argmin(axis=1)])]
+        widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite_distances.min(axis=1)]))
         widths[widths == np.inf] = 0
-        picks = self._by_width(widths if widths.any() else widths + 1, n)
-        mates = others[np.concatenate([nearest, opposite.argmin(axis=1)])]
-        return rows[picks % len(rows)], mates[picks]
+        gaps = self._draw_by_weight(widths if widths.any() else np.ones(len(widths)), n)
+        return members[gaps % len(members)], neighbors[gaps]
 
-    def edges(self, n: int) -> tuple[Indices, Indices]:
-        """n points of a sorted front beside its wide gaps, and their neighbours behind."""
-        rows = self.standing.front[self.members.values[self.standing.front, 0].argsort()]
-        widths = (np.diff(self.places[rows], axis=0) ** 2).sum(axis=1)
-        picks = self._by_width(np.concatenate([widths[1:], widths[:-1]]), n)
-        side, place = np.divmod(picks, len(rows) - 2)
-        return rows[place + 1], rows[place + 2 * side]
+    def draw_edges(self, n: int) -> tuple[Indices, Indices]:
+        """Draw n inner points of the front beside its wide gaps, each with its neighbour behind."""
+        front = self.ranking.front
+        along = front[self.solutions.values[front, 0].argsort()]
+        squared_widths = (np.diff(self.places[along], axis=0) ** 2).sum(axis=1)
+        # The gap after each inner point comes first, and then the gap before each.
+        gaps = self._draw_by_weight(np.concatenate([squared_widths[1:], squared_widths[:-1]]), n)
+        is_gap_before, inner_place = np.divmod(gaps, len(along) - 2)
+        place = inner_place + 1
+        return along[place], along[np.where(is_gap_before, place + 1, place - 1)]
 
-    def _by_width(self, widths: Floats, n: int) -> Indices:
-        totals = widths.cumsum()
+    @cached_property
+    def _drawn_parents(self) -> Indices:
+        """One large draw serves all moves, and costs no more than a draw for one would."""
+        n = 4 * self.size
+        targets = self.targets[draw_below(len(self.targets), n, self.rng)]
+        is_early = len(self.ranges) == 2 and len(self.ranking.front) < self.size
+        is_target = self.rng.random(n) < (_EARLY_TARGET_SHARE if is_early else _TARGET_SHARE)
+        return np.where(is_target, targets, self.ranking.hold_tournaments(n, self.rng))
+
+    def _draw_by_weight(self, weights: Floats, n: int) -> Indices:
+        totals = weights.cumsum()
         return np.asarray(totals.searchsorted(totals[-1] * self.rng.random(n)))

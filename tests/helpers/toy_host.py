@@ -1,80 +1,114 @@
-"""The least that a framework lends to intensification, and a loop around it."""
+"""The least that a framework lends to a run, and a loop around it."""
 
 from types import SimpleNamespace
 
 import numpy as np
 
 from pf_archive import KCenterArchiver
-from pf_archive._host import REAL, Gate, Host, Run, Solutions, Standing
-from pf_archive._space.variables import described
-from pf_archive.intensification.group import Stock
+from pf_archive._host import REAL, Host, Options, Ranking, Run, Solutions, describe_vectors
+from pf_archive._space.digests import DigestSet
+from pf_archive._space.margins import Margins
+from pf_archive._space.placement import Placer
+from pf_archive.intensification.gate import Gate
+from pf_archive.intensification.groups import Parents
 
 
 def individual(x, f=None, violation=0.0):
     return SimpleNamespace(x=np.array(x), f=f, violation=violation)
 
 
-class ToyHost(Host):
-    """Real vectors on the unit box, without operators."""
+def box(width, low=0.0, high=1.0, kinds=REAL, dtype=np.float64):
+    return describe_vectors(width, np.dtype(dtype), low=low, high=high, kinds=kinds, mutable=True)
 
-    cross = mutate = operate = None
-    roams = blends = True
-    crosses = mutates = custom = distinct = False
 
-    def __init__(self, low=0.0, high=1.0, mutated=True, kinds=REAL):
-        self.described, self.rng = (low, high, mutated, kinds), np.random.default_rng(1)
+class Toy:
+    """The reader, operators and mating of real vectors. The mating draws them at random."""
 
-    def members(self, individuals):
-        violation = np.array([one.violation for one in individuals])
-        return Solutions.build(individuals, np.array([one.f for one in individuals]), violation)
+    can_cross = can_mutate = False
 
-    def evaluated(self, individual):
+    def __init__(self, space):
+        self.space, self.rng = space, np.random.default_rng(1)
+        self.own_rng = np.random.default_rng(2)
+
+    def is_evaluated(self, individual):
         return individual.f is not None
 
-    def clone(self, one):
-        return individual(one.x, one.f, one.violation)
-
-    def genes(self, individuals):
+    def read_designs(self, individuals):
         return [one.x for one in individuals]
 
-    def variables(self, individuals, count):
-        return self.described
+    def compute_digests(self, individuals):
+        return self.space.compute_digests(self.read_designs(individuals))
 
-    def from_vectors(self, X, parents):
-        return [individual(x) for x in X]
+    def read_solutions(self, individuals):
+        values = np.array([one.f for one in individuals], dtype=float)
+        return Solutions.build(
+            individuals, values, np.array([one.violation for one in individuals])
+        )
 
-    def repaired(self, children):
+    def read_constraints(self, individuals):
+        return np.array([[one.violation] for one in individuals])
+
+    def copy(self, one):
+        return individual(one.x, one.f, one.violation)
+
+    def label(self, child, move):
+        child.move = move
+
+    def build_children(self, designs, parents):
+        return [individual(x) for x in designs]
+
+    def breed(self, population, n):
+        return [individual(x) for x in self.own_rng.random((n, self.space.width))]
+
+    def repair(self, children):
         return children
 
-    def unseen(self, children, admitted):
+    def find_new(self, children, admitted):
         return np.ones(len(children), dtype=bool)
+
+    def change_repeats(self, repeats, batch_size):
+        return []
+
+    def allow_repeats(self, repeats, admitted):
+        return repeats
+
+
+def make_host(space, share=0.8, archiver=None, **options):
+    toy = Toy(space)
+    return Host(
+        toy, toy, toy, Options(archiver or KCenterArchiver(), share, always_gate=True, **options)
+    )
 
 
 def members(F, violation=None):
     """Individuals whose variables are their objectives."""
     F = np.array(F, dtype=float)
     amounts = np.zeros(len(F)) if violation is None else np.array(violation, dtype=float)
-    return Solutions.build(
-        [individual(f, f, v) for f, v in zip(F, amounts, strict=True)], F, amounts
-    )
+    individuals = [individual(f, f, v) for f, v in zip(F, amounts, strict=True)]
+    return Solutions.build(individuals, F, amounts)
 
 
-def stock(held, host=None, margins=None):
-    host = host or ToyHost()
-    domain, X = described(host, held.individuals)
-    return Stock(held, X, Gate(host, domain, margins, 1000, None))
+def parents_of(solutions):
+    return Parents(solutions, np.array([one.x for one in solutions.individuals], dtype=float))
+
+
+def make_placer(space, shares=None):
+    margins = Margins() if shares is None else Margins(shares, noise_free=True)
+    return Placer(space, margins, np.random.default_rng(1))
+
+
+def make_gate(space, shares=None):
+    return Gate(1000, make_host(space), make_placer(space, shares), None, DigestSet())
 
 
 def generations(population, judge, count, n=100, share=0.8, archiver=None):
-    """Breed from a fixed population; `judge(child, name)` evaluates. Returns the run."""
-
-    def mating(gate):
-        gate.admit([individual([0.5] * len(population.individuals[0].x)) for _ in range(n)])
-
-    host, run, archiver = ToyHost(), Run(), archiver or KCenterArchiver()
+    """Breed from a fixed population; `judge(child, move)` evaluates. Returns the run."""
+    space = box(len(population.individuals[0].x))
+    host, run = make_host(space, share, archiver, avoid_repeats=False), Run()
     for _ in range(count):
-        brood = run.offspring(Standing.of(population, archiver), host, n, share, mating, archiver)
-        for child, name in zip(brood.offspring, brood.names, strict=True):
-            child.f = judge(child, None if name == "mating" else name)
-        run.review(population, host, archiver)
+        children = run.ask(n, Ranking.compute(population, host.options.archiver), host)
+        for child in children:
+            child.f = judge(child, getattr(child, "move", None))
+        run.tell(children, host)
+        run.finish_generation(population, host)
     return run

@@ -12,7 +12,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
 import discrete
-from pf_archive.intensification.moves import ON_VECTORS
+from pf_archive.intensification.moves import BY_STEPS
 from pf_archive_deap import KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, intensification_reports, intensify
 from pymoo_problems import run
@@ -22,7 +22,7 @@ from stand_ins import every_algorithm, every_loop, stock_loop
 def stepped(reports):
     names = {name for report in reports for name in report.children}
     assert names
-    return names <= set(ON_VECTORS)
+    return names <= set(BY_STEPS)
 
 
 @every_algorithm
@@ -49,7 +49,9 @@ def test_mixed_variables_keep_their_kinds(make, build):
         assert (n in range(-3, 10), wood in discrete.OPTIONS, m in range(21)) == (True,) * 3
         assert (isinstance(glued, bool | np.bool_), one) == (True, "only")
         assert all(0 <= x <= 1 for x in real)
-    assert not hasattr(algorithm.mating, "run") or stepped(intensification_reports(algorithm))
+    assert not hasattr(algorithm.mating, "connection") or stepped(
+        intensification_reports(algorithm)
+    )
 
 
 def test_options_may_be_objects_without_a_hash():

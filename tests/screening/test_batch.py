@@ -2,12 +2,13 @@
 
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from pf_archive import Archiver, KCenterArchiver, SumRadiiArchiver, region
-from pf_archive._screening.batch import best, spread
+from pf_archive._screening.batch import Covered, choose_batch, fill_front
 from pf_archive._solutions import Solutions
 
 
@@ -15,7 +16,7 @@ def chosen(F, known, n, archiver=None, violation=None):
     F = np.array(F, dtype=float)
     candidates = Solutions.build([None] * len(F), F, violation)
     known = np.reshape(known, (-1, F.shape[1])).astype(float)
-    return sorted(best(candidates, known, n, archiver or KCenterArchiver()).tolist())
+    return sorted(fill_front(candidates, known, n, archiver or KCenterArchiver()).tolist())
 
 
 def radius(points, weights, centers, p):
@@ -104,11 +105,11 @@ def test_other_archivers_choose_by_their_own_rule():
 
 
 class Unsure:
-    """It has seen the origin, and is unsure of the designs at 50."""
+    """It is unsure of the designs at 50."""
 
-    inputs, features = np.zeros((1, 1)), np.array
+    scale = SimpleNamespace(transform=np.array)
 
-    def __call__(self, X, caution):
+    def predict(self, X, caution):
         return 200 + 50 * caution * (X == 50) + np.zeros(2), None
 
 
@@ -117,8 +118,9 @@ def test_a_batch_has_the_best_then_remote_ones_then_one_that_the_model_is_unsure
     F = np.array([*LINE, (101, 110), (110, 101), (150, 150), (200, 200)], dtype=float)
     F[:101] += 1000 * poor[:, None]
     candidates, rng = Solutions.build([None] * len(F), F, None), np.random.default_rng(1)
+    covered = Covered(F[:0], np.zeros((1, 1)))
     for n in (0, 1, 2, 104, 105, 200):
-        rows = spread(candidates, X, Unsure(), F[:0], n, KCenterArchiver(), rng)
+        rows = choose_batch(candidates, X, Unsure(), covered, n, KCenterArchiver(), rng)
         assert len(set(rows)) == len(rows) == min(n, 105)
-    rows = spread(candidates, X, Unsure(), F[:0], 10, KCenterArchiver(), rng).tolist()
+    rows = choose_batch(candidates, X, Unsure(), covered, 10, KCenterArchiver(), rng).tolist()
     assert (set(rows[:7]) < set(range(0, 101, 10)), rows[7:]) == (True, [101, 102, 104])

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from pf_archive._screening.kriging import Kriging
-from pf_archive._screening.ledger import Ledger
-from pf_archive._screening.surrogate import outputs, penalised
-from pf_archive._solutions import Solutions
-from pf_archive._space.scales import Features, coded
+from pf_archive._host import CHOICE, REAL, UNKNOWN_SPACE, Solutions
+from pf_archive._screening.gaussian_process import GaussianProcess
+from pf_archive._screening.outputs import build_outputs, find_penalties
+from pf_archive._space.scales import fit_scale
+from pf_archive._space.tables import tabulate
+from toy_host import box
 
 
 def error(function, variables, noise=0.0, n=100):
@@ -15,7 +16,7 @@ def error(function, variables, noise=0.0, n=100):
     rng = np.random.default_rng(1)
     X, new = rng.random((2, n, variables))
     y = function(X) + noise * function(X).std() * rng.normal(size=n)
-    model = Kriging(X, (y - y.min()) / np.ptp(y), None, 15, rng)
+    model = GaussianProcess.fit(X, (y - y.min()) / np.ptp(y), None, 15, rng)
     return (
         np.abs(y.min() + np.ptp(y) * model.predict(new) - function(new)).mean()
         / function(new).std()
@@ -45,23 +46,23 @@ def test_noise_is_smoothed():
 )
 def test_penalties_are_told_from_values(scale, penalty):
     F = np.random.default_rng(1).random((20, 2))
-    assert not penalised(scale * F).any()
+    assert not find_penalties(scale * F).any()
     for count in (2, 10, 19):
         G = F.copy()
         G[:count] = penalty(count)
-        assert np.flatnonzero(penalised(scale * G)).tolist() == list(range(count))
+        assert np.flatnonzero(find_penalties(scale * G)).tolist() == list(range(count))
 
 
 def test_zeros_and_a_point_of_the_front_make_no_penalty():
-    assert not penalised(np.array([(1, 0), (2, 0), (3, 7), (4, 7), (0, 7.0)])).any()
-    assert not penalised(np.array([(1, 3), (2, 2), (3, 1), (0, 1e10)])).any()
+    assert not find_penalties(np.array([(1, 0), (2, 0), (3, 7), (4, 7), (0, 7.0)])).any()
+    assert not find_penalties(np.array([(1, 3), (2, 2), (3, 1), (0, 1e10)])).any()
 
 
 def test_failures_and_clipped_constraints_are_told_by_the_distance_to_their_boundary():
     X = np.arange(6.0)[:, None]
     F, G = np.hstack([X, -X]), np.hstack([10 * (2 - X).clip(0), X - 9])
     F[4], F[5] = np.nan, 1e10
-    Y = outputs(Ledger(Solutions.build([None] * 6, F, G[:, 0]), G, X, np.arange(6)), X)
+    Y = build_outputs(Solutions.build([None] * 6, F, G[:, 0]), G, X)
     assert np.isnan(Y[:, :2]).all(axis=1).tolist() == [False] * 4 + [True] * 2
     assert Y[:, 2].tolist() == [20, 10, -10, -20, -30, -40]
     assert Y[:, 3].tolist() == G[:, 1].tolist()
@@ -69,16 +70,16 @@ def test_failures_and_clipped_constraints_are_told_by_the_distance_to_their_boun
 
 
 def test_an_option_gets_a_column_and_a_frozen_variable_none():
-    X = coded([[0, "a", 7, None, 0], [5, "b", 7, 2, 1], [10, "a", 7, 4, 2]])
-    table = Features(X, np.arange(5) == 4)(X)
+    X = tabulate([[0, "a", 7, None, 0], [5, "b", 7, 2, 1], [10, "a", 7, 4, 2]])
+    table = fit_scale(box(5, kinds=[REAL] * 4 + [CHOICE]), X).transform(X)
     assert table[:, :2].tolist() == [[0, 0], [0.5, 0], [1, 1]]
     columns = sorted((2 * table[:, 2:].T).tolist())
     assert columns == [[0, 0, 1], [0, 1, 0], [0, 1, 0], [1, 0, 0], [1, 0, 0], [1, 0, 1]]
 
 
 def test_a_tour_has_the_same_neighbours_from_any_start():
-    X = coded([[0, 1, 2, 3, 4], [2, 1, 0, 4, 3], [0, 2, 4, 1, 3]])
-    pairs = Features(X, False)(X)[:, 5:]
+    X = tabulate([[0, 1, 2, 3, 4], [2, 1, 0, 4, 3], [0, 2, 4, 1, 3]])
+    pairs = fit_scale(UNKNOWN_SPACE, X).transform(X)[:, 5:]
     assert (pairs[0] == pairs[1]).all()
     assert (pairs[0] != pairs[2]).all()
 
@@ -89,4 +90,4 @@ def test_a_tour_has_the_same_neighbours_from_any_start():
 )
 def test_what_has_no_table_is_refused(designs, reason):
     with pytest.raises(TypeError, match=reason):
-        coded(designs)
+        tabulate(designs)

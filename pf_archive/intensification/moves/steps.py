@@ -1,126 +1,166 @@
-"""Steps within a domain. Each returns n parents, and where their children go."""
+"""The moves for variables that are numbers. Each sends n children somewhere from a group.
+
+A step may leave the bounds, or fall between two integers. The `Placer` mends that afterwards, and
+the moves ask it only where the margins are.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, below
-from pf_archive.intensification.group import Group
+from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._space.placement import Placer
+from pf_archive.intensification.groups import Group
 from pf_archive.intensification.targets import Population
 
-Steps = tuple[Indices, Floats]
+
+class Steps(NamedTuple):
+    parents: Indices
+    """The parent of each child, as a member of the group."""
+    X: Floats
+    """Where each child is sent."""
 
 
-def near(group: Group, n: int) -> Steps:
-    """By the difference of two neighbours, whose size and direction suit the place."""
-    parents = group.parents(n)
-    steps = group.factors(n) * group.differences(n, group.relatives(parents))
-    return parents, group.X[parents] + steps
+def step_near(group: Group, n: int, placer: Placer) -> Steps:
+    """Step by the difference of two neighbours, whose size and direction suit the place."""
+    parents = group.draw_parents(n)
+    offsets = group.draw_factors(n) * group.draw_differences(n, group.find_relatives(parents))
+    return Steps(parents, group.X[parents] + offsets)
 
 
-def sparse(group: Group, n: int) -> Steps:
-    """A variable or two from another member, plus a whole difference: from valley to valley."""
-    parents, others = group.parents(n), below(group.size, n, group.rng)
-    changed = group.some_variables(n, 0.5 / group.X.shape[1])
-    return parents, np.where(changed, group.X[others] + group.differences(n), group.X[parents])
+def step_sparse(group: Group, n: int, placer: Placer) -> Steps:
+    """Take a variable or two from another member, plus a whole difference of two more.
+
+    That leads from one valley of a multimodal function to another.
+    """
+    parents = group.draw_parents(n)
+    others = draw_below(group.size, n, group.rng)
+    changed = group.draw_variables(n, 0.5 / group.X.shape[1])
+    new_values = group.X[others] + group.draw_differences(n)
+    return Steps(parents, np.where(changed, new_values, group.X[parents]))
 
 
-def swap(group: Group, n: int) -> Steps:
-    """Half of the variables from another parent, unchanged."""
-    parents, mates = group.parents(n), group.parents(n)
-    return parents, np.where(group.some_variables(n, 0.5), group.X[mates], group.X[parents])
+def swap_variables(group: Group, n: int, placer: Placer) -> Steps:
+    """Take half of the variables from another parent, as a uniform crossover does."""
+    parents = group.draw_parents(n)
+    mates = group.draw_parents(n)
+    return Steps(parents, np.where(group.draw_variables(n, 0.5), group.X[mates], group.X[parents]))
 
 
-def centroid(group: Group, n: int) -> Steps:
-    """Around the mean of a parent and its four nearest, in which their errors cancel.
+def step_to_centroid(group: Group, n: int, placer: Placer) -> Steps:
+    """Scatter around the mean of a parent and its four nearest, in which their errors cancel.
 
-    The factor gives back nearly all the variance that a mean of five takes. With smaller ones the
+    The factor gives back nearly all the variance that a mean of five takes. With a smaller one the
     children gain more at first, and the population collapses.
     """
-    parents = group.parents(n)
-    relatives, X = group.relatives(parents), group.X[parents]
+    parents = group.draw_parents(n)
+    relatives = group.find_relatives(parents)
+    X = group.X[parents]
     # A mean of offsets leaves a variable exactly as it is if all agree on it.
     offsets = group.X[relatives[:, :5]] - X[:, None]
-    X = X + offsets.sum(axis=1) / offsets.shape[1]
-    return parents, X + 0.6 * group.scatter(relatives)
+    centroids = X + offsets.sum(axis=1) / offsets.shape[1]
+    return Steps(parents, centroids + 0.6 * group.draw_scatter(relatives))
 
 
-def slope(group: Population, n: int) -> Steps:
-    """From the worse neighbours toward the better: a gradient that costs no evaluation.
+def step_down_slope(group: Population, n: int, placer: Placer) -> Steps:
+    """Step from the worse neighbours toward the better. That gradient costs no evaluation.
 
     Unlike a mean of the best, it leaves the variance as it is.
     """
-    parents = group.parents(n)
-    relatives, X = group.best_first(group.relatives(parents)), group.X[parents]
-    ranks = (relatives.shape[1] - 1) / 2 - np.arange(relatives.shape[1])
-    downhill = ranks @ (group.X[relatives] - X[:, None]) / (np.sqrt(ranks @ ranks) or 1)
-    return parents, X + group.factors(n) * downhill + 0.4 * group.scatter(relatives)
-
-
-def line(group: Population, n: int) -> Steps:
-    """Around the line from an isolated point across a gap, with the variance that its ends have."""
-    parents, mates = group.gaps(group.isolated, n)
-    along, scatter = group.factors(n, 0), group.scatter(group.relatives(parents))
-    steps = along * (group.X[mates] - group.X[parents]) + np.sqrt(along * (1 - along)) * scatter
-    return parents, group.X[parents] + steps
-
-
-def edge(group: Population, n: int) -> Steps:
-    """From a neighbour through a point, and on into the gap beyond: to the very end of a piece."""
-    parents, behind = group.edges(n)
-    return parents, group.X[parents] + group.factors(n, 0, 0.6) * (
-        group.X[parents] - group.X[behind]
+    parents = group.draw_parents(n)
+    relatives = group.sort_best_first(group.find_relatives(parents))
+    X = group.X[parents]
+    count = relatives.shape[1]
+    # The weights fall evenly from the best relative to the worst, and sum to 0.
+    weights = (count - 1) / 2 - np.arange(count)
+    downhill = weights @ (group.X[relatives] - X[:, None])
+    if count > 1:
+        downhill /= np.sqrt(weights @ weights)
+    return Steps(
+        parents, X + group.draw_factors(n) * downhill + 0.4 * group.draw_scatter(relatives)
     )
 
 
-def leap(group: Group, n: int) -> Steps:
-    """On past one of a pool's best three, by up to ten times its distance from another member.
+def step_across_gap(group: Population, n: int, placer: Placer) -> Steps:
+    """Scatter around the line from an isolated point to its neighbour across a gap.
+
+    The scatter gives each child the variance that the ends of the line have.
+    """
+    parents, mates = group.draw_gaps(group.isolated, n)
+    along = group.draw_factors(n, 0)
+    scatter = np.sqrt(along * (1 - along)) * group.draw_scatter(group.find_relatives(parents))
+    offsets = along * (group.X[mates] - group.X[parents]) + scatter
+    return Steps(parents, group.X[parents] + offsets)
+
+
+def step_past_edge(group: Population, n: int, placer: Placer) -> Steps:
+    """Go from a neighbour through a point into the gap beyond, toward the very end of a piece."""
+    parents, behind = group.draw_edges(n)
+    offsets = group.draw_factors(n, 0, 0.6) * (group.X[parents] - group.X[behind])
+    return Steps(parents, group.X[parents] + offsets)
+
+
+def leap_past_best(group: Group, n: int, placer: Placer) -> Steps:
+    """Go on past one of a pool's best three, by up to ten times its distance from another member.
 
     A pool that has shrunk in a valley takes only small steps of its own.
     """
-    relatives = group.relatives(group.parents(n))
-    parents = group.one_of(relatives[:, :3])
-    away = group.X[parents] - group.X[group.one_of(relatives)]
-    return parents, group.X[parents] + 10 ** group.factors(n, -0.5) * away
+    pools = group.find_relatives(group.draw_parents(n))
+    parents = group.draw_one_each(pools[:, :3])
+    away = group.X[parents] - group.X[group.draw_one_each(pools)]
+    return Steps(parents, group.X[parents] + 10 ** group.draw_factors(n, -0.5) * away)
 
 
-def infeasible(group: Group, n: int) -> Steps:
-    """One kind of step a generation. Credit cannot choose, since few of the children count."""
-    return (_far, sparse, swap, centroid)[group.rng.integers(4)](group, n)
+def step_among_stones(group: Group, n: int, placer: Placer) -> Steps:
+    """Take one of four steps at random. Credit cannot choose, since few of these children earn."""
+    moves = _step_far, step_sparse, swap_variables, step_to_centroid
+    return moves[group.rng.integers(len(moves))](group, n, placer)
 
 
-def _far(group: Group, n: int) -> Steps:
-    """By the difference of any two members, on most variables: long steps along the front."""
-    parents = group.parents(n)
-    steps = group.some_variables(n, 0.9) * group.factors(n) * group.differences(n)
-    return parents, group.X[parents] + steps
+def redraw_variable(group: Group, n: int, placer: Placer) -> Steps:
+    """Move one variable by a step that owes nothing to the members, which may all agree on it."""
+    parents = group.draw_parents(n)
+    return Steps(parents, placer.step_one_variable(group.X[parents]))
 
 
-def redraw(group: Group, n: int) -> Steps:
-    """One variable by a step that owes nothing to the members, which may all have come to agree."""
-    gate, parents = group.gate, group.parents(n)
-    assert gate.domain is not None
-    return parents, gate.domain.stepped(group.X[parents], gate.margins, group.rng)
+def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
+    """Draw one variable anew, mostly next to a bound. Some children probe a margin instead."""
+    space, rng = placer.space, group.rng
+    parents = group.draw_parents(n)
+    X = group.X[parents]
+    rows = np.arange(n)
+    variables = space.free[draw_below(len(space.free), n, rng)]
+    sides = draw_below(2, n, rng)
+    bounds = _close_open_bounds(space.bounds, group.X)
+    distances = rng.random(n) ** 8 * (bounds[1] - bounds[0])[variables]
+
+    # Its axes are the parent, the side and the variable.
+    parent_distances = np.array([X - bounds[0], bounds[1] - X]).swapaxes(0, 1)
+    is_at_margin = (parent_distances > 0) & (parent_distances < 2 * placer.widths) & ~space.fixed
+    # Of the parents with a variable at its margin, half probe one such margin.
+    probes = np.flatnonzero(is_at_margin.any(axis=(1, 2)) & (rng.random(n) < 0.5))
+    if len(probes):
+        lottery = (is_at_margin * rng.random(is_at_margin.shape)).reshape(n, -1)
+        sides[probes], variables[probes] = np.divmod(lottery.argmax(axis=1)[probes], space.width)
+        # With always the same factor, a probe would repeat an earlier design.
+        factors = placer.probe_factor ** rng.uniform(0.95, 1, n)
+        distances[probes] = (factors * parent_distances[rows, sides, variables])[probes]
+
+    inward = 1 - 2 * sides
+    X[rows, variables] = bounds[sides, variables] + inward * distances
+    return Steps(parents, X)
 
 
-def bound(group: Group, n: int) -> Steps:
-    """One variable anew, mostly next to a bound."""
-    domain, rng, parents = group.gate.domain, group.rng, group.parents(n)
-    assert domain is not None
-    X, variables = group.X[parents], domain.free[below(len(domain.free), n, rng)]
-    rows, sides, ends = np.arange(n), below(2, n, rng), domain.bounds
-    if np.isinf(ends).any():
-        # On an open side, go as far again as the members spread.
-        least, most = group.X.min(axis=0), group.X.max(axis=0)
-        ends = np.where(np.isinf(ends), (2 * least - most, 2 * most - least), ends)
-    depth = rng.random(n) ** 8 * (ends[1] - ends[0])[variables]
-    # Of the parents with a variable at its margin, half probe one such margin instead.
-    before = np.array([X - ends[0], ends[1] - X]).swapaxes(0, 1)
-    there = (before > 0) & (before < 2 * group.gate.margins) & ~domain.fixed
-    probing = (there.any(axis=(1, 2)) & (rng.random(n) < 0.5)).nonzero()[0]
-    if len(probing):
-        picks = (there * rng.random(there.shape)).reshape(n, -1).argmax(axis=1)[probing]
-        sides[probing], variables[probing] = np.divmod(picks, X.shape[1])
-        # Never quite the same factor, or a probe would repeat an earlier design.
-        factors = group.gate.probe ** rng.uniform(0.95, 1, n)
-        depth[probing] = (factors * before[rows, sides, variables])[probing]
-    X[rows, variables] = ends[sides, variables] + (1 - 2 * sides) * depth
-    return parents, X
+def _step_far(group: Group, n: int, placer: Placer) -> Steps:
+    """Step along the front by the difference of any two members, on most variables."""
+    parents = group.draw_parents(n)
+    offsets = group.draw_variables(n, 0.9) * group.draw_factors(n) * group.draw_differences(n)
+    return Steps(parents, group.X[parents] + offsets)
+
+
+def _close_open_bounds(bounds: Floats, X: Floats) -> Floats:
+    """Put a missing bound as far beyond the members `X` as they are spread."""
+    if not np.isinf(bounds).any():
+        return bounds
+    least, most = X.min(axis=0), X.max(axis=0)
+    return np.where(np.isinf(bounds), (2 * least - most, 2 * most - least), bounds)

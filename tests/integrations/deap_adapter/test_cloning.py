@@ -9,11 +9,11 @@ from deap import base, creator
 
 from deap_problems import KINDS, evaluate, setup
 from pf_archive._arrays import stacked
-from pf_archive_deap.individuals import cloner
+from pf_archive_deap.cloning import choose_clone
 
 creator.create("TestWithSteps", list, fitness=creator.TestMin, steps=list)
 creator.create("TestOwnCopy", list, fitness=creator.TestMin, __deepcopy__=lambda *_: "own")
-clone = cloner(base.Toolbox())
+clone = choose_clone(base.Toolbox())
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -39,9 +39,9 @@ def test_nested_genes_and_further_attributes_are_copied():
 
 def test_a_users_own_way_of_copying_is_used():
     toolbox = base.Toolbox()
-    assert cloner(toolbox)(creator.TestOwnCopy([1])) == "own"
+    assert choose_clone(toolbox)(creator.TestOwnCopy([1])) == "own"
     toolbox.register("clone", lambda _: "registered")
-    assert cloner(toolbox)(creator.TestList([1])) == "registered"
+    assert choose_clone(toolbox)(creator.TestList([1])) == "registered"
 
 
 @pytest.mark.parametrize("codes", ["dd", "ff", "bb", "qq", "BB", "di"])

@@ -6,13 +6,13 @@ import pytest
 from deap import creator, gp
 
 from deap_problems import PRIMITIVES
-from pf_archive._space.digests import digests, repeated
-from pf_archive_deap.repeats import design, unequal
+from pf_archive._space.digests import DigestSet, digest_designs
+from pf_archive_deap.repeats import extract_design, find_unequal
 
 
 def new(individuals):
-    found = digests(list(map(design, individuals)), creator.TestMin)
-    return (~repeated((), found) & unequal(individuals, [])).tolist()
+    found = digest_designs(list(map(extract_design, individuals)), creator.TestMin)
+    return (~DigestSet().find_repeats(found) & find_unequal(individuals, [])).tolist()
 
 
 class Plain:
@@ -58,7 +58,7 @@ KINDS = {
     "objects in an array": lambda x: np.array([[x], None], dtype=object),
     "long array in a dict": lambda x: {"w": np.r_[np.zeros(2000), x, np.zeros(2000)]},
     "set": lambda x: {x, 9},
-    "function": lambda x: creator.TestList([(None, design, unequal, new)[x]]),
+    "function": lambda x: creator.TestList([(None, extract_design, find_unequal, new)[x]]),
     "attribute": with_attribute,
     "tree": lambda x: creator.TestTree(gp.PrimitiveTree.from_string(f"add(ARG0, {x})", PRIMITIVES)),
 }

@@ -16,8 +16,8 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from scipy.stats import ks_2samp
 
 from pf_archive_pymoo import KCenterNSGA2, default_mating
-from pf_archive_pymoo.breeding import _apart
-from pf_archive_pymoo.individuals import unevaluated
+from pf_archive_pymoo.duplicates import find_apart
+from pf_archive_pymoo.individuals import make_individuals
 from pymoo_problems import Holed, run
 
 
@@ -32,8 +32,8 @@ from pymoo_problems import Holed, run
 def test_children_are_distributed_as_stock_ones(parts, rng):
     problem, algorithm, n = Holed(), NSGA2(**parts), 3000
     mating, X = algorithm.mating, np.array([[0.2, 0.5, 0.9], [0.6, 0.4, 0.1]])
-    assert default_mating.applies(mating, algorithm)
-    ours = default_mating.children(mating, problem, np.repeat(X[:, None], n, axis=1), rng)
+    assert default_mating.is_default(mating, algorithm)
+    ours = default_mating.cross_and_mutate(mating, problem, np.repeat(X[:, None], n, axis=1), rng)
     pop = Population.new(X=X)
     stock = mating._do(problem, pop, 2 * n, parents=pop[np.tile([0, 1], (n, 1))], random_state=rng)
     assert ours.shape == stock.get("X").shape
@@ -67,8 +67,8 @@ def patched_mutation():
     ],
 )
 def test_any_other_part_is_left_to_pymoo(parts, expected, monkeypatch):
-    calls, plain = [], default_mating.children
-    monkeypatch.setattr(default_mating, "children", lambda *a: calls.append(a) or plain(*a))
+    calls, plain = [], default_mating.cross_and_mutate
+    monkeypatch.setattr(default_mating, "cross_and_mutate", lambda *a: calls.append(a) or plain(*a))
     assert len(run(Holed(top=300), KCenterNSGA2(40, **parts)).F)
     assert bool(calls) == expected
 
@@ -80,11 +80,11 @@ def test_repeats_are_those_that_pymoo_finds(epsilon, size, rng):
         X = size * rng.integers(-3, 4, (60, width)) + epsilon * rng.choice([0, 0, 0.7, 2], (60, 1))
         old, new = Population.new(X=X[:20]), Population.new(X=X[20:])
         kept = set(DefaultDuplicateElimination(epsilon=epsilon).do(new, old))
-        assert _apart(X, 20, epsilon).tolist() == [one in kept for one in new]
+        assert find_apart(X, 20, epsilon).tolist() == [one in kept for one in new]
 
 
 def test_new_individuals_are_as_pymoo_makes_them():
-    first, second = unevaluated(np.eye(2))
+    first, second = make_individuals(np.eye(2))
     np.testing.assert_equal(list(vars(first)), list(vars(Individual(X=first.X))))
     first.set("F", np.ones(2)).set("note", 1).evaluated.add("F")
     assert (second.F.size, second.data, second.evaluated) == (0, {}, set())

@@ -1,0 +1,59 @@
+"""The arguments that `varIntensify` and `eaKCenter` share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from pf_archive._host import Screen, check_options, check_screen, checks
+
+Operator = Callable[[Any, Any], object]
+"""It takes two individuals of the user's own class."""
+Bound = float | Sequence[float]
+Vectors = bool | tuple[Bound, Bound] | None
+
+
+@dataclass
+class Arguments:
+    """They are checked when they are gathered here."""
+
+    toolbox: base.Toolbox
+    lambda_: int
+    cxpb: float
+    mutpb: float
+    share: float
+    operator: Operator | None
+    vectors: Vectors
+    eliminate_duplicates: bool
+    screen: Screen
+
+    def __post_init__(self) -> None:
+        self.lambda_ = checks.count("lambda_", self.lambda_)
+        chances = checks.number("cxpb", self.cxpb), checks.number("mutpb", self.mutpb)
+        if not (min(chances) >= 0 and sum(chances) <= 1):
+            raise ValueError(
+                "cxpb and mutpb must be probabilities that sum to at most 1, "
+                f"not {self.cxpb} and {self.mutpb}"
+            )
+        check_options(self.share, self.operator)
+        if isinstance(self.vectors, bool | np.bool_):
+            self.vectors = bool(self.vectors)
+        elif self.vectors is not None:
+            self.vectors = _check_bounds(self.vectors)
+        checks.flag("eliminate_duplicates", self.eliminate_duplicates)
+        self.screen = check_screen(self.screen)
+
+
+def _check_bounds(vectors: tuple[Bound, Bound]) -> tuple[Bound, Bound]:
+    try:
+        low, up = (np.asarray(side, dtype=np.float64) for side in vectors)
+        if max(low.ndim, up.ndim) < 2 and (low <= up).all():
+            return low.tolist(), up.tolist()
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(
+        "vectors must be True, False, or bounds (low, up) with low <= up, each one number or "
+        f"one a gene; not {vectors!r}"
+    )

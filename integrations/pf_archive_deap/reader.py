@@ -1,0 +1,115 @@
+"""Reads a DEAP run's individuals for the core, and describes their genes."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from pf_archive._host import (
+    INTEGER,
+    REAL,
+    UNKNOWN_SPACE,
+    Digests,
+    Flags,
+    Floats,
+    Space,
+    describe_vectors,
+    digest_designs,
+    infer_dtype,
+    stack_numbers,
+)
+from pf_archive_deap import individuals as fitnesses
+from pf_archive_deap.arguments import Arguments
+from pf_archive_deap.cloning import Clone, copy_with_results
+from pf_archive_deap.individuals import Individual
+from pf_archive_deap.known_operators import KnownOperators, read_per_gene
+from pf_archive_deap.repeats import extract_design
+
+WHOLE_TYPES = (int, np.integer, np.bool_)
+
+
+class DeapReader:
+    """DEAP declares no variables, so the space follows from the operators and the `population`."""
+
+    is_evaluated = staticmethod(fitnesses.is_evaluated)
+    read_solutions = staticmethod(fitnesses.read_solutions)
+
+    def __init__(
+        self,
+        population: Sequence[Individual],
+        arguments: Arguments,
+        known: KnownOperators,
+        clone: Clone,
+    ) -> None:
+        self._population = population
+        self._arguments = arguments
+        self._known = known
+        self._clone = clone
+
+    @cached_property
+    def space(self) -> Space:
+        vectors, known = self._arguments.vectors, self._known
+        if vectors:
+            return self._describe_by_users_word()
+        dtype = infer_dtype(self._population) if known.are_known else None
+        if dtype is None:
+            return UNKNOWN_SPACE
+        width = len(cast(Sequence[object], self._population[0]))
+        low, high = known.read_bounds(width)
+        may_step = vectors is None
+        if not known.are_whole and dtype.kind != "f":
+            # Whether real operators will turn these integers into floats has yet to show.
+            may_step, dtype = False, np.dtype(np.float64)
+        return describe_vectors(
+            width,
+            dtype,
+            low=low,
+            high=high,
+            kinds=INTEGER if known.are_whole else REAL,
+            mutable=may_step and known.find_mutable_genes(width),
+            blended=may_step and known.blend,
+        )
+
+    def read_designs(self, individuals: Sequence[Individual]) -> Sequence[object]:
+        return individuals
+
+    def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
+        designs: Sequence[object] = individuals
+        # DEAP's own operators change only genes. Under others, attributes may count too.
+        if not self._known.are_known or self._arguments.operator is not None:
+            designs = list(map(extract_design, individuals))
+        return digest_designs(designs, ignored=type(individuals[0].fitness))
+
+    def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
+        return np.array([[fitnesses.read_violation(individual)] for individual in individuals])
+
+    def copy(self, individual: Individual) -> Individual:
+        return copy_with_results(individual, self._clone)
+
+    def label(self, child: Individual, move: str) -> None:
+        child.fitness.intensified = move
+
+    def _describe_by_users_word(self) -> Space:
+        """With ``vectors=``, the moves may change every gene, whatever the operators are."""
+        arguments = self._arguments
+        X = stack_numbers(self._population)
+        if X is None:
+            if self._population and arguments.share and arguments.operator is None:
+                raise ValueError("vectors= needs individuals of equally many finite numbers")
+            return UNKNOWN_SPACE
+        width = X.shape[1]
+        if isinstance(arguments.vectors, tuple):
+            low, high = (read_per_gene(side, width) for side in arguments.vectors)
+        else:
+            low, high = self._known.read_bounds(width)
+        is_whole = self._known.are_whole if self._known.are_known else self._find_whole_genes()
+        kinds = np.where(is_whole, INTEGER, REAL)
+        return describe_vectors(width, X.dtype, low=low, high=high, kinds=kinds, mutable=True)
+
+    def _find_whole_genes(self) -> Flags:
+        """Tell which genes are integers in every individual."""
+        columns = zip(*cast(Sequence[Sequence[object]], self._population), strict=True)
+        return np.array(
+            [all(isinstance(gene, WHOLE_TYPES) for gene in column) for column in columns]
+        )

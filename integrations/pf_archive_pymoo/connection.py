@@ -1,0 +1,74 @@
+"""Connects a pymoo algorithm with the core's run, and puts together what it lends to that run."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.population import Population
+
+from pf_archive import Archiver
+from pf_archive._host import Host, Options, Run, resolve
+from pf_archive_pymoo.breeding import MatingCall, PymooMating, PymooOperators
+from pf_archive_pymoo.individuals import is_evaluated, list_individuals
+from pf_archive_pymoo.reader import PymooReader
+from pf_archive_pymoo.settings import Settings, avoids_repeats
+
+
+class Connection(NamedTuple):
+    run: Run[Individual]
+    settings: Settings
+    mating: InfillCriterion
+    """It is the user's own mating, without our wrapper."""
+
+    def get_archiver(self, algorithm: Algorithm | None) -> Archiver:
+        """Return the archiver that `intensify` was given, or else that of the survival."""
+        if self.settings.archiver is not None:
+            return self.settings.archiver
+        return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
+
+    def build_host(
+        self, call: MatingCall, sample: Sequence[Individual], *, is_ranked: bool = False
+    ) -> Host[Individual]:
+        """Read the mating as it is now, since a callback may replace its operators."""
+        settings, mating, algorithm = self.settings, self.mating, call.algorithm
+        reader = PymooReader(call.problem, algorithm, mating, settings, sample)
+        operators = PymooOperators(mating, call, settings.operator)
+        options = Options(
+            self.get_archiver(algorithm),
+            settings.share or 0,
+            settings.screen,
+            has_custom_operator=settings.operator is not None,
+            avoid_repeats=avoids_repeats(mating, algorithm),
+            always_gate=settings.share is None,
+        )
+        return Host(
+            reader, operators, PymooMating(mating, call, operators, reader, is_ranked), options
+        )
+
+    def build_host_for(
+        self, algorithm: Algorithm, sample: Sequence[Individual]
+    ) -> Host[Individual]:
+        """Build the host outside a call of the mating. `sample` are the individuals at hand."""
+        pop = Population() if algorithm.pop is None else algorithm.pop
+        rng = np.random.default_rng(algorithm.random_state)
+        keywords = {"algorithm": algorithm, "random_state": rng}
+        call = MatingCall(algorithm.problem, pop, algorithm.n_offsprings, keywords)
+        return self.build_host(call, sample)
+
+    def tell_former_start(self, algorithm: Algorithm) -> None:
+        """In a pickle of format 3, a screened run's start may be held only by `screening.Start`."""
+        given = list(filter(is_evaluated, getattr(algorithm.initialization, "given", ())))
+        self.run.tell(given, self.build_host_for(algorithm, given))
+
+    def catch_up(self, algorithm: Algorithm) -> None:
+        """Find the results that an algorithm has had without telling the run."""
+        members = list_individuals(algorithm.pop)
+        if not (algorithm.is_initialized and members):
+            return
+        self.tell_former_start(algorithm)
+        host = self.build_host_for(algorithm, members)
+        self.run.tell(list_individuals(algorithm.off), host)
+        self.run.catch_up(host.reader.read_solutions(members), host)

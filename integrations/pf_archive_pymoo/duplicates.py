@@ -1,0 +1,41 @@
+"""pymoo's own test for duplicates, as a flag for each child."""
+
+import numpy as np
+from pymoo.core.duplicate import DefaultDuplicateElimination, DuplicateElimination, default_attr
+from pymoo.core.individual import Individual
+from pymoo.util.misc import cdist
+
+from pf_archive._host import Flags, Floats
+from pf_archive_pymoo.individuals import make_population
+
+
+def find_new(
+    test: DuplicateElimination, children: list[Individual], others: list[Individual]
+) -> Flags:
+    """Tell which children duplicate none of `others`, and no earlier child."""
+    if type(test) is DefaultDuplicateElimination and test.func is default_attr:
+        # This is the same test, without pymoo's slow reading of X for each pair of populations.
+        X = np.array([individual.X for individual in others + children], dtype=np.float64)
+        return find_apart(X, len(others), test.epsilon)
+    new = set(map(id, test.do(make_population(children), make_population(others))))
+    return np.array([id(child) in new for child in children], dtype=np.bool_)
+
+
+def find_apart(X: Floats, first: int, epsilon: float) -> Flags:
+    """Tell which rows from `first` on lie more than `epsilon` from every earlier row."""
+    # Rows are projected on a line. Only one that lands beside another needs to be measured.
+    line = np.sqrt(np.arange(1, X.shape[1] + 1))
+    with np.errstate(all="ignore"):
+        projections = X @ line
+        # The first term allows for rounding.
+        reach = (1e-12 * np.abs(X[first:]) + epsilon) @ line
+        ordered, own = np.sort(projections), projections[first:]
+        within_reach = ordered.searchsorted(own + reach, "right") - ordered.searchsorted(
+            own - reach
+        )
+    is_apart: Flags = within_reach == 1
+    rows = first + np.flatnonzero(~is_apart)
+    if len(rows):
+        is_earlier = np.arange(len(X)) < rows[:, None]
+        is_apart[rows - first] = ~((cdist(X[rows], X) <= epsilon) & is_earlier).any(axis=1)
+    return is_apart

@@ -1,0 +1,111 @@
+"""Keeps the results of a batch that an exception cuts short."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
+
+from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
+
+Outputs = dict[str, object]
+"""What an elementwise problem writes for one design."""
+
+
+class CarefulEvaluator(Evaluator):
+    """Where designs are evaluated in turn, those before an exception keep their results.
+
+    Without an exception, the problem and its callback see exactly what they see under stock.
+    """
+
+    rest: Population | None = None
+    """The batch that was cut short, without the design that raised."""
+
+    @classmethod
+    def stand_in_for(cls, evaluator: Evaluator) -> "CarefulEvaluator":
+        """The two share their attributes, so a user who holds the original still reads `n_eval`."""
+        careful = cls()
+        careful.__dict__ = evaluator.__dict__
+        return careful
+
+    def eval(
+        self, problem: Problem, pop: Population | Individual, *args: Any, **kwargs: Any
+    ) -> Population | Individual:
+        self.rest = None
+        batch = list_individuals(pop)
+        waiting = [one for one in batch if not is_evaluated(one)]
+        count_before: int = vars(self)["n_eval"]
+        try:
+            return super().eval(problem, pop, *args, **kwargs)
+        except BaseException:
+            failed = [one for one in waiting if not is_evaluated(one)]
+            self.n_eval = count_before + len(waiting) - len(failed)
+            if len(failed) < len(waiting):
+                self.rest = make_population([one for one in batch if one not in failed[:1]])
+            raise
+
+    def _eval(self, problem: Problem, pop: Population, *args: Any, **kwargs: Any) -> None:
+        if not evaluates_in_turn(problem):
+            super()._eval(problem, pop, *args, **kwargs)
+            return
+        recorder = _Recorder()
+        try:
+            with _replace(problem, elementwise_runner=recorder):
+                super()._eval(problem, pop, *args, **kwargs)
+        except BaseException:
+            if len(recorder.calls) == 1 and recorder.calls[0]:
+                self._replay(problem, pop, recorder.calls[0], *args, **kwargs)
+            raise
+
+    def _replay(
+        self, problem: Problem, pop: Population, outputs: list[Outputs], *args: Any, **kwargs: Any
+    ) -> None:
+        """Let pymoo evaluate the finished designs once more, but from their recorded outputs."""
+        answers = [outputs]
+        replaced: dict[str, object] = {"elementwise_runner": lambda function, X: answers.pop()}
+        if len(outputs) == len(pop):
+            # All designs were finished, so it may have been the problem's callback that raised.
+            replaced["callback"] = None
+        # If this fails too, the first exception is the one that the user needs to see.
+        with contextlib.suppress(Exception), _replace(problem, **replaced):
+            super()._eval(problem, pop[: len(outputs)], *args, **kwargs)
+
+
+def evaluates_in_turn(problem: Problem) -> bool:
+    runner = getattr(problem, "elementwise_runner", None)
+    return bool(problem.elementwise) and type(runner) is LoopedElementwiseEvaluation
+
+
+class _Recorder:
+    """Evaluates in turn, as pymoo's own runner does, and keeps the outputs of each call."""
+
+    def __init__(self) -> None:
+        self.calls: list[list[Outputs]] = []
+
+    def __call__(self, function: Callable[[object], Outputs], X: Iterable[object]) -> list[Outputs]:
+        outputs: list[Outputs] = []
+        self.calls.append(outputs)
+        for x in X:
+            outputs.append(function(x))
+        return outputs
+
+
+@contextlib.contextmanager
+def _replace(problem: Problem, **attributes: object) -> Iterator[None]:
+    """Set attributes of a problem for a while, and of any that it wraps in pymoo's manner."""
+    problems = [problem]
+    while hasattr(problems[-1], "__object__"):
+        if any(problems[-1].__object__ is one for one in problems):
+            break
+        problems.append(problems[-1].__object__)
+    originals = [{name: getattr(one, name) for name in attributes} for one in problems]
+    try:
+        for one in problems:
+            vars(one).update(attributes)
+        yield
+    finally:
+        for one, original in zip(problems, originals, strict=True):
+            vars(one).update(original)

@@ -1,0 +1,101 @@
+"""Reads a pymoo run's individuals for the core."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from pymoo.constraints.adaptive import AdaptiveConstraintHandling
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.problem import Problem
+
+from pf_archive._host import Digests, Floats, Solutions, Space, digest_designs, stack_numbers
+from pf_archive_pymoo import individuals as pymoo_individuals
+from pf_archive_pymoo import variables
+from pf_archive_pymoo.individuals import Config
+from pf_archive_pymoo.settings import Settings, get_repair
+
+
+class PymooReader:
+    """The `sample` of individuals shows in what form this run holds a design."""
+
+    is_evaluated = staticmethod(pymoo_individuals.is_evaluated)
+    copy = staticmethod(pymoo_individuals.copy_individual)
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: Algorithm | None,
+        mating: InfillCriterion,
+        settings: Settings,
+        sample: Sequence[Individual],
+    ) -> None:
+        self._problem = problem
+        self._algorithm = algorithm
+        self._mating = mating
+        self._settings = settings
+        self._sample = sample
+        self._is_named = variables.has_named_variables(problem, self.read_designs(sample[:1]))
+        is_adaptive = isinstance(algorithm, AdaptiveConstraintHandling)
+        self._final_rules: Config | None = (
+            vars(algorithm)["default_config"] if is_adaptive else None
+        )
+
+    @cached_property
+    def space(self) -> Space:
+        problem, mating, settings = self._problem, self._mating, self._settings
+        if self._is_named:
+            return variables.describe_named_variables(problem.vars, mating, settings.vectors)
+        designs = self.read_designs(self._sample)
+        needs_numbers = settings.vectors and settings.share and settings.operator is None
+        if needs_numbers and designs and stack_numbers(designs) is None:
+            raise ValueError("vectors= needs individuals of equally many finite numbers")
+        repair = get_repair(mating, self._algorithm)
+        return variables.describe_arrays(problem, designs, mating, repair, settings.vectors)
+
+    def read_designs(self, individuals: Sequence[Individual]) -> Sequence[object]:
+        return [individual.X for individual in individuals]
+
+    def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
+        designs = self.read_designs(individuals)
+        return self.space.compute_digests(designs) if self._is_named else digest_designs(designs)
+
+    def read_solutions(self, individuals: Sequence[Individual]) -> Solutions:
+        constrained = self._problem.has_constraints()
+        return pymoo_individuals.read_solutions(individuals, constrained, self._final_rules)
+
+    def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
+        """Each row has G, and H as two inequalities, all less the individual's own tolerances."""
+        problem = self._problem
+        rows = np.empty((len(individuals), problem.n_ieq_constr + 2 * problem.n_eq_constr))
+        if not rows.size:
+            return rows
+        for row, individual in zip(rows, individuals, strict=True):
+            rules = individual.config if self._final_rules is None else self._final_rules
+            G = _read_outputs(individual.G, problem.n_ieq_constr) - rules["cv_ieq"].get("eps", 0.0)
+            H = _read_outputs(individual.H, problem.n_eq_constr)
+            tolerance = rules["cv_eq"].get("eps", 0.0)
+            row[:] = np.concatenate([G, H - tolerance, -H - tolerance])
+        return rows
+
+    def label(self, child: Individual, move: str) -> None:
+        child.data["intensified"] = move
+
+    def restore_options(self, individuals: list[Individual]) -> list[Individual]:
+        """Replace each individual that holds a lookalike of an option by a copy with the option."""
+        if not self._is_named:
+            return individuals
+        restored = []
+        for individual in individuals:
+            design = self.space.restore_options(individual.X)
+            restored.append(
+                individual if design is individual.X else self.copy(individual).set("X", design)
+            )
+        return restored
+
+
+def _read_outputs(outputs: Floats | None, count: int) -> Floats:
+    """Return the values of `count` constraints, or NaN for each if they are not all there."""
+    values = np.ravel(() if outputs is None else outputs)
+    return values if len(values) == count else np.full(count, np.nan)

@@ -1,0 +1,76 @@
+"""A first population that the user gives, perhaps with results from a table."""
+
+from collections.abc import Callable
+from itertools import filterfalse
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.problem import Problem
+
+from pf_archive._host import Host, Run, keep_usable, select_best
+from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
+from pf_archive_pymoo.reader import PymooReader
+
+_LARGEST_START = 1000
+"""pymoo compares each member of a start with each, so it gets no more evaluated ones than this."""
+
+
+def check_start(
+    start: list[Individual], problem: Problem, run: Run[Individual], host: Host[Individual]
+) -> list[Individual]:
+    """Return the start in the form that the run needs, or raise before anything is evaluated."""
+    reader = host.reader
+    assert isinstance(reader, PymooReader)
+    start = reader.restore_options(start)
+    if host.options.screen is None:
+        return start
+    # This refuses designs that no model can be fitted to.
+    reader.space.encode(reader.read_designs(start))
+    return [
+        _accept_results(one, position, problem, run.warn) if has_values(one) else one
+        for position, one in enumerate(start)
+    ]
+
+
+def tell_and_shorten(
+    start: list[Individual], pop_size: int, run: Run[Individual], host: Host[Individual]
+) -> list[Individual]:
+    """Tell the run every evaluated row, also those that pymoo will drop as duplicates.
+
+    Return the rows that pymoo is given, which are the unevaluated and the best of the others.
+    """
+    evaluated = list(filter(is_evaluated, start))
+    run.tell(evaluated, host)
+    candidates = keep_usable(run, evaluated, host.reader) or evaluated
+    kept = select_best(candidates, max(_LARGEST_START, pop_size), host)
+    kept_ids = set(map(id, [*kept, *filterfalse(is_evaluated, start)]))
+    return [one for one in start if id(one) in kept_ids]
+
+
+def _accept_results(
+    individual: Individual, position: int, problem: Problem, warn: Callable[[str], None]
+) -> Individual:
+    """Mark a row with all its results as evaluated, which pymoo would otherwise do again."""
+    results = {name: individual.get(name) for name in "FGH"}
+    rows = {name: np.ravel(() if given is None else given) for name, given in results.items()}
+    expected = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+    for name, row in rows.items():
+        if len(row) == expected[name]:
+            continue
+        mismatch = (
+            f"row {position} has {len(row)} values in {name}, but the problem has {expected[name]}"
+        )
+        if name == "F" or expected[name] == 0:
+            raise ValueError(f"the start does not fit the problem: {mismatch}")
+        warn(
+            f"the start lacks {name}, so it is evaluated again: {mismatch}. To spare those "
+            f"evaluations, save {name} beside X and F"
+        )
+        return Individual(X=individual.X, config=individual.config, **individual.data)
+
+    if not all(isinstance(given, np.ndarray) and given.ndim == 1 for given in results.values()):
+        individual = copy_individual(individual)
+        for name, row in rows.items():
+            individual.set(name, row.astype(np.float64))
+    individual.evaluated.update("FGH")
+    return individual

@@ -1,0 +1,142 @@
+"""What an adapter lends to a run: ways to read, change and breed its framework's individuals.
+
+The core never looks inside an individual, and nothing here changes one that it is given as a
+parent. docs/contributing.md has a glossary.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Flags, Floats, Numbers
+from pf_archive._ranking import Ranking
+from pf_archive._screening.regressor import Screen
+from pf_archive._solutions import Solutions
+from pf_archive._space.digests import Digests
+from pf_archive._space.variables import Space
+from pf_archive.archiver import Archiver
+
+Individual = TypeVar("Individual")
+
+DEFAULT_SHARE = 0.8
+"""The default of `share` is what the least share of the framework's own mating leaves."""
+
+
+class Reader(Protocol[Individual]):
+    """Reads, copies and labels individuals."""
+
+    @property
+    def space(self) -> Space:
+        """The variables, as the problem and the operators declare them now."""
+
+    def is_evaluated(self, individual: Individual) -> bool: ...
+
+    def read_designs(self, individuals: Sequence[Individual]) -> Sequence[object]:
+        """Return what holds each individual's variables."""
+
+    def compute_digests(self, individuals: Sequence[Individual]) -> Digests: ...
+
+    def read_solutions(self, individuals: Sequence[Individual]) -> Solutions:
+        """Read the objective values and the violation of evaluated individuals."""
+
+    def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
+        """Return one row an individual, in which a positive entry is a violated constraint."""
+
+    def copy(self, individual: Individual) -> Individual:
+        """Return an independent copy, with the results of its evaluation."""
+
+    def label(self, child: Individual, move: str) -> None:
+        """Let the user see on a child which move made it."""
+
+
+class Operators(Protocol[Individual]):
+    """Makes one child for each of some chosen parents."""
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The random numbers of this generation, which follow from the framework's own."""
+
+    @property
+    def can_cross(self) -> bool: ...
+
+    @property
+    def can_mutate(self) -> bool: ...
+
+    def build_children(
+        self, designs: Sequence[object] | Numbers, parents: Sequence[Individual]
+    ) -> list[Individual]:
+        """Return individuals that hold the given designs."""
+
+    def cross(self, parents: Sequence[Individual], mates: Sequence[Individual]) -> list[Individual]:
+        """Cross each parent with its mate, and do all else that stock does to a crossed child."""
+
+    def mutate(self, parents: Sequence[Individual]) -> list[Individual]: ...
+
+    def apply_custom(
+        self, parents: Sequence[Individual], mates: Sequence[Individual]
+    ) -> list[Individual]:
+        """Apply the function that the user gave as ``operator=``."""
+
+
+class Mating(Protocol[Individual]):
+    """The framework's own way to make a generation's offspring, in steps that a gate can call."""
+
+    def breed_as_stock(self) -> list[Individual]:
+        """Return the whole offspring, exactly as the framework makes them without us."""
+
+    def breed(self, population: Ranking, n: int) -> list[Individual]:
+        """Return about n children, or none once the framework would stop trying."""
+
+    def repair(self, children: list[Individual]) -> list[Individual]: ...
+
+    def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
+        """Tell which children pass the framework's own test for duplicates.
+
+        It compares each with the population, with those `admitted`, and with earlier children.
+        """
+
+    def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
+        """Mutate children that repeat a design. Return none if the framework would not go on."""
+
+    def allow_repeats(
+        self, repeats: list[Individual], admitted: list[Individual]
+    ) -> list[Individual]:
+        """Return those of the repeats that stock would evaluate."""
+
+
+class Options(NamedTuple):
+    """What the user has asked for."""
+
+    archiver: Archiver
+    share: float
+    """The most of the offspring that the moves may make."""
+    screen: Screen = None
+    has_custom_operator: bool = False
+    avoid_repeats: bool = True
+    always_gate: bool = False
+    """Whether offspring pass the gate even if there are neither moves nor screening."""
+
+    @property
+    def is_stock(self) -> bool:
+        """Whether the offspring are left to the framework altogether."""
+        return self.share == 0 and self.screen is None and not self.always_gate
+
+
+@dataclass(frozen=True)
+class Host(Generic[Individual]):
+    """A framework's run as it is now. An adapter builds it anew, since a callback may change it."""
+
+    reader: Reader[Individual]
+    operators: Operators[Individual]
+    mating: Mating[Individual]
+    options: Options
+
+
+def check_options(share: float, operator: object) -> None:
+    if not 0 <= _checks.number("share", share) <= 1:
+        raise ValueError(f"share must be a fraction of the offspring from 0 to 1, not {share}")
+    if operator is not None and not callable(operator):
+        raise TypeError(f"operator must be callable, not {operator!r}")

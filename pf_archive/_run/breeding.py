@@ -1,0 +1,222 @@
+"""How a run makes one batch: the moves and the framework's mating, the gate, and the screen."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice
+from typing import Generic
+
+import numpy as np
+
+from pf_archive._arrays import Floats
+from pf_archive._framework import Host, Individual
+from pf_archive._front.order import find_feasible_front
+from pf_archive._ranking import Ranking
+from pf_archive._run.evaluations import Evaluations
+from pf_archive._run.experience import Experience
+from pf_archive._run.pending import Batch, Proposal
+from pf_archive._screening.screen import Screener, count_candidates
+from pf_archive._screening.trust import Prediction
+from pf_archive._solutions import Solutions, measure_ranges
+from pf_archive._space.digests import DigestSet
+from pf_archive._space.margins import Probe
+from pf_archive._space.placement import Placer
+from pf_archive._space.tables import has_labels
+from pf_archive.intensification.credit import MATING, count_move_children
+from pf_archive.intensification.elites import Elites
+from pf_archive.intensification.engine import Engine
+from pf_archive.intensification.gate import Gate
+from pf_archive.intensification.groups import Parents
+from pf_archive.intensification.leads import Baseline
+
+
+@dataclass
+class Offspring(Generic[Individual]):
+    """The children of one batch. Each sequence has one entry a child."""
+
+    children: list[Individual]
+    digests: Sequence[int]
+    moves: Sequence[str]
+    probes: Sequence[Probe | None] | None = None
+    predictions: Sequence[Prediction | None] | None = None
+    baseline: Baseline | None = None
+    """This and the following are as in `pending.Batch`."""
+    opaque: bool = True
+    model_baseline: Baseline | None = None
+
+    def propose(
+        self, number: int, isolated: int, result_count: int
+    ) -> tuple[Batch, list[Proposal]]:
+        """Return the record of the batch, and that of each child, which waits for its result."""
+        size = len(self.children)
+        batch = Batch(number, size, isolated, self.baseline, self.opaque, self.model_baseline)
+        probes = self.probes or [None] * size
+        predictions = self.predictions or [None] * size
+        rows = zip(self.children, self.digests, self.moves, probes, predictions, strict=True)
+        return batch, [
+            Proposal(child, digest, move, batch, probe, prediction, result_count)
+            for child, digest, move, probe, prediction in rows
+        ]
+
+
+class Breeder(Generic[Individual]):
+    """Makes one batch, in which no child repeats a design that is `evaluated` or `pending`.
+
+    It changes nothing of the run. What it learns on the way is left in `experience`.
+    """
+
+    def __init__(
+        self,
+        host: Host[Individual],
+        experience: Experience,
+        evaluated: DigestSet,
+        pending: DigestSet,
+    ) -> None:
+        self.experience = experience
+        self._host = host
+        self._evaluated = evaluated if host.options.avoid_repeats else None
+        self._pending = pending
+
+    def breed(
+        self,
+        n: int,
+        population: Ranking,
+        batch_number: int,
+        evaluations: Evaluations | None,
+        expected: Sequence[Individual],
+        warn: Callable[[str], None],
+    ) -> Offspring[Individual]:
+        """Breed n children: up to `share` of them by the moves, and the rest by the mating.
+
+        In a screened run many more are bred in that way. A model of the `evaluations` then chooses
+        n, beside the pending individuals that are still `expected`.
+        """
+        options = self._host.options
+        baseline, solutions = None, population.solutions
+        if options.share and n and solutions.size:
+            baseline = Baseline.from_population(population)
+            solutions = solutions.join(*self._get_elites(solutions, baseline).list_parts())
+        parents, placer = self._prepare_parents(solutions)
+        step_placer = None if baseline is None else placer
+        opaque = step_placer is None
+
+        size = n if options.screen is None else count_candidates(n, opaque=opaque)
+        gate = Gate(size, self._host, placer, self._evaluated, self._pending)
+        probes: Mapping[tuple[float, ...], Probe] = {}
+        if baseline is not None:
+            limit = count_move_children(size, options.share, baseline.objectives, batch_number - 1)
+            engine = self._build_engine(parents, population, baseline)
+            if placer is None:
+                engine.breed_by_operators(gate, limit)
+            else:
+                probes = engine.breed_by_steps(gate, limit, placer)
+        gate.fill_by_mating(population)
+
+        if options.screen is None or evaluations is None or not gate.children:
+            offspring = Offspring(gate.children[:n], gate.digests[:n], gate.moves[:n])
+        else:
+            offspring = self._screen(gate, n, population, step_placer, evaluations, expected, warn)
+        offspring.probes = self._match_probes(offspring.children, probes)
+        offspring.baseline, offspring.opaque = baseline, opaque
+        return offspring
+
+    def move_inside(self, unfit: Sequence[Individual], n: int) -> Offspring[Individual]:
+        """Return n new designs that fit the space, each as near as it can be to an `unfit` one."""
+        reader = self._host.reader
+        placer = Placer(reader.space, self.experience.margins, self._host.operators.rng)
+        can_step = len(reader.space.free) > 0
+        gate = Gate(n, self._host, placer if can_step else None, self._evaluated, self._pending)
+        parents = list(islice(cycle(unfit), n))
+        X = placer.move_inside(reader.space.encode(reader.read_designs(parents)))
+        gate.accept_repeats(gate.admit_with_changes(gate.build_children(X, parents)))
+        return Offspring(gate.children, gate.digests, gate.moves)
+
+    def describe(self, individuals: list[Individual]) -> Offspring[Individual]:
+        """Describe individuals that the framework has made by itself."""
+        digests = self._host.reader.compute_digests(individuals).tolist() if individuals else []
+        return Offspring(individuals, digests, [MATING] * len(individuals))
+
+    def _get_elites(self, population: Solutions, baseline: Baseline) -> Elites:
+        elites = self.experience.elites
+        if elites is None:
+            elites = Elites.found(population, baseline.ranges, self._host.reader.copy)
+            self.experience = self.experience._replace(elites=elites)
+        return elites
+
+    def _prepare_parents(self, solutions: Solutions) -> tuple[Parents, Placer | None]:
+        """Encode the parents, and return the placer of their steps. Opaque variables have none."""
+        space = self._host.reader.space
+        opaque = Parents(solutions, np.empty((solutions.size, 0))), None
+        if self._host.options.has_custom_operator or not (len(space.free) or space.blended):
+            return opaque
+        X = self._encode(solutions.individuals.tolist())
+        if X is None or not len(X) or has_labels(X):
+            return opaque
+        space = space.free_blended_variables(X)
+        if not len(space.free):
+            return opaque
+        placer = Placer(space, self.experience.margins, self._host.operators.rng)
+        # The run's own operators may have taken a parent out of bounds. Steps start from inside.
+        return Parents(solutions, placer.move_inside(X)), placer
+
+    def _build_engine(
+        self, parents: Parents, population: Ranking, baseline: Baseline
+    ) -> Engine[Individual]:
+        learnt = self.experience
+        assert learnt.elites is not None
+        return Engine(
+            self._host,
+            parents,
+            population,
+            learnt.elites,
+            baseline.ranges,
+            learnt.accounts,
+            learnt.stalled,
+        )
+
+    def _screen(
+        self,
+        gate: Gate[Individual],
+        n: int,
+        population: Ranking,
+        placer: Placer | None,
+        evaluations: Evaluations,
+        expected: Sequence[Individual],
+        warn: Callable[[str], None],
+    ) -> Offspring[Individual]:
+        seen = DigestSet() if self._evaluated is None else self._evaluated.join(self._pending)
+        screener = Screener(gate, self._host, placer, seen)
+        rows, predictions, fit = screener.choose(
+            n,
+            self.experience.trust.share,
+            evaluations,
+            self.experience.last_fit,
+            population.solutions.individuals.tolist(),
+            expected,
+            warn,
+        )
+        self.experience = self.experience._replace(last_fit=fit)
+        return Offspring(
+            children=[screener.candidates[row] for row in rows],
+            digests=[screener.digests[row] for row in rows],
+            moves=[screener.moves[row] for row in rows],
+            predictions=predictions,
+            model_baseline=None if predictions is None else make_model_baseline(evaluations),
+        )
+
+    def _match_probes(
+        self, children: list[Individual], probes: Mapping[tuple[float, ...], Probe]
+    ) -> list[Probe | None] | None:
+        """Find each child's probe by its values, since a child that was repaired is none."""
+        X = self._encode(children) if probes else None
+        return None if X is None else [probes.get(tuple(row)) for row in X.tolist()]
+
+    def _encode(self, individuals: Sequence[Individual]) -> Floats | None:
+        reader = self._host.reader
+        return reader.space.try_encode(reader.read_designs(individuals))
+
+
+def make_model_baseline(evaluations: Evaluations) -> Baseline:
+    """Return the front of all usable evaluations, against which a model's choices are judged."""
+    _, values, violation = evaluations.solutions.keep(evaluations.fits)
+    front, _ = find_feasible_front(values, violation)
+    return Baseline(front, measure_ranges(front, values), float(violation.min(initial=np.inf)))

@@ -1,0 +1,118 @@
+"""What a run has learnt about how to search. Without it a run is slower, but has lost no result."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive import _stored
+from pf_archive._arrays import Floats
+from pf_archive._framework import Host, Individual
+from pf_archive._run.pending import Batch, Proposal
+from pf_archive._screening.model import LastFit
+from pf_archive._screening.trust import Trust
+from pf_archive._solutions import Solutions
+from pf_archive._space.margins import Margins
+from pf_archive.archiver import Archiver
+from pf_archive.intensification.credit import Accounts
+from pf_archive.intensification.elites import Elites
+
+
+class Results(NamedTuple):
+    """What one call of `tell` brought."""
+
+    solutions: Solutions
+    proposals: list[Proposal | None]
+    """The proposal that each row answers, or None if the run never asked for it."""
+
+    @property
+    def answers_proposals(self) -> bool:
+        return any(proposal is not None for proposal in self.proposals)
+
+    def split_by_batch(self) -> Iterator[tuple[Solutions, list[Proposal]]]:
+        """Yield the children of each batch, with their proposals."""
+        rows, proposals = defaultdict(list), defaultdict(list)
+        for row, proposal in enumerate(self.proposals):
+            if proposal is not None:
+                rows[proposal.batch.number].append(row)
+                proposals[proposal.batch.number].append(proposal)
+        for number in rows:
+            yield self.solutions.take(np.array(rows[number])), proposals[number]
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("results", self._asdict())
+
+
+class Experience(NamedTuple):
+    accounts: Accounts = Accounts()
+    """What each move has earned."""
+    children_since_advance: int = 0
+    """How many children have been told since one advanced the front."""
+    stalled: bool = False
+    margins: Margins = Margins()
+    elites: Elites | None = None
+    last_fit: LastFit = LastFit()
+    trust: Trust = Trust()
+
+    def learn(
+        self,
+        results: Sequence[Results],
+        survivors: Solutions,
+        latest_batch: Batch,
+        host: Host[Individual],
+    ) -> tuple["Experience", dict[str, float]]:
+        """Learn from a generation's results. Also return the sum of each move's leads."""
+        experience, archiver = self, host.options.archiver
+        gains: dict[str, float] = {}
+        for told in results:
+            for children, proposals in told.split_by_batch():
+                experience = experience._judge_model(children, proposals, archiver)
+                baseline = proposals[0].batch.baseline
+                if baseline is None:
+                    continue
+                leads = baseline.measure_leads(children, archiver)
+                experience = experience._judge_moves(children, proposals, leads, survivors.size)
+                for proposal, lead in zip(proposals, leads.tolist(), strict=True):
+                    gains[proposal.move] = gains.get(proposal.move, 0.0) + lead
+
+        if results and self.elites is not None and latest_batch.baseline is not None:
+            first, *others = (told.solutions for told in results)
+            elites = self.elites.renew(
+                first.join(*others, survivors),
+                latest_batch.baseline.ranges,
+                host.reader.copy,
+                opaque=latest_batch.opaque,
+            )
+            experience = experience._replace(elites=elites)
+        return experience, gains
+
+    def _judge_moves(
+        self, children: Solutions, proposals: list[Proposal], leads: Floats, population_size: int
+    ) -> "Experience":
+        batch = proposals[0].batch
+        assert batch.baseline is not None
+        moves = [proposal.move for proposal in proposals]
+        probes = [proposal.probe for proposal in proposals]
+        since_advance = 0
+        if batch.baseline.holds_against(children):
+            since_advance = self.children_since_advance + children.size
+        return self._replace(
+            accounts=self.accounts.add_leads(moves, leads, batch.size, population_size),
+            children_since_advance=since_advance,
+            stalled=since_advance >= batch.size,
+            margins=self.margins.learn(probes, children, batch.baseline.ranges),
+        )
+
+    def _judge_model(
+        self, children: Solutions, proposals: list[Proposal], archiver: Archiver
+    ) -> "Experience":
+        batch = proposals[0].batch
+        if batch.model_baseline is None:
+            return self
+        predictions = [one.prediction for one in proposals if one.prediction is not None]
+        trust = self.trust.learn(predictions, children, batch.model_baseline, batch.size, archiver)
+        return self._replace(trust=trust)
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("experience", self._asdict())

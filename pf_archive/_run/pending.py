@@ -1,0 +1,114 @@
+"""A design is pending from when it is asked for until its result is told."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pf_archive import _stored
+from pf_archive._screening.trust import Prediction
+from pf_archive._space.digests import Digests, DigestSet
+from pf_archive._space.margins import Probe
+from pf_archive.intensification.leads import Baseline
+
+_MOST_PENDING, _LEAST_BATCHES = 1000, 4
+"""Beyond so many designs, or so many batches if they hold more, the oldest are given up."""
+_OVERDUE = 100
+"""A design is no longer expected once so many results have been told since it was asked for."""
+
+
+class Batch(NamedTuple):
+    """What the children of one `ask` have in common."""
+
+    number: int
+    """The first batch of children has the number 1. The run's start has 0."""
+    size: int
+    isolated: int = 0
+    """How many members of the population were isolated."""
+    baseline: Baseline | None = None
+    """The population's front, against which moves are credited. Without moves there is none."""
+    opaque: bool = True
+    """Whether the moves had to do without steps."""
+    model_baseline: Baseline | None = None
+    """The front of all evaluations, against which the model's choices are credited."""
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("batch", self._asdict())
+
+
+class Proposal(NamedTuple):
+    """A design that the run has asked for, and what it needs to learn from the result."""
+
+    individual: Any
+    """It is the very object that the framework was given, of whatever class that uses."""
+    digest: int
+    move: str
+    batch: Batch
+    probe: Probe | None = None
+    prediction: Prediction | None = None
+    told_before: int = 0
+    """How many results the run had been told when it asked."""
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("proposal", self._asdict())
+
+
+class Pending(NamedTuple):
+    """The proposals that wait for their results, oldest first. Methods return a changed copy."""
+
+    proposals: tuple[Proposal, ...] = ()
+
+    def list_individuals(self) -> list[Any]:
+        return [proposal.individual for proposal in self.proposals]
+
+    def list_expected(self, told: int) -> list[Any]:
+        """Return the individuals whose results are still likely to come, after `told` results.
+
+        A batch is chosen around these. One that never comes would leave a hole in the front.
+        """
+        return [
+            proposal.individual
+            for proposal in self.proposals
+            if told - proposal.told_before < max(_OVERDUE, 2 * proposal.batch.size)
+        ]
+
+    def collect_digests(self) -> DigestSet:
+        if not self.proposals:
+            return DigestSet()
+        return DigestSet().add(np.array([one.digest for one in self.proposals], dtype=np.uint64))
+
+    def add(self, new: Sequence[Proposal]) -> "Pending":
+        return Pending((*self.proposals, *new))
+
+    def list_surplus(self, batch_size: int) -> list[Any]:
+        """Return the oldest individuals, which have to make room for a batch of this size."""
+        room = max(_MOST_PENDING, _LEAST_BATCHES * batch_size) - batch_size
+        return [proposal.individual for proposal in self.proposals[:-room]]
+
+    def remove(self, individuals: Sequence[object]) -> "Pending":
+        removed = set(map(id, individuals))
+        return Pending(tuple(one for one in self.proposals if id(one.individual) not in removed))
+
+    def match(
+        self, individuals: Sequence[object], digests: Digests
+    ) -> tuple[list[Proposal | None], "Pending"]:
+        """Return the proposal that each told individual answers, and those that still wait.
+
+        An individual answers the proposal that holds this very object. A copy or a rebuilt one
+        answers the oldest proposal of the same design. One that was never asked for has None.
+        """
+        waiting = dict(enumerate(self.proposals))
+        places = {id(proposal.individual): place for place, proposal in waiting.items()}
+        answered = [waiting.pop(places.get(id(one), -1), None) for one in individuals]
+        if waiting and any(proposal is None for proposal in answered):
+            places_by_design = defaultdict(list)
+            for place, proposal in waiting.items():
+                places_by_design[proposal.digest].append(place)
+            for row, digest in enumerate(digests.tolist()):
+                if answered[row] is None and digest != 0 and places_by_design[digest]:
+                    answered[row] = waiting.pop(places_by_design[digest].pop(0))
+        return answered, Pending(tuple(waiting.values()))
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("pending", self._asdict())

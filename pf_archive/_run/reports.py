@@ -1,0 +1,65 @@
+"""A run's reports, one for each generation."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from pf_archive import _stored
+from pf_archive._run.experience import Results
+from pf_archive._solutions import Solutions
+from pf_archive.intensification.credit import MATING
+from pf_archive.intensification.report import Report
+
+
+class ReportLog(NamedTuple):
+    """The reports as a chain, so that neither adding one nor copying a run copies the others."""
+
+    latest: Report | None = None
+    earlier: "ReportLog | None" = None
+
+    def add(self, report: Report) -> "ReportLog":
+        return ReportLog(report, self)
+
+    def list_all(self) -> list[Report]:
+        """Return the reports, oldest first."""
+        reports = []
+        link: ReportLog | None = self
+        while link is not None and link.latest is not None:
+            reports.append(link.latest)
+            link = link.earlier
+        return reports[::-1]
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("reports", {"reports": list(map(vars, self.list_all()))})
+
+
+def restore_log(reports: Iterable[Mapping[str, Any]]) -> ReportLog:
+    log = ReportLog()
+    for fields in reports:
+        log = log.add(Report(**fields))
+    return log
+
+
+def write_report(
+    generation: int,
+    isolated: int,
+    results: Sequence[Results],
+    survivors: Solutions,
+    gains: dict[str, float],
+    accuracy: float | None,
+) -> Report:
+    """Sum up the results that a generation was told."""
+    surviving = set(map(id, survivors.individuals))
+    children: Counter[str] = Counter()
+    survived = screened = 0
+    for solutions, proposals in results:
+        for individual, proposal in zip(solutions.individuals, proposals, strict=True):
+            if proposal is None:
+                continue
+            if proposal.move != MATING:
+                children[proposal.move] += 1
+                if id(individual) in surviving:
+                    survived += 1
+            if proposal.prediction is not None and proposal.prediction.is_chosen:
+                screened += 1
+    return Report(generation, isolated, dict(children), survived, gains, screened, accuracy)
