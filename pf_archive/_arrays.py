@@ -32,3 +32,20 @@ def stacked(rows: Sequence[Any]) -> Numbers:
 def draw_below(count: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Indices:
     """As `rng.integers(count, size=shape)`, which takes three times as long for a few."""
     return (count * rng.random(shape)).astype(np.int64)
+
+
+def find_rows(flags: Flags) -> Indices:
+    """As `np.flatnonzero`, which takes several times as long for a few."""
+    return flags.nonzero()[0]
+
+
+def are_all(flags: Flags) -> bool:
+    """As `flags.all()`, which takes several times as long for a few."""
+    return bool(np.count_nonzero(flags) == flags.size)
+
+
+def list_row_keys(table: Floats) -> list[bytes]:
+    """Return a key for each row, equal for equal rows. It is quicker to make than a tuple."""
+    # fmin turns a NaN into infinity, and adding 0 turns -0 into 0.
+    table = np.fmin(table, np.inf, order="C") + 0.0
+    return list(table.view(f"V{table.itemsize * table.shape[1]}").ravel().tolist())

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Flags, Floats, Indices, draw_below
+from pf_archive._arrays import Flags, Floats, Indices, are_all, draw_below
 from pf_archive._front.order import find_feasible_front
 from pf_archive._solutions import Solutions
 from pf_archive.archiver import Archiver
@@ -35,7 +35,7 @@ class Ranking:
         return find_feasible_front(self.solutions.values, self.solutions.violation)[1]
 
     def keep(self, wanted: Flags) -> "Ranking":
-        if wanted.all():
+        if are_all(wanted):
             return self
         return Ranking(self.solutions.keep(wanted), self.crowding[wanted], self.isolated[wanted])
 

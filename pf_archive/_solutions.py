@@ -6,7 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Flags, Floats, Indices, Objects, boxed
+from pf_archive._arrays import (
+    Flags,
+    Floats,
+    Indices,
+    Objects,
+    are_all,
+    boxed,
+    find_rows,
+    list_row_keys,
+)
 from pf_archive._front.rows import finite_rows
 
 
@@ -39,7 +48,7 @@ class Solutions(NamedTuple):
         return Solutions(self.individuals[rows], self.values.take(rows, 0), self.violation[rows])
 
     def keep(self, wanted: Flags) -> "Solutions":
-        return self if wanted.all() else self.take(np.flatnonzero(wanted))
+        return self if are_all(wanted) else self.take(find_rows(wanted))
 
     def join(self, *others: "Solutions") -> "Solutions":
         """Return these rows, followed by those of the others."""
@@ -54,10 +63,7 @@ class Solutions(NamedTuple):
 
     def find_distinct_rows(self) -> Indices:
         """Return, in order, the first of each set of rows that agree in values and violation."""
-        table = np.column_stack([self.values, self.violation])
-        # Rows are compared as bytes, so a NaN becomes infinity, and adding 0 turns -0 into 0.
-        table = np.fmin(table, np.inf, order="C") + 0.0
-        keys = table.view(f"V{table.itemsize * table.shape[1]}").ravel().tolist()
+        keys = list_row_keys(np.column_stack([self.values, self.violation]))
         # Of equal keys a dict keeps the last that it is given, so the rows go in backwards.
         first_rows = dict(zip(reversed(keys), reversed(range(len(keys))), strict=True))
         return np.array(sorted(first_rows.values()), dtype=np.int64)

@@ -15,7 +15,7 @@ def find_new(
     """Tell which children duplicate none of `others`, and no earlier child."""
     if type(test) is DefaultDuplicateElimination and test.func is default_attr:
         # This is the same test, without pymoo's slow reading of X for each pair of populations.
-        X = np.array([individual.X for individual in others + children], dtype=np.float64)
+        X = np.array([individual._X for individual in others + children], dtype=np.float64)
         return find_apart(X, len(others), test.epsilon)
     new = set(map(id, test.do(make_population(children), make_population(others))))
     return np.array([id(child) in new for child in children], dtype=np.bool_)

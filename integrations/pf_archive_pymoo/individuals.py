@@ -1,4 +1,8 @@
-"""Between pymoo's individuals and the core's arrays."""
+"""Between pymoo's individuals and the core's arrays.
+
+A generation reads each individual several times, so the fields behind pymoo's properties, such as
+`_F` and `_CV`, are used directly. docs/contributing.md says what each shortcut saves.
+"""
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,7 +30,7 @@ def is_evaluated(individual: Individual) -> bool:
 
 
 def read_objectives(individuals: Sequence[Individual]) -> Floats:
-    rows = [individual.F for individual in individuals]
+    rows = [individual._F for individual in individuals]
     try:
         values = np.array(rows, dtype=np.float64) if rows else np.empty((0, 2))
         if values.ndim == 2 and values.shape[1]:
@@ -98,7 +102,17 @@ def make_population(individuals: Sequence[Individual]) -> Population:
 
 
 def make_individuals(designs: Iterable[object]) -> list[Individual]:
-    return [Individual(X=design) for design in designs]
+    """Do as `Individual(X=design)` for each, in a third of the time."""
+    blank = vars(Individual())
+    individuals = []
+    for design in designs:
+        individual = object.__new__(Individual)
+        individual.__dict__ = blank.copy()
+        individual._X = design
+        # Only what can be changed in place needs to be the individual's own.
+        individual.data, individual.evaluated, individual.config = {}, set(), default_config()
+        individuals.append(individual)
+    return individuals
 
 
 def copy_individual(individual: Individual) -> Individual:
@@ -131,12 +145,12 @@ def _compute_violation(individual: Individual, final_rules: Config | None) -> fl
 
 def _cache_violations(individuals: list[Individual]) -> None:
     """Compute at once what pymoo's default rules would for each, if there are only inequalities."""
-    rows = [one.G for one in individuals]
+    rows = [one._G for one in individuals]
     are_alike = len({getattr(row, "shape", ()) for row in rows}) == 1 and np.ndim(rows[0]) == 1
-    if are_alike and not any(one.H is None or len(one.H) for one in individuals):
+    if are_alike and not any(one._H is None or len(one._H) for one in individuals):
         amounts = np.maximum(rows, 0.0).sum(axis=1, keepdims=True)
         for one, amount in zip(individuals, amounts, strict=True):
-            one.CV = amount
+            one._CV = amount
 
 
 def _copy_if_possible(value: object) -> object:

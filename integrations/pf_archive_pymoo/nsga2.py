@@ -155,7 +155,8 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
         archiver = self.survival.archiver
-        CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
+        if not self.is_initialized or archiver is not self.whole_front.memory.archiver:
+            CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
         size = checks.count("pop_size", self.pop_size, 1)
         super()._connect()
         if self.archive is None:

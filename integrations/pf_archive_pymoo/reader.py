@@ -55,7 +55,7 @@ class PymooReader:
         return variables.describe_arrays(problem, designs, mating, repair, settings.vectors)
 
     def read_designs(self, individuals: Sequence[Individual]) -> Sequence[object]:
-        return [individual.X for individual in individuals]
+        return [individual._X for individual in individuals]
 
     def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
         designs = self.read_designs(individuals)

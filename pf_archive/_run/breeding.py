@@ -7,7 +7,6 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive._arrays import Floats
 from pf_archive._framework import Host, Individual
 from pf_archive._front.order import find_feasible_front
 from pf_archive._ranking import Ranking
@@ -101,7 +100,7 @@ class Breeder(Generic[Individual]):
 
         size = n if options.screen is None else count_candidates(n, opaque=opaque)
         gate = Gate(size, self._host, placer, self._evaluated, self._pending)
-        probes: Mapping[tuple[float, ...], Probe] = {}
+        probes: Mapping[int, Probe] = {}
         if baseline is not None:
             limit = count_move_children(size, options.share, baseline.objectives, batch_number - 1)
             engine = self._build_engine(parents, population, baseline)
@@ -115,7 +114,7 @@ class Breeder(Generic[Individual]):
             offspring = Offspring(gate.children[:n], gate.digests[:n], gate.moves[:n])
         else:
             offspring = self._screen(gate, n, population, step_placer, evaluations, expected, warn)
-        offspring.probes = self._match_probes(offspring.children, probes)
+        offspring.probes = [probes.get(digest) for digest in offspring.digests]
         offspring.baseline, offspring.opaque = baseline, opaque
         return offspring
 
@@ -148,7 +147,7 @@ class Breeder(Generic[Individual]):
         opaque = Parents(solutions, np.empty((solutions.size, 0))), None
         if self._host.options.has_custom_operator or not (len(space.free) or space.blended):
             return opaque
-        X = self._encode(solutions.individuals.tolist())
+        X = space.try_encode(self._host.reader.read_designs(solutions.individuals.tolist()))
         if X is None or not len(X) or has_labels(X):
             return opaque
         space = space.free_blended_variables(X)
@@ -202,17 +201,6 @@ class Breeder(Generic[Individual]):
             predictions=predictions,
             model_baseline=None if predictions is None else make_model_baseline(evaluations),
         )
-
-    def _match_probes(
-        self, children: list[Individual], probes: Mapping[tuple[float, ...], Probe]
-    ) -> list[Probe | None] | None:
-        """Find each child's probe by its values, since a child that was repaired is none."""
-        X = self._encode(children) if probes else None
-        return None if X is None else [probes.get(tuple(row)) for row in X.tolist()]
-
-    def _encode(self, individuals: Sequence[Individual]) -> Floats | None:
-        reader = self._host.reader
-        return reader.space.try_encode(reader.read_designs(individuals))
 
 
 def make_model_baseline(evaluations: Evaluations) -> Baseline:

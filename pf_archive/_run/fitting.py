@@ -50,6 +50,8 @@ def find_usable(
 def keep_usable(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> list[Individual]:
+    if not run.set_aside.size:
+        return list(individuals)
     return list(compress(individuals, find_usable(run, individuals, reader).tolist()))
 
 

@@ -8,7 +8,7 @@ from typing import Generic
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices, find_rows, list_row_keys
 from pf_archive._dispatch import kernels, solver
 from pf_archive._framework import Individual
 from pf_archive._front.order import sort
@@ -18,7 +18,8 @@ from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
 
-Point = tuple[float, ...]
+Point = bytes
+"""A point of the front is known by the key of its objective values."""
 
 _RADIUS_SAMPLE = 500
 """The radius of a front of many objectives is measured on so many of its points."""
@@ -57,8 +58,8 @@ class History(Generic[Individual]):
     ) -> dict[Point, int]:
         """Offer those that have not been offered. Return the first row of each feasible point."""
         # Of equal keys a dict keeps the last that it is given, so the rows go in backwards.
-        rows = np.flatnonzero(solutions.violation == 0)[::-1]
-        points = map(tuple, solutions.values[rows].tolist())
+        rows = find_rows(solutions.violation == 0)[::-1]
+        points = list_row_keys(solutions.values.take(rows, axis=0))
         first_rows = dict(zip(points, rows.tolist(), strict=True))
         new_rows = [row for point, row in first_rows.items() if point not in self.recorded]
         if new_rows:
@@ -83,7 +84,7 @@ class History(Generic[Individual]):
             rows = store.chosen
         else:
             rows = find_successors(store.held.points, alive.values[list(living_rows.values())])
-        points = list(map(tuple, store.held.points[rows].tolist()))
+        points = list_row_keys(store.held.points.take(rows, axis=0))
         held = zip(points, store.held.payloads(rows), strict=True)
         returning = [copy(individual) for point, individual in held if point not in living_rows]
         self.recorded = frozenset(living_rows).union(points)

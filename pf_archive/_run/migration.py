@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import boxed
+from pf_archive._arrays import boxed, list_row_keys
 from pf_archive._ranking import Marks
 from pf_archive._run.breeding import Offspring, make_model_baseline
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience
-from pf_archive._run.history import History, Point
+from pf_archive._run.history import History
 from pf_archive._run.run import Run
 from pf_archive._screening.model import LastFit
 from pf_archive._screening.trust import Prediction, Trust, measure_accuracy
@@ -79,9 +79,11 @@ def migrate_intensifier(stored: "Run[Any] | FirstIntensifier") -> Run[Any]:
 
 
 def migrate_history(
-    archive: Archive, fallback: tuple[float, Any] | None, known: frozenset[Point]
+    archive: Archive, fallback: tuple[float, Any] | None, known: frozenset[tuple[float, ...]]
 ) -> History[Any]:
-    history: History[Any] = History(archive, recorded=known)
+    history: History[Any] = History(archive)
+    if known:
+        history.recorded = frozenset(list_row_keys(np.array(list(known))))
     if fallback is not None:
         history.least_violation, history.least_violator = fallback
     return history

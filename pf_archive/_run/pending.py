@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from pf_archive import _stored
 from pf_archive._screening.trust import Prediction
 from pf_archive._space.digests import Digests, DigestSet
@@ -74,9 +72,7 @@ class Pending(NamedTuple):
         ]
 
     def collect_digests(self) -> DigestSet:
-        if not self.proposals:
-            return DigestSet()
-        return DigestSet().add(np.array([one.digest for one in self.proposals], dtype=np.uint64))
+        return DigestSet.collect([proposal.digest for proposal in self.proposals])
 
     def add(self, new: Sequence[Proposal]) -> "Pending":
         return Pending((*self.proposals, *new))

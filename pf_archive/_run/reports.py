@@ -49,17 +49,16 @@ def write_report(
     accuracy: float | None,
 ) -> Report:
     """Sum up the results that a generation was told."""
-    surviving = set(map(id, survivors.individuals))
-    children: Counter[str] = Counter()
-    survived = screened = 0
-    for solutions, proposals in results:
-        for individual, proposal in zip(solutions.individuals, proposals, strict=True):
-            if proposal is None:
-                continue
-            if proposal.move != MATING:
-                children[proposal.move] += 1
-                if id(individual) in surviving:
-                    survived += 1
-            if proposal.prediction is not None and proposal.prediction.is_chosen:
-                screened += 1
+    answered = [
+        (individual, proposal)
+        for solutions, proposals in results
+        for individual, proposal in zip(solutions.individuals.tolist(), proposals, strict=True)
+        if proposal is not None
+    ]
+    children = Counter([proposal.move for _, proposal in answered])
+    del children[MATING]
+    by_moves = {id(child) for child, proposal in answered if proposal.move != MATING}
+    survived = len(by_moves.intersection(map(id, survivors.individuals.tolist())))
+    predictions = [proposal.prediction for _, proposal in answered]
+    screened = len([one for one in predictions if one is not None and one.is_chosen])
     return Report(generation, isolated, dict(children), survived, gains, screened, accuracy)

@@ -16,7 +16,7 @@ from itertools import compress, filterfalse
 
 import numpy as np
 
-from pf_archive._arrays import Flags
+from pf_archive._arrays import Flags, are_all, find_rows
 from pf_archive._framework import Host, Individual
 from pf_archive._ranking import Ranking
 from pf_archive._run.breeding import Breeder, Offspring
@@ -104,17 +104,19 @@ class Run(RunState[Individual]):
         self._require_same_objectives(solutions)
         digests = reader.compute_digests(individuals)
         proposals, pending = self.pending.match(individuals, digests)
-        was_asked = np.array([proposal is not None for proposal in proposals])
 
         rows = self._read_table_rows(solutions, host)
-        is_known = self.seen.contains(digests) if rows is None else self._find_in_table(rows)
-        is_new = was_asked | ~is_known
-        set_aside_unfit(self, list(compress(individuals, (is_new & ~was_asked).tolist())), reader)
+        is_new = np.array([proposal is not None for proposal in proposals])
+        if not are_all(is_new):
+            is_known = self.seen.contains(digests) if rows is None else self._find_in_table(rows)
+            is_newcomer = ~is_new & ~is_known
+            set_aside_unfit(self, list(compress(individuals, is_newcomer.tolist())), reader)
+            is_new |= is_newcomer
         usable = find_usable(self, individuals, reader)
 
         evaluations = self.evaluations
         if rows is not None and is_new.any():
-            rows = rows._replace(fits=usable).take(np.flatnonzero(is_new))
+            rows = rows._replace(fits=usable).take(find_rows(is_new))
             rows = rows.copy_individuals(reader.copy)
             evaluations = rows if evaluations is None else evaluations.append(rows)
         unreported = self.unreported

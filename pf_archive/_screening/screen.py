@@ -63,7 +63,7 @@ class Screener(Generic[Individual]):
         digests = np.array(self.digests, dtype=np.uint64)
         # A gate takes repeats once it finds nothing new. The model does not choose them.
         self._is_new = ~seen.find_repeats(digests)
-        self._seen = seen.join(DigestSet().add(digests))
+        self._seen = seen.join(DigestSet.collect(self.digests))
 
     def choose(
         self,

@@ -40,6 +40,12 @@ class DigestSet(NamedTuple):
     blocks: tuple[Digests, ...] = ()
     """Each block is sorted, and the oldest comes first."""
 
+    @classmethod
+    def collect(cls, digests: Sequence[int]) -> "DigestSet":
+        """Return the set of some digests, however many they are."""
+        comparable = sorted(set(digests) - {0})
+        return cls((np.array(comparable, dtype=np.uint64),)) if comparable else cls()
+
     @property
     def size(self) -> int:
         return sum(map(len, self.blocks))
@@ -90,7 +96,8 @@ def digest_rows(X: Numbers) -> Digests:
             dropped = np.subtract(X, floats.astype(X.dtype))
         bits ^= dropped.astype(np.uint64) << np.uint64(20)
     for shift, factor in _MIXING_ROUNDS:
-        bits = (bits ^ (bits >> shift)) * factor
+        bits ^= bits >> shift
+        bits *= factor
     bits ^= bits >> np.uint64(31)
     # The last bit is set, so that no digest is 0.
     return np.asarray(bits.sum(axis=1) | np.uint64(1))
@@ -101,12 +108,10 @@ def digest_designs(designs: Sequence[object], ignored: Types = ()) -> Digests:
 
     The parts of a design that have an `ignored` type do not count.
     """
-    are_rows = list(map(_is_row, designs))
-    if all(are_rows) and len({len(row) for row in designs}) == 1:  # type: ignore[arg-type]
-        X = stacked(designs)
-        if X.dtype.kind in "biuf":
-            return digest_rows(X)
-    elif len(designs) > 1 and any(are_rows):
+    X = _stack_rows(designs)
+    if X is not None:
+        return digest_rows(X)
+    if len(designs) > 1 and any(map(_is_row, designs)):
         # A design's digest may not depend on the company that it comes in.
         return np.concatenate([digest_designs([design], ignored) for design in designs])
     return np.array([digest_pickle(design, ignored) for design in designs], dtype=np.uint64)
@@ -123,6 +128,19 @@ def digest_pickle(design: object, ignored: Types = ()) -> int:
     except Exception:
         return 0
     return int.from_bytes(hashlib.blake2b(file.getvalue(), digest_size=8).digest(), "little") | 1
+
+
+def _stack_rows(designs: Sequence[object]) -> Numbers | None:
+    """Return the designs as one table, if they are all rows of equally many numbers."""
+    # Stacking arrays walks through no user's object, so they need not be looked at first.
+    are_arrays = all(issubclass(kind, np.ndarray | array.array) for kind in set(map(type, designs)))
+    if not (are_arrays or all(map(_is_row, designs))):
+        return None
+    try:
+        X = stacked(designs)
+    except ValueError:
+        return None
+    return X if X.ndim == 2 and X.dtype.kind in "biuf" else None
 
 
 def _is_row(design: object) -> bool:

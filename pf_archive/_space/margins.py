@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Floats, find_rows
 from pf_archive._solutions import Solutions
 from pf_archive._space.variables import Space
 
@@ -103,20 +103,20 @@ class Margins(NamedTuple):
 
 def find_probes(
     X: Floats, parent_X: Floats, parents: Solutions, space: Space, widths: Floats
-) -> dict[tuple[float, ...], Probe]:
-    """Find the probes among the children `X`, and return each under its row of values."""
-    probes: dict[tuple[float, ...], Probe] = {}
+) -> dict[int, Probe]:
+    """Find the probes among the children `X`, and return each under its row."""
+    probes: dict[int, Probe] = {}
     if space.whole.all():
         return probes
     changed = parent_X != X
-    for row in np.flatnonzero(changed.sum(axis=1) == 1).tolist():
+    for row in find_rows(changed.sum(axis=1) == 1).tolist():
         variable = int(changed[row].argmax())
         child, parent = X.item(row, variable), parent_X.item(row, variable)
         side = int(child < parent)
         distance = abs(parent - space.bounds.item(side, variable))
         is_at_margin = distance <= 2 * widths.item(side, variable)
         if is_at_margin and abs(child - parent) <= _PROBE_FACTOR * distance:
-            probes[tuple(X[row].tolist())] = Probe(
+            probes[row] = Probe(
                 side,
                 variable,
                 space.width,

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, draw_below
+from pf_archive._arrays import Flags, Floats, are_all, draw_below
 from pf_archive._space.margins import Margins
 from pf_archive._space.variables import Space
 
@@ -72,7 +72,7 @@ class Placer:
         """Replace each value that does not fit by the nearest that does, or by any option."""
         space = self.space
         fitting = space.find_fitting_values(X)
-        if fitting.all():
+        if are_all(fitting):
             return X
         low, high = space.bounds
         inner = np.where(space.whole, X.round(), X).clip(

@@ -135,7 +135,7 @@ class Space:
         if not len(designs):
             return np.empty((0, self.width))
         if self.names is not None:
-            return np.array([self._encode_named(design) for design in designs])
+            designs = [self._list_named_values(design) for design in designs]
         X = tables.tabulate(designs)
         if self.width:
             tables.require_one_width(self.width, X.shape[1])
@@ -155,8 +155,7 @@ class Space:
         float may be unable to hold.
         """
         if self.names is not None:
-            pairs = zip(X.tolist(), parents, strict=True)
-            return [self._decode_named(row, cast(NamedDesign, parent)) for row, parent in pairs]
+            return self._decode_named(X, cast(Sequence[NamedDesign], parents))
         if self.dtype.kind not in "iu" or not (np.abs(X) >= _LAST_EXACT_INTEGER).any():
             return X.astype(self.dtype)
         before = np.array(parents)
@@ -223,32 +222,30 @@ class Space:
             held = self.limits.astype(self.dtype)
         return np.array([np.minimum(self.limits[0], held[0]), np.maximum(self.limits[1], held[1])])
 
-    def _encode_named(self, design: object) -> list[float]:
-        if not isinstance(design, Mapping):
+    def _list_named_values(self, design: object) -> list[object]:
+        """Return the values in the order of the names, with each option as its place or a label."""
+        if not isinstance(design, dict):
             raise NoTable(f"one is a {type(design).__name__}, where the variables have names")
-        row = []
-        for column, name in enumerate(self.names or ()):
-            if name not in design:
-                raise NoTable(f"one lacks the variable {name!r}")
-            value = design[name]
-            if column in self.options:
-                place = recognize_option(self.options[column], value)
-                row.append(tables.make_label(value) if place is None else float(place))
-            else:
-                row.append(tables.encode_value(value))
-        return row
+        try:
+            values = [design[name] for name in self.names or ()]
+        except KeyError as error:
+            raise NoTable(f"one lacks the variable {error}") from None
+        for column, options in self.options.items():
+            place = recognize_option(options, values[column])
+            values[column] = tables.make_label(values[column]) if place is None else place
+        return values
 
-    def _decode_named(self, row: list[float], parent: NamedDesign) -> NamedDesign:
-        design = dict(parent)
-        before = self._encode_named(parent)
-        for column, name in enumerate(self.names or ()):
-            if row[column] == before[column]:
-                continue
+    def _decode_named(self, X: Floats, parents: Sequence[NamedDesign]) -> list[NamedDesign]:
+        assert self.names is not None
+        designs = [dict(parent) for parent in parents]
+        kinds = self.kinds.tolist()
+        for row, column in np.argwhere(self.encode(parents) != X).tolist():
+            value = X.item(row, column)
             if column in self.options:
-                design[name] = self.options[column][int(row[column])]
+                designs[row][self.names[column]] = self.options[column][int(value)]
             else:
-                design[name] = _NAMED_TYPES[self.kinds[column]](row[column])
-        return design
+                designs[row][self.names[column]] = _NAMED_TYPES[kinds[column]](value)
+        return list(designs)
 
 
 UNKNOWN_SPACE = Space(np.empty(0, np.int64), np.empty((2, 0)), np.empty(0, np.bool_))

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._arrays import Floats, Indices, draw_below, find_rows
 from pf_archive._front.rows import finite_rows
 from pf_archive._solutions import Solutions
 from pf_archive.intensification.groups import FrontGroup, Group, Parents
@@ -153,7 +153,7 @@ def _renew(
     rows = distinct[choose(everyone.take(distinct))]
     chosen = everyone.take(rows)
     is_new = rows >= everyone.size - new.size
-    for place in np.flatnonzero(is_new).tolist():
+    for place in find_rows(is_new).tolist():
         chosen.individuals[place] = copy(chosen.individuals[place])
     return chosen
 
@@ -164,7 +164,7 @@ def _choose_pooled(solutions: Solutions, directions: Floats) -> Indices:
 
 
 def _choose_stones(solutions: Solutions) -> Indices:
-    finite = np.flatnonzero(finite_rows(solutions.values))
+    finite = find_rows(finite_rows(solutions.values))
     return finite[best_rows(solutions.values[finite], POOL_SIZE)]
 
 

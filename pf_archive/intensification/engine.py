@@ -53,8 +53,8 @@ class Engine(Generic[Individual]):
 
     def breed_by_steps(
         self, gate: Gate[Individual], limit: int, placer: Placer
-    ) -> dict[tuple[float, ...], Probe]:
-        """Offer the gate up to `limit` children. Return the probes among them, by their values."""
+    ) -> dict[int, Probe]:
+        """Offer the gate up to `limit` children. Return the probes among them, by their digests."""
         groups = self._form_groups(opaque=False)
         names: list[str] = []
         parent_rows, steps = [], []
@@ -74,8 +74,14 @@ class Engine(Generic[Individual]):
         X, is_new = gate.walk_to_new(X, parents.X)
         X, parents = X[is_new], parents.take(np.flatnonzero(is_new))
         children = gate.build_children(X, parents.solutions.individuals.tolist())
+        probes = find_probes(X, parents.X, parents.solutions, placer.space, placer.widths)
+        if probes:
+            # A child that the repair changes gets another digest, and so is no probe any more.
+            digests = self._host.reader.compute_digests([children[row] for row in probes])
+            probes = dict(zip(digests.tolist(), probes.values(), strict=True))
+            probes.pop(0, None)
         gate.admit(children, list(compress(names, is_new.tolist())))
-        return find_probes(X, parents.X, parents.solutions, placer.space, placer.widths)
+        return probes
 
     def breed_by_operators(self, gate: Gate[Individual], limit: int) -> None:
         """Offer the gate up to `limit` children, where the variables are opaque."""

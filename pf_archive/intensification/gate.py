@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Flags, Floats, find_rows
 from pf_archive._framework import Host, Individual
 from pf_archive._ranking import Ranking
 from pf_archive._space.digests import DigestSet, digest_rows
@@ -46,18 +46,16 @@ class Gate(Generic[Individual]):
         self._placer = placer
         self._evaluated = evaluated
         self._pending = pending
-        self._admitted = DigestSet()
 
     @property
     def missing(self) -> int:
         return self.size - len(self.children)
 
-    @property
-    def seen(self) -> DigestSet | None:
-        """The designs that a child must not repeat, or None if it may repeat any."""
+    def collect_seen(self) -> DigestSet | None:
+        """Return the designs that a child must not repeat, or None if it may repeat any."""
         if self._evaluated is None:
             return None
-        return self._evaluated.join(self._pending).join(self._admitted)
+        return self._evaluated.join(self._pending).join(DigestSet.collect(self.digests))
 
     def admit(self, children: list[Individual], moves: Sequence[str] = ()) -> list[Individual]:
         """Repair the children, take the new ones while there is room, and return the repeats.
@@ -71,17 +69,15 @@ class Gate(Generic[Individual]):
         children = self._host.mating.repair(children)
 
         digests = self._host.reader.compute_digests(children)
-        seen = self.seen
+        seen = self.collect_seen()
         is_new = np.ones(len(children), np.bool_) if seen is None else ~seen.find_repeats(digests)
         if unseen := list(compress(children, is_new.tolist())):
             is_new[is_new] = self._host.mating.find_new(unseen, self.children)
 
-        taken = np.flatnonzero(is_new)[: self.missing].tolist()
+        taken = find_rows(is_new)[: self.missing].tolist()
         self.children += [children[place] for place in taken]
         self.digests += digests[taken].tolist()
         self.moves += [moves[place] if place < len(moves) else MATING for place in taken]
-        if seen is not None and self.missing:
-            self._admitted = self._admitted.add(digests[taken])
         return list(compress(children, (~is_new).tolist()))
 
     def fill_by_mating(self, population: Ranking) -> None:
@@ -140,7 +136,7 @@ class Gate(Generic[Individual]):
         placer = self._placer
         assert placer is not None
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
-        seen = None if placer.space.is_real else self.seen
+        seen = None if placer.space.is_real else self.collect_seen()
         is_used_up = seen is not None and seen.size >= placer.space.size
         tries = 0 if is_used_up else _TRIES
         X = X.copy()
@@ -177,7 +173,7 @@ class Gate(Generic[Individual]):
         if X is None:
             return children
         moved = self._placer.move_off_bounds(X)
-        for row in np.flatnonzero((moved != X).any(axis=1)).tolist():
+        for row in find_rows((moved != X).any(axis=1)).tolist():
             (children[row],) = self.build_children(moved[[row]], [children[row]])
         return children
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._arrays import Floats, Indices, draw_below, find_rows
 from pf_archive._ranking import Ranking
 from pf_archive.intensification.elites import make_directions, rank_in_directions
 from pf_archive.intensification.groups import FrontGroup, Parents
@@ -26,7 +26,7 @@ class Population(FrontGroup):
         super().__init__(parents, np.arange(ranking.solutions.size), ranges, rng)
         self.ranking = ranking
         self.ranges = ranges
-        self.isolated = np.flatnonzero(ranking.isolated)
+        self.isolated = find_rows(ranking.isolated)
 
     @cached_property
     def targets(self) -> Indices:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._arrays import Floats, Indices, draw_below, find_rows
 from pf_archive._space.placement import Placer
 from pf_archive.intensification.groups import Group
 from pf_archive.intensification.targets import Population
@@ -138,7 +138,7 @@ def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
     parent_distances = np.array([X - bounds[0], bounds[1] - X]).swapaxes(0, 1)
     is_at_margin = (parent_distances > 0) & (parent_distances < 2 * placer.widths) & ~space.fixed
     # Of the parents with a variable at its margin, half probe one such margin.
-    probes = np.flatnonzero(is_at_margin.any(axis=(1, 2)) & (rng.random(n) < 0.5))
+    probes = find_rows(is_at_margin.any(axis=(1, 2)) & (rng.random(n) < 0.5))
     if len(probes):
         lottery = (is_at_margin * rng.random(is_at_margin.shape)).reshape(n, -1)
         sides[probes], variables[probes] = np.divmod(lottery.argmax(axis=1)[probes], space.width)
