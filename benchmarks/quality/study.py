@@ -26,6 +26,10 @@ _INDICATORS = {
 
 
 def options(description: str | None) -> argparse.Namespace:
+    return make_parser(description).parse_args()
+
+
+def make_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--seeds", type=int, default=11, help="how many seeds")
     parser.add_argument("--first-seed", type=int, default=1)
@@ -33,7 +37,7 @@ def options(description: str | None) -> argparse.Namespace:
     parser.add_argument(
         "--peer-cache", type=Path, help="folder that keeps the peers' seeded runs between calls"
     )
-    return parser.parse_args()
+    return parser
 
 
 def cached_run(runner: Runner, cache: Path | None, job: Job) -> Array:

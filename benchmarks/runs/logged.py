@@ -7,6 +7,7 @@ from typing import Any
 
 import moocore
 import numpy as np
+from pymoo.core.problem import Problem
 
 from benchmarks.problems.catalogue import Array
 from benchmarks.problems.expensive import make_problem
@@ -14,7 +15,8 @@ from benchmarks.problems.hazards import PENALTY
 from benchmarks.runs import deap_runs, optuna_runs, pymoo_runs
 
 
-def run(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
+def make_logged_problem(problem: str) -> tuple[Problem, list[Array]]:
+    """Return the problem, and a list that gets the rows of each batch that it evaluates."""
     instance, rows, numbers = make_problem(problem), [], {}
 
     def note(X: Any, out: dict[str, Any]) -> None:
@@ -24,6 +26,11 @@ def run(name: str, problem: str, generations: int, seed: int, size: int) -> Arra
         rows.append(np.column_stack([out.get("truth", out["F"]), excess, named]))
 
     instance.callback = note
+    return instance, rows
+
+
+def run(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
+    instance, rows = make_logged_problem(problem)
     runs = deap_runs if name.startswith(("sel", "ea")) else pymoo_runs
     runs = optuna_runs if name in optuna_runs.SAMPLERS else runs
     runs.run(name, instance, generations, seed, size)
