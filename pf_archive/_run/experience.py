@@ -18,6 +18,9 @@ from pf_archive.archiver import Archiver
 from pf_archive.intensification.credit import Accounts
 from pf_archive.intensification.elites import Elites
 
+_LEAST_STALL = 8
+"""A front has stalled once a whole batch has not advanced it, and at least so many children."""
+
 
 class Results(NamedTuple):
     """What one call of `tell` brought."""
@@ -100,7 +103,7 @@ class Experience(NamedTuple):
         return self._replace(
             accounts=self.accounts.add_leads(moves, leads, batch.size, population_size),
             children_since_advance=since_advance,
-            stalled=since_advance >= batch.size,
+            stalled=since_advance >= max(batch.size, _LEAST_STALL),
             margins=self.margins.learn(probes, children, batch.baseline.ranges),
         )
 

@@ -22,8 +22,9 @@ from pf_archive.intensification.groups import Parents
 
 MODEL = "model"
 """The candidates that the search on the surrogate finds are reported under this name."""
-_SEARCHED_BATCHES = 3
-"""The search adds so many batches' worth of candidates."""
+_SEARCHED_BATCHES, _LEAST_SEARCHED = 3, 24
+"""The search adds so many batches' worth of candidates, and at least so many. With only three for
+a batch of one, its remote part had none to choose from, and ZDT1 ended with 1.4 times the IGD."""
 _CAUTION = 0.35
 """The final choice adds so many standard deviations to each objective, since a search finds the
 model's errors as readily as true gains."""
@@ -90,7 +91,8 @@ class Screener(Generic[Individual]):
             if model.surrogate.is_constant:
                 model_share = 0
             if model_share and self._placer is not None:
-                self._add_searched_candidates(model, self._placer, _SEARCHED_BATCHES * n)
+                count = max(_SEARCHED_BATCHES * n, _LEAST_SEARCHED)
+                self._add_searched_candidates(model, self._placer, count)
             return self._choose_by_model(model, n, model_share, new_first)
         except ModelError as error:
             warn(f"screening failed, and each generation in which it does goes unscreened: {error}")

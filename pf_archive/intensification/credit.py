@@ -19,6 +19,8 @@ _LEAST_MOVE_SHARE, _LEAST_MATING_SHARE = 0.035, 0.2
 _MOST_WIDE_SHARE = 0.4
 """The moves get no more than this with three or more objectives. Selection presses little there,
 and with more they lead multimodal runs onto a local front."""
+_LEAST_PAID_TOGETHER = 8
+"""So many children are paid together at least. Alone, any lead would earn as much as any other."""
 _FADING = 0.8
 """So much remains of an account after as many children as the population has members."""
 
@@ -36,11 +38,11 @@ class Accounts(NamedTuple):
     ) -> "Accounts":
         """Return the accounts with the leads of some more children.
 
-        Children are paid once there are `batch_size` of them, so it makes no difference whether
-        a batch is told at once or one by one.
+        Children are paid once there are a whole batch of them, so it makes no difference whether
+        it is told at once or one by one.
         """
         waiting = (*self.waiting, *zip(makers, leads.tolist(), strict=True))
-        if len(waiting) < batch_size:
+        if len(waiting) < max(batch_size, _LEAST_PAID_TOGETHER):
             return self._replace(waiting=waiting)
         # The root keeps one lucky leap from deciding.
         payments = np.sqrt([lead for _, lead in waiting])
