@@ -12,8 +12,8 @@ from pf_archive.intensification.leads import Baseline
 
 _MOST_PENDING, _LEAST_BATCHES = 1000, 4
 """Beyond so many designs, or so many batches if they hold more, the oldest are given up."""
-_OVERDUE = 100
-"""A design is no longer expected once so many results have been told since it was asked for."""
+_PATIENCE = 2
+"""A design is overdue once it has waited so many times as long as any that was told."""
 
 
 class Batch(NamedTuple):
@@ -45,7 +45,7 @@ class Proposal(NamedTuple):
     batch: Batch
     probe: Probe | None = None
     prediction: Prediction | None = None
-    told_before: int = 0
+    results_before: int = 0
     """How many results the run had been told when it asked."""
 
     def __reduce__(self) -> _stored.Reduced:
@@ -56,26 +56,25 @@ class Pending(NamedTuple):
     """The proposals that wait for their results, oldest first. Methods return a changed copy."""
 
     proposals: tuple[Proposal, ...] = ()
+    longest_wait: int = 0
+    """The most results that have come between asking for a design and being told its own."""
 
     def list_individuals(self) -> list[Any]:
         return [proposal.individual for proposal in self.proposals]
 
-    def list_expected(self, told: int) -> list[Any]:
-        """Return the individuals whose results are still likely to come, after `told` results.
+    def list_expected(self, result_count: int) -> list[Any]:
+        """Return the individuals that are not overdue, now that there have been so many results.
 
-        A batch is chosen around these. One that never comes would leave a hole in the front.
+        A screened batch is chosen around these. One that never comes would leave a hole.
         """
-        return [
-            proposal.individual
-            for proposal in self.proposals
-            if told - proposal.told_before < max(_OVERDUE, 2 * proposal.batch.size)
-        ]
+        earliest = result_count - _PATIENCE * (self.longest_wait + 1)
+        return [one.individual for one in self.proposals if one.results_before >= earliest]
 
     def collect_digests(self) -> DigestSet:
         return DigestSet.collect([proposal.digest for proposal in self.proposals])
 
     def add(self, new: Sequence[Proposal]) -> "Pending":
-        return Pending((*self.proposals, *new))
+        return self._replace(proposals=(*self.proposals, *new))
 
     def list_surplus(self, batch_size: int) -> list[Any]:
         """Return the oldest individuals, which have to make room for a batch of this size."""
@@ -84,10 +83,11 @@ class Pending(NamedTuple):
 
     def remove(self, individuals: Sequence[object]) -> "Pending":
         removed = set(map(id, individuals))
-        return Pending(tuple(one for one in self.proposals if id(one.individual) not in removed))
+        kept = tuple(one for one in self.proposals if id(one.individual) not in removed)
+        return self._replace(proposals=kept)
 
     def match(
-        self, individuals: Sequence[object], digests: Digests
+        self, individuals: Sequence[object], digests: Digests, result_count: int
     ) -> tuple[list[Proposal | None], "Pending"]:
         """Return the proposal that each told individual answers, and those that still wait.
 
@@ -104,7 +104,12 @@ class Pending(NamedTuple):
             for row, digest in enumerate(digests.tolist()):
                 if answered[row] is None and digest != 0 and places_by_design[digest]:
                     answered[row] = waiting.pop(places_by_design[digest].pop(0))
-        return answered, Pending(tuple(waiting.values()))
+        earliest = min(
+            (one.results_before for one in answered if one is not None), default=result_count
+        )
+        return answered, Pending(
+            tuple(waiting.values()), max(self.longest_wait, result_count - earliest)
+        )
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("pending", self._asdict())

@@ -103,7 +103,7 @@ class Run(RunState[Individual]):
         solutions = reader.read_solutions(individuals)
         self._require_same_objectives(solutions)
         digests = reader.compute_digests(individuals)
-        proposals, pending = self.pending.match(individuals, digests)
+        proposals, pending = self.pending.match(individuals, digests, self.result_count)
 
         rows = self._read_table_rows(solutions, host)
         is_new = np.array([proposal is not None for proposal in proposals])

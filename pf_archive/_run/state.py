@@ -83,7 +83,8 @@ class RunState(Generic[Individual]):
             for proposal in self.pending.proposals
         ]
         history = copy.deepcopy(self.history, memo)
-        return replace(self, history=history, pending=Pending(tuple(proposals)))
+        pending = self.pending._replace(proposals=tuple(proposals))
+        return replace(self, history=history, pending=pending)
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("run", vars(self))
