@@ -50,12 +50,20 @@ def invert_cholesky_factor(K: Floats) -> Floats:
 
 
 def _invert_triangle(L: Floats) -> Floats:
-    if (half := len(L) // 2) < 16:
+    """Invert a lower triangle by halves, which is several times as fast as numpy's general inverse.
+
+    SciPy has this as `dtrtri`. But its wheels bring a pool of threads of their own, which fights
+    with numpy's for the cores. On two cores, that made a screened generation three times as slow.
+    """
+    half = len(L) // 2
+    if half < 16:
         return np.asarray(np.linalg.inv(L))
+    upper_left = _invert_triangle(L[:half, :half])
+    lower_right = _invert_triangle(L[half:, half:])
     inverse = np.zeros(L.shape)
-    A, B = _invert_triangle(L[:half, :half]), _invert_triangle(L[half:, half:])
-    inverse[:half, :half], inverse[half:, half:] = A, B
-    inverse[half:, :half] = -B @ L[half:, :half] @ A
+    inverse[:half, :half] = upper_left
+    inverse[half:, half:] = lower_right
+    inverse[half:, :half] = -lower_right @ L[half:, :half] @ upper_left
     return inverse
 
 

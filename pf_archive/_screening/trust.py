@@ -102,17 +102,13 @@ def measure_accuracy(predicted: Floats, actual: Floats) -> float | None:
 
 def _correlate_ranks(predicted: Floats, actual: Floats) -> float | None:
     """Return Spearman's correlation, if there are enough outcomes and they differ."""
+    # SciPy takes long to load, and only screening needs it.
+    from scipy.stats import rankdata
+
     is_known = ~np.isnan(actual)
-    predicted_ranks, actual_ranks = _rank(predicted[is_known]), _rank(actual[is_known])
-    if len(actual_ranks) < 5 or not actual_ranks.any():
+    predicted_ranks, actual_ranks = rankdata(predicted[is_known]), rankdata(actual[is_known])
+    if len(actual_ranks) < 5 or not np.ptp(actual_ranks):
         return None
-    if not predicted_ranks.any():
+    if not np.ptp(predicted_ranks):
         return 0.0
-    lengths = np.sqrt((predicted_ranks @ predicted_ranks) * (actual_ranks @ actual_ranks))
-    return float(predicted_ranks @ actual_ranks / lengths)
-
-
-def _rank(values: Floats) -> Floats:
-    """Return ranks that are centred on 0, and equal for equal values."""
-    rising = np.sort(values)
-    return rising.searchsorted(values) + rising.searchsorted(values, "right") - float(len(values))
+    return float(np.corrcoef(predicted_ranks, actual_ranks)[0, 1])

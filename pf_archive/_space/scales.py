@@ -69,8 +69,10 @@ def fit_scale(space: Space, known: Floats) -> Scale:
 
 def measure_squared_distances(A: Floats, B: Floats) -> Floats:
     """Return the squared distance from each row of A to each row of B."""
-    left = np.column_stack([A, (A**2).sum(axis=1), np.ones(len(A))])
-    return left @ np.column_stack([-2 * B, np.ones(len(B)), (B**2).sum(axis=1)]).T
+    # SciPy takes long to load, and only screening needs it.
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(A, B, "sqeuclidean"))
 
 
 def _number_neighbour_pairs(X: Floats) -> Indices:
