@@ -87,13 +87,19 @@ class Placer:
     @cached_property
     def narrow_margins(self) -> Flags:
         """The bounds onto which the run's own operators may round."""
-        return self.widths < _NARROW_MARGIN * self.space.spans
+        space = self.space
+        return (self.widths < _NARROW_MARGIN * space.spans) | (space.inexact_bounds & ~space.fixed)
 
     def move_off_bounds(self, X: Floats) -> Floats:
         """Put each value that lies on a bound with a narrow margin back to that margin."""
         low, high = self.space.bounds
-        X = np.where(self.narrow_margins[0] & (low == X), low + self.widths[0], X)
-        return np.where(self.narrow_margins[1] & (high == X), high - self.widths[1], X)
+        is_on_low, is_on_high = self.space.limits[:, None] == X
+        # Beyond an inexact bound an integer may also have overflowed.
+        has_overflowed = self.space.inexact_bounds[1] & ~self.space.find_fitting_values(X)
+        X = np.where(self.narrow_margins[0] & is_on_low, low + self.widths[0], X)
+        return np.where(
+            self.narrow_margins[1] & (is_on_high | has_overflowed), high - self.widths[1], X
+        )
 
     def _place_reals(self, steps: Floats, parents: Floats) -> Floats:
         """Let each value that passed a margin stop short of the bound."""

@@ -1,6 +1,7 @@
 """The one description of a run's variables."""
 
 import hashlib
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -21,6 +22,9 @@ REAL, INTEGER, BINARY, CHOICE = range(4)
 
 NamedDesign = Mapping[Hashable, object]
 _LAST_EXACT_INTEGER = 2.0**53
+_INEXACT_MARGIN = 1e-6
+"""Steps keep this share of the range from a larger bound. pymoo's operators work on floats, and
+from nearer they would round a child past it."""
 _NAMED_TYPES = {REAL: np.float64, INTEGER: np.int64, BINARY: np.bool_}
 
 
@@ -67,16 +71,17 @@ class Space:
     @cached_property
     def bounds(self) -> Floats:
         """The `limits`, drawn in to values that a step can take and a design can hold."""
-        low, high = self.limits
-        bounds = np.where(self.whole, [np.ceil(low), np.floor(high)], self.limits)
-        if self.dtype.kind == "b":
-            return bounds.clip(0, 1)
-        if self.dtype.kind in "iu":
-            held = np.iinfo(self.dtype.name)
-            bounds = bounds.clip(float(held.min), float(held.max))
-        # A large integer may have been rounded outward when it became a float.
-        is_rounded = self.whole & np.isfinite(bounds) & (np.abs(bounds) > _LAST_EXACT_INTEGER)
-        return np.where(is_rounded, np.nextafter(bounds, bounds[::-1]), bounds)
+        low, high = self._whole_bounds
+        with np.errstate(invalid="ignore"):
+            margins = _INEXACT_MARGIN * np.where(high - low < np.inf, high - low, 0)
+            inner = [np.nextafter(low, high) + margins, np.nextafter(high, low) - margins]
+        return np.where(self.inexact_bounds, np.round(inner), self._whole_bounds)
+
+    @cached_property
+    def inexact_bounds(self) -> Flags:
+        """The bounds of integers that are so large that a float may have rounded them outward."""
+        sizes = np.abs(self._whole_bounds)
+        return np.asarray(self.whole & (sizes > _LAST_EXACT_INTEGER) & (sizes < np.inf))
 
     @cached_property
     def fixed(self) -> Flags:
@@ -156,11 +161,13 @@ class Space:
         """
         if self.names is not None:
             return self._decode_named(X, cast(Sequence[NamedDesign], parents))
-        if self.dtype.kind not in "iu" or not (np.abs(X) >= _LAST_EXACT_INTEGER).any():
+        if self.dtype.kind not in "iu":
             return X.astype(self.dtype)
-        before = np.array(parents)
-        changed = X.clip(*self.bounds).astype(self.dtype)
-        return np.where(before.astype(np.float64) == X, before.astype(self.dtype), changed)
+        designs = _clip_to_type(X, self.dtype).astype(self.dtype)
+        if not (np.abs(X) >= _LAST_EXACT_INTEGER).any():
+            return designs
+        before = np.array(parents, dtype=self.dtype)
+        return np.where(before.astype(np.float64) == X, before, designs)
 
     def find_fitting(self, X: Floats) -> Flags:
         """Tell which encoded rows lie within the limits, with whole numbers where they must."""
@@ -212,6 +219,18 @@ class Space:
             if len(designs) == 1:
                 return digest_designs(designs)
             return np.concatenate([self.compute_digests([design]) for design in designs])
+
+    @cached_property
+    def _whole_bounds(self) -> Floats:
+        """The `limits`, as whole numbers where they must be, and within what the type can hold."""
+        low, high = self.limits
+        bounds = np.where(self.whole, [np.ceil(low), np.floor(high)], self.limits)
+        if self.dtype.kind == "b":
+            return bounds.clip(0, 1)
+        if self.dtype.kind in "iu":
+            # An open side stays open, since the moves scale their steps to a range.
+            return np.where(np.isinf(bounds), bounds, _clip_to_type(bounds, self.dtype))
+        return bounds
 
     @cached_property
     def _tolerated_limits(self) -> Floats:
@@ -266,6 +285,14 @@ def describe_vectors(
     facts = np.empty((4, width))
     facts[0], facts[1], facts[2], facts[3] = low, high, kinds, mutable
     return _build_vector_space(facts.tobytes(), dtype, blended)
+
+
+def _clip_to_type(X: Floats, dtype: np.dtype[np.generic]) -> Floats:
+    held = np.iinfo(dtype.name)
+    greatest = float(held.max)
+    if greatest > held.max:
+        greatest = math.nextafter(greatest, 0)
+    return X.clip(float(held.min), greatest)
 
 
 @lru_cache(maxsize=8)

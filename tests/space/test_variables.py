@@ -129,3 +129,18 @@ def test_the_signature_follows_bounds_and_options():
     spaces = named(), named(), named(top=8), named(("elm", None, 0.3))
     assert spaces[0].signature == spaces[1].signature
     assert len({space.signature for space in spaces}) == 3
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int64])
+def test_an_integer_without_bounds_steps_by_its_own_size_and_does_not_overflow(dtype):
+    space, parents = box(1, -np.inf, np.inf, INTEGER, dtype), np.full((200, 1), 120, dtype)
+    X, placer = space.encode(parents), make_placer(space)
+    children = space.decode(placer.place(placer.step_one_variable(X), X), parents)
+    assert 80 < children.min() < 120 < children.max() < 160
+
+
+def test_a_frameworks_child_is_taken_off_an_inexact_bound():
+    space = box(1, 0, sys.maxsize, INTEGER, np.int64)
+    moved = make_placer(space).move_off_bounds(np.array([[2.0**63], [-(2.0**63)], [0], [5]]))
+    assert (moved[:2] / sys.maxsize).ravel() == pytest.approx(1 - 1e-6, abs=1e-9)
+    assert moved[2:].ravel().tolist() == [0, 5]
