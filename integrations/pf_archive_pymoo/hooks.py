@@ -111,6 +111,9 @@ class RunHooks(Algorithm):
         if isinstance(self.evaluator, CarefulEvaluator) and self.evaluator.rest is not None:
             batch = self.evaluator.rest
         self._forget_interruption()
+        for individual in filter(is_evaluated, list_individuals(batch)):
+            # pymoo would evaluate it again if its problem has left out G or H, as wrappers do.
+            individual.evaluated.update("FGH")
         return batch
 
     def _connect(self) -> Connection | None:

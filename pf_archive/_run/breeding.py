@@ -182,8 +182,10 @@ class Breeder(Generic[Individual]):
         expected: Sequence[Individual],
         warn: Callable[[str], None],
     ) -> Offspring[Individual]:
-        seen = DigestSet() if self._evaluated is None else self._evaluated.join(self._pending)
-        screener = Screener(gate, self._host, placer, seen)
+        if self._evaluated is None:
+            screener = Screener(gate, self._host, placer, DigestSet(), DigestSet())
+        else:
+            screener = Screener(gate, self._host, placer, self._evaluated, self._pending)
         rows, predictions, fit = screener.choose(
             n,
             self.experience.trust.share,

@@ -49,11 +49,17 @@ class Choice(NamedTuple):
 class Screener(Generic[Individual]):
     """Chooses among the children of a full gate. Its search adds further `candidates`.
 
-    `seen` holds the evaluated and the pending designs. Without a `placer` there is no search.
+    It prefers designs that are neither `evaluated` nor `pending`. Without a `placer` there is no
+    search.
     """
 
     def __init__(
-        self, gate: Gate[Individual], host: Host[Individual], placer: Placer | None, seen: DigestSet
+        self,
+        gate: Gate[Individual],
+        host: Host[Individual],
+        placer: Placer | None,
+        evaluated: DigestSet,
+        pending: DigestSet,
     ) -> None:
         self.candidates = list(gate.children)
         self.digests = list(gate.digests)
@@ -63,7 +69,9 @@ class Screener(Generic[Individual]):
         self._placer = placer
         digests = np.array(self.digests, dtype=np.uint64)
         # A gate takes repeats once it finds nothing new. The model does not choose them.
+        seen = evaluated.join(pending)
         self._is_new = ~seen.find_repeats(digests)
+        self._is_paid_for = evaluated.find_repeats(digests)
         self._seen = seen.join(DigestSet.collect(self.digests))
 
     def choose(
@@ -77,7 +85,9 @@ class Screener(Generic[Individual]):
         warn: Callable[[str], None],
     ) -> Choice:
         """Return n candidates: `model_share` of them the model's choice, and the rest at random."""
-        new_first = np.lexsort((self._rng.random(len(self.candidates)), ~self._is_new))
+        # If there are too few new ones, a pending design goes first, since it may never be told.
+        lots = self._rng.random(len(self.candidates))
+        new_first = np.lexsort((lots, self._is_paid_for, ~self._is_new))
         screen = self._host.options.screen
         assert screen is not None and screen is not False
         width = evaluations.X.shape[1]
