@@ -11,6 +11,7 @@ from pf_archive._host import Host, Run, keep_usable, select_best
 from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
 from pf_archive_pymoo.reader import PymooReader
 
+_ANOTHER_PROBLEM = "the start does not fit the problem: "
 _LARGEST_START = 1000
 """pymoo compares each member of a start with each, so it gets no more evaluated ones than this."""
 
@@ -51,17 +52,22 @@ def _accept_results(
     individual: Individual, position: int, problem: Problem, warn: Callable[[str], None]
 ) -> Individual:
     """Mark a row with all its results as evaluated, which pymoo would otherwise do again."""
+    design = individual.X
+    is_row = isinstance(design, np.ndarray) and design.ndim == 1 and design.dtype != object
+    if is_row and problem.n_var > 0 and len(design) != problem.n_var:
+        raise ValueError(
+            _ANOTHER_PROBLEM + _describe_mismatch(position, "X", len(design), problem.n_var)
+        )
+
     results = {name: individual.get(name) for name in "FGH"}
     rows = {name: np.ravel(() if given is None else given) for name, given in results.items()}
     expected = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
     for name, row in rows.items():
         if len(row) == expected[name]:
             continue
-        mismatch = (
-            f"row {position} has {len(row)} values in {name}, but the problem has {expected[name]}"
-        )
+        mismatch = _describe_mismatch(position, name, len(row), expected[name])
         if name == "F" or expected[name] == 0:
-            raise ValueError(f"the start does not fit the problem: {mismatch}")
+            raise ValueError(_ANOTHER_PROBLEM + mismatch)
         warn(
             f"the start lacks {name}, so it is evaluated again: {mismatch}. To spare those "
             f"evaluations, save {name} beside X and F"
@@ -74,3 +80,7 @@ def _accept_results(
             individual.set(name, row.astype(np.float64))
     individual.evaluated.update("FGH")
     return individual
+
+
+def _describe_mismatch(position: int, name: str, count: int, expected: int) -> str:
+    return f"row {position} has {count} values in {name}, but the problem has {expected}"
