@@ -1,21 +1,25 @@
 """Runs composed at random from odd but legal parts, each beside stock.
 
 Every part states what holds of the children that it makes. That is checked of all that stock
-evaluates and of all that we do, with the number of evaluations, and with a resumed run.
+evaluates and of all that we do, with the number of evaluations, and with a resumed run. Loops of
+ask and tell also draw an order and a form in which results come back, and a start that may not fit.
 """
 
 import copy
 import ctypes
 import pickle
 import random
+import warnings
+from collections import Counter
 from functools import partial
 
 import numpy as np
 import pytest
-from deap import base, creator, tools
+from deap import algorithms, base, creator, tools
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core import mixed, variable
 from pymoo.core.crossover import Crossover
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
@@ -24,15 +28,16 @@ from pymoo.operators.crossover.ux import UX
 from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 
-from deap_problems import REAL, setup
-from pf_archive_deap import KCenterState
-from pf_archive_pymoo import KCenterNSGA2
+from deap_problems import REAL, evaluate, setup
+from pf_archive_deap import KCenterState, selKCenter, varIntensify
+from pf_archive_pymoo import KCenterNSGA2, evaluations
 from stand_ins import parts, parts_loop, stock_loop, whole_loop
+from telling import FORMS, drive
 
 every_seed = pytest.mark.parametrize("seed", range(40))
 creator.create("TestThree", base.Fitness, weights=(-1.0, -1.0, -1.0))
 FITNESSES = {2: creator.TestMin, 3: creator.TestThree}
-LETTERS = {"a": 0.1, "b": 0.4, "c": 0.8}
+LETTERS = {"a": 0.1, "b": 0.4, "c": 0.8, "d": 0.0}
 
 
 def objectives(genes, count):
@@ -51,7 +56,7 @@ def on_grid(x):
 
 
 def is_mixed(x):
-    return 0 <= x[0] <= 1 and x[1] in range(9) and x[2] in LETTERS
+    return 0 <= x[0] <= 1 and x[1] in range(9) and x[2] in "abc"
 
 
 class Odd(Problem):
@@ -114,7 +119,7 @@ def pymoo_parts(pick):
     options, rules = {"n_offsprings": pick([None, 1, 5])}, [within_bounds]
     if pick([True, False, False, False]):
         kinds = variable.Real(bounds=(0, 1)), variable.Integer(bounds=(0, 8))
-        kinds = dict(zip("xyz", (*kinds, variable.Choice(options=list(LETTERS))), strict=True))
+        kinds = dict(zip("xyz", (*kinds, variable.Choice(options=list("abc"))), strict=True))
         unique = {"eliminate_duplicates": mixed.MixedVariableDuplicateElimination()}
         options |= unique | {"sampling": mixed.MixedVariableSampling()}
         return (
@@ -156,6 +161,57 @@ def test_a_composed_pymoo_run(seed):
     assert counts[0] == counts[1]
 
 
+def pymoo_start(pick, problem, options, size):
+    """An evaluated start, and how many of its first rows do not fit. Only known operators bind."""
+    sampler = NSGA2(size, **copy.deepcopy(options)).setup(problem, seed=pick(range(99)))
+    start = sampler.ask()
+    is_known = type(options.get("crossover")) in (SBX, UX) and type(options.get("mutation")) is PM
+    count = pick([0, 1, len(start)]) if is_known or "mating" in options else 0
+    for one in start[:count]:
+        if "mating" in options:
+            one.X = one.X | pick([{"x": -0.5}, {"y": -1}, {"z": "d"}])
+        else:
+            one.X[pick(range(4))] = -0.05
+    return Evaluator().eval(problem, start), count
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:pymoo")
+@every_seed
+def test_a_composed_pymoo_loop_of_ask_and_tell(seed):
+    pick = random.Random(seed).choice
+    (problem, options, rules), size = pymoo_parts(pick), pick([4, 12])
+    problem.extra, problem.seen = pick([True, False]), []
+    start, unfit = pymoo_start(pick, problem, options, size) if pick([True, False]) else (None, 0)
+    form, outstanding, group = pick(list(FORMS.values())), pick([1, 8, 20]), pick([1, 3, 50])
+    screen, in_order = pick([True, False]), pick([True, False])
+    ours = partial(pick([parts, KCenterNSGA2]), screen=screen)
+    for make in (NSGA2, ours):
+        given = {} if start is None else {"sampling": copy.deepcopy(start[:].set("model", None))}
+        problem.seen, rng = [], None if in_order else np.random.default_rng(seed)
+        algorithm = make(size, **copy.deepcopy(options) | given).setup(problem, seed=seed)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            algorithm.next()
+            first = len(problem.seen)
+            drive(algorithm, 15, outstanding, group, form, rng)
+            algorithm = drive(
+                pickle.loads(pickle.dumps(algorithm)), 15, outstanding, group, form, rng
+            )
+        seen = algorithm.problem.seen
+        assert len(seen) == first + 30
+        if make is NSGA2 and unfit:
+            continue
+        assert all(rule(x) for x in seen[first:] for rule in rules)
+        assert len([one for one in caught if one.category is UserWarning]) == min(unfit, 1)
+
+    returned = [list(x.values()) if isinstance(x, dict) else x for x in algorithm.pop.get("X")]
+    assert all(map(rules[0], returned))
+    if options["eliminate_duplicates"]:
+        assert len(set(map(tuple, seen))) == len(seen)
+    if screen:
+        assert len(evaluations(algorithm)) == len(seen) + (0 if start is None else len(start))
+
+
 def snap(one):
     one[random.randrange(len(one))] = round(random.random(), 3)
     return (one,)
@@ -163,7 +219,7 @@ def snap(one):
 
 def redraw_mixed(one):
     place = random.randrange(3)
-    one[place] = (random.random(), random.randrange(9), random.choice(list(LETTERS)))[place]
+    one[place] = (random.random(), random.randrange(9), random.choice("abc"))[place]
     return (one,)
 
 
@@ -191,7 +247,7 @@ def deap_parts(pick, toolbox, size):
 
 @every_seed
 def test_a_composed_deap_run(seed):
-    def evaluate(one):
+    def score(one):
         seen.append(list(one))
         if extra:
             one.notes = {"genes": len(one), "kind": kind}
@@ -204,7 +260,7 @@ def test_a_composed_deap_run(seed):
         creator.TestList if kind in ("ragged", "mixed") else pick([REAL["list"], REAL["array"]])
     )
     settings = (*pick([(0.6, 0.4), (0.3, 0.2), (0, 1), (1, 0)]), pick([None, 1, 20]))
-    toolbox.register("evaluate", evaluate)
+    toolbox.register("evaluate", score)
     ours = partial(pick([whole_loop, parts_loop]), screen=pick([kind != "ragged", False]))
     for loop in (stock_loop, ours):
         endings = []
@@ -222,3 +278,34 @@ def test_a_composed_deap_run(seed):
         chance, slots = sum(settings[:2]), 8 * (settings[2] or size)
         spread = 4 * (slots * chance * (1 - chance)) ** 0.5
         assert len(seen) - size == pytest.approx(slots * chance, abs=spread)
+
+
+@every_seed
+def test_a_composed_deap_loop_with_results_outstanding(seed):
+    pick, toolbox = random.Random(seed).choice, setup(seed=seed)[1]
+    size, count, batch, outstanding = pick([4, 12]), pick([2, 3]), pick([1, 5]), pick([1, 8])
+    kind, genes, rules = deap_parts(pick, toolbox, size)
+    unfit = pick([0, 1, size]) if kind == "real" else 0
+    screen, state = pick([kind != "ragged", False]), KCenterState()
+    toolbox.register("evaluate", lambda one: seen.append(list(one)) or objectives(one, count))
+    ours = partial(varIntensify, state=state, screen=screen)
+    for vary in (algorithms.varOr, ours):
+        population, waiting, seen = [creator.TestList(row) for row in genes], [], []
+        for place, one in enumerate(population):
+            one.fitness = FITNESSES[count]()
+            # Stock's operators turn such a gene into a complex number.
+            if vary is ours and place < unfit:
+                one[2] = -0.05
+        evaluate(population, toolbox)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            for _ in range(25):
+                while len(waiting) < outstanding:
+                    waiting += vary(population, toolbox, batch, 0.6, 0.4)
+                child = waiting.pop(random.randrange(len(waiting)))
+                population = selKCenter(population + evaluate([child], toolbox), size)
+        assert len(seen) == size + 25
+        assert all(rule(x) for x in seen[size:] for rule in rules)
+    assert len(caught) == min(unfit, 1)
+    if screen:
+        assert Counter(map(tuple, state.evaluations)) == Counter(map(tuple, seen))
