@@ -8,7 +8,7 @@ from pf_archive._front.rows import finite_rows
 from pf_archive._ranking import Marks, Ranking
 from pf_archive._run.fitting import keep_usable
 from pf_archive._run.history import History
-from pf_archive._run.migration import migrate_intensifier
+from pf_archive._run.migration import complete_migration, migrate_intensifier
 from pf_archive._run.run import Run, select_best
 from pf_archive._screening.regressor import Screen, check_screen
 from pf_archive._solutions import Solutions

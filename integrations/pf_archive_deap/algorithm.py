@@ -18,6 +18,7 @@ from pf_archive._host import (
     Run,
     Screen,
     checks,
+    complete_migration,
     keep_usable,
     resolve_for_history,
 )
@@ -154,6 +155,7 @@ class _Loop:
     def start(self) -> int:
         """Evaluate those of the first population that need it."""
         run, host = self._prepare_step()
+        complete_migration(run, [], host)
         memory = self._memory
         if run.history is None:
             run.history = History(memory)

@@ -7,7 +7,16 @@ from typing import Any
 from deap import base
 
 from pf_archive import Archiver
-from pf_archive._host import DEFAULT_SHARE, Host, Ranking, Run, Screen, resolve, tabulate
+from pf_archive._host import (
+    DEFAULT_SHARE,
+    Host,
+    Ranking,
+    Run,
+    Screen,
+    complete_migration,
+    resolve,
+    tabulate,
+)
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
 from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
 from pf_archive_deap.host import build_host
@@ -74,6 +83,7 @@ def varIntensify(
 
     host = build_host(population, arguments, archiver, run.warn, always_gate=False)
     solutions = read_solutions(population)
+    complete_migration(run, [], host)
     # The user's loop evaluates and selects by itself, so this call has to find the last results.
     run.catch_up(solutions, host)
     offspring = ask_for_offspring(run, Ranking.compute(solutions, archiver), arguments, host)

@@ -10,7 +10,7 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import Host, Options, Run, resolve
+from pf_archive._host import Host, Options, Run, complete_migration, resolve
 from pf_archive_pymoo.breeding import MatingCall, PymooMating, PymooOperators
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals
 from pf_archive_pymoo.reader import PymooReader
@@ -58,17 +58,20 @@ class Connection(NamedTuple):
         call = MatingCall(algorithm.problem, pop, algorithm.n_offsprings, keywords)
         return self.build_host(call, sample)
 
-    def tell_former_start(self, algorithm: Algorithm) -> None:
-        """In a pickle of format 3, a screened run's start may be held only by `screening.Start`."""
-        given = list(filter(is_evaluated, getattr(algorithm.initialization, "given", ())))
-        self.run.tell(given, self.build_host_for(algorithm, given))
+    def complete_migration(self, algorithm: Algorithm) -> None:
+        """Do for a run from an earlier format's pickle what only its algorithm can."""
+        if not self.run.is_migrated or algorithm.problem is None:
+            return
+        # A screened run's start may be held only by `screening.Start`.
+        start = list(filter(is_evaluated, getattr(algorithm.initialization, "given", ())))
+        sample = start or self.run.pending.list_individuals()
+        complete_migration(self.run, start, self.build_host_for(algorithm, sample))
 
     def catch_up(self, algorithm: Algorithm) -> None:
         """Find the results that an algorithm has had without telling the run."""
+        self.complete_migration(algorithm)
         members = list_individuals(algorithm.pop)
-        if not (algorithm.is_initialized and members):
-            return
-        self.tell_former_start(algorithm)
-        host = self.build_host_for(algorithm, members)
-        self.run.tell(list_individuals(algorithm.off), host)
-        self.run.catch_up(host.reader.read_solutions(members), host)
+        if algorithm.is_initialized and members:
+            host = self.build_host_for(algorithm, members)
+            self.run.tell(list_individuals(algorithm.off), host)
+            self.run.catch_up(host.reader.read_solutions(members), host)

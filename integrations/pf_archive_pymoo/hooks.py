@@ -138,9 +138,7 @@ class RunHooks(Algorithm):
     ) -> Population | Individual | None:
         """Return what may compete of the infills, which is all of them if they fit the space."""
         run, told = connection.run, list_individuals(infills)
-        if run.is_behind:
-            connection.tell_former_start(self)
-            run.is_behind = False
+        connection.complete_migration(self)
         if not told:
             return infills
         host = connection.build_host_for(self, told)

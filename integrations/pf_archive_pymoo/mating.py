@@ -97,7 +97,7 @@ class IntensifiedMating(InfillCriterion):
         """
         if algorithm is None or getattr(algorithm, "mating", None) is not self:
             return False
-        if self.connection.run.is_behind or not isinstance(algorithm, RunHooks):
+        if self.connection.run.is_migrated or not isinstance(algorithm, RunHooks):
             add_hooks(algorithm)
             self.connection.catch_up(algorithm)
         return True

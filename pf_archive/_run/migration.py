@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import boxed, list_row_keys
+from pf_archive._framework import Host
 from pf_archive._ranking import Marks
 from pf_archive._run.breeding import Offspring, make_model_baseline
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience
 from pf_archive._run.history import History
+from pf_archive._run.pending import Pending
 from pf_archive._run.run import Run
 from pf_archive._screening.model import LastFit
 from pf_archive._screening.trust import Prediction, Trust, measure_accuracy
@@ -104,7 +106,7 @@ def migrate_run(
     run: Run[Any] = Run(
         history=history, seen=DigestSet(seen), experience=_migrate_experience(learnt)
     )
-    run.is_behind, run.is_underway = True, generation > 0
+    run.is_migrated, run.is_underway = True, generation > 0
     run.marks = None if marks is None else Marks(*marks)
     for fields in reports:
         run.reports = run.reports.add(Report(*fields))
@@ -114,7 +116,7 @@ def migrate_run(
 
     last = _LastChildren([], [], 0) if brood is None else _LastChildren(*brood)
     run.reported_batch = generation if brood is None else generation - 1
-    # Only an adapter can compute a digest. Without one, a child is known by being that very object.
+    # Only an adapter can compute the digests, so `complete_migration` fills them in.
     offspring = Offspring(list(last.children), [0] * len(last.children), last.moves)
     offspring.baseline = None if last.baseline is None else Baseline(*last.baseline)
     offspring.opaque = last.opaque is not False
@@ -124,6 +126,18 @@ def migrate_run(
     run.latest_batch, proposals = offspring.propose(generation, last.isolated, 0)
     run.pending = run.pending.add(proposals)
     return run
+
+
+def complete_migration(run: Run[Any], start: Sequence[Any], host: Host[Any]) -> None:
+    """Give a migrated run what needs its adapter: its pending designs' digests, and its `start`."""
+    if not run.is_migrated:
+        return
+    if waiting := run.pending.list_individuals():
+        digests = host.reader.compute_digests(waiting).tolist()
+        pairs = zip(run.pending.proposals, digests, strict=True)
+        run.pending = Pending(tuple(one._replace(digest=digest) for one, digest in pairs))
+    run.tell(start, host)
+    run.is_migrated = False
 
 
 def _migrate_experience(learnt: Mapping[str, Any]) -> Experience:

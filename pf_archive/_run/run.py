@@ -180,7 +180,6 @@ class Run(RunState[Individual]):
         )
         if asked_for_none or any(results.answers_proposals for results in self.unreported):
             self.finish_generation(population, host)
-        self.is_behind = False
 
     def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
         return Breeder(host, self.experience, self.seen, self.pending.collect_digests())

@@ -53,8 +53,8 @@ class RunState(Generic[Individual]):
     warned: frozenset[str] = frozenset()
     is_underway: bool = False
     """Whether a generation has been finished, be it only that of the start."""
-    is_behind: bool = False
-    """Whether it comes from a pickle that was written before runs were told their results."""
+    is_migrated: bool = False
+    """Whether it comes from an earlier format, and waits for `migration.complete_migration`."""
 
     def reset(self) -> None:
         """Forget everything, for a new run."""
