@@ -19,7 +19,7 @@ from pf_archive._host import (
     Screen,
     checks,
     complete_migration,
-    keep_usable,
+    keep_eligible,
     resolve_for_history,
 )
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
@@ -119,10 +119,8 @@ def eaKCenter(
             print(logbook.stream)
 
     is_resumed = state.memory is not None and state._run.is_underway
-    loop = _Loop(
-        population, state, arguments, Archive(mu, archiver=archiver, capacity=capacity), halloffame
-    )
-    nevals = loop.start()
+    loop = _Loop(population, state, arguments, mu, archiver, halloffame)
+    nevals = loop.start(capacity)
     if not is_resumed:
         log(nevals, None)
     for _ in range(ngen):
@@ -134,8 +132,7 @@ def eaKCenter(
 class _Loop:
     """The steps of `eaKCenter`. Each returns how many evaluations it has made.
 
-    A step works on a copy of the run, and changes `state` and `population` only at its end. The
-    empty archive `memory` gives the size of the population, the archiver and the capacity.
+    A step works on a copy of the run, and changes `state` and `population` only at its end.
     """
 
     def __init__(
@@ -143,27 +140,30 @@ class _Loop:
         population: list[Individual],
         state: KCenterState,
         arguments: Arguments,
-        memory: Archive,
+        mu: int,
+        archiver: Archiver,
         halloffame: tools.HallOfFame | None,
     ) -> None:
         self._population = population
         self._state = state
         self._arguments = arguments
-        self._memory = memory
+        self._mu = mu
+        self._archiver = archiver
         self._halloffame = halloffame
 
-    def start(self) -> int:
+    def start(self, capacity: int | None) -> int:
         """Evaluate those of the first population that need it."""
         run, host = self._prepare_step()
         complete_migration(run, [], host)
-        memory = self._memory
+        # Building an archive checks the capacity.
+        empty = Archive(self._mu, archiver=self._archiver, capacity=capacity)
         if run.history is None:
-            run.history = History(memory)
-        run.history.adopt_settings(memory.k, memory.archiver, memory.capacity)
+            run.history = History(empty)
+        run.history.adopt_settings(empty.k, empty.archiver, empty.capacity)
         if has_own_dominance(self._population):
             run.warn(explain_ignored_dominance("the memory of eaKCenter"))
 
-        population = run.start(self._population, memory.k, host)
+        population = run.start(self._population, self._mu, host)
         unevaluated = list(filterfalse(is_evaluated, population))
         with self._keep_results_on_error(run, unevaluated, host):
             self._evaluate(unevaluated, population)
@@ -189,12 +189,15 @@ class _Loop:
             self._evaluate(children, offspring)
             run.tell(children, host)
 
-            alive = keep_usable(run, self._population + offspring, host.reader) or self._population
+            alive = (
+                keep_eligible(run, self._population + offspring, host.reader) or self._population
+            )
             entrants = run.history.select_entrants(read_solutions(alive), host.reader.copy)
             if has_own_dominance(alive):
                 # The history knows only objective values, so it cannot follow the user's fronts.
                 entrants = alive
-            chosen = select_and_mark(entrants, self._memory.k, archiver)
+            # This is `survival.survive`, with the marks written on the fitnesses.
+            chosen = select_and_mark(entrants, self._mu, archiver)
             survivors = read_solutions([entrants[row] for row in chosen.rows.tolist()])
             run.marks = Marks(survivors.values, chosen.crowding, chosen.isolated)
 
@@ -204,9 +207,9 @@ class _Loop:
         return len(children)
 
     def _prepare_step(self) -> tuple[Run[Individual], Host[Individual]]:
-        run, archiver = copy.copy(self._state._run), self._memory.archiver
+        run = copy.copy(self._state._run)
         return run, build_host(
-            self._population, self._arguments, archiver, run.warn, always_gate=True
+            self._population, self._arguments, self._archiver, run.warn, always_gate=True
         )
 
     def _evaluate(self, unevaluated: list[Individual], everyone: list[Individual]) -> None:

@@ -150,7 +150,7 @@ class PymooOperators:
 class PymooMating:
     """Makes the ordinary offspring. It tries no more often than stock's own loop would.
 
-    `is_ranked` says that the core's tournament would read the population as pymoo's does.
+    `can_skip_tournament` says that the core's quicker tournament can stand in for pymoo's.
     """
 
     def __init__(
@@ -159,13 +159,13 @@ class PymooMating:
         call: MatingCall,
         operators: PymooOperators,
         reader: PymooReader,
-        is_ranked: bool,
+        can_skip_tournament: bool,
     ) -> None:
         self._mating = mating
         self._call = call
         self._operators = operators
         self._reader = reader
-        self._is_ranked = is_ranked
+        self._can_skip_tournament = can_skip_tournament
         self._tries_left = call.n_max_iterations or getattr(mating, "n_max_iterations", 0)
 
     def breed_as_stock(self) -> list[Individual]:
@@ -222,7 +222,7 @@ class PymooMating:
     def _can_breed_on_arrays(self) -> bool:
         space = self._reader.space
         return (
-            self._is_ranked
+            self._can_skip_tournament
             and space.dtype == np.float64
             and len(space.free) > 0
             and default_mating.is_default(self._mating, self._call.algorithm)

@@ -18,6 +18,8 @@ from pf_archive_pymoo.settings import Settings, avoids_repeats
 
 
 class Connection(NamedTuple):
+    """An algorithm's run, with what is needed to build a host for it."""
+
     run: Run[Individual]
     settings: Settings
     mating: InfillCriterion
@@ -30,7 +32,7 @@ class Connection(NamedTuple):
         return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
 
     def build_host(
-        self, call: MatingCall, sample: Sequence[Individual], *, is_ranked: bool = False
+        self, call: MatingCall, sample: Sequence[Individual], *, can_skip_tournament: bool = False
     ) -> Host[Individual]:
         """Read the mating as it is now, since a callback may replace its operators."""
         settings, mating, algorithm = self.settings, self.mating, call.algorithm
@@ -45,7 +47,10 @@ class Connection(NamedTuple):
             always_gate=settings.share is None,
         )
         return Host(
-            reader, operators, PymooMating(mating, call, operators, reader, is_ranked), options
+            reader,
+            operators,
+            PymooMating(mating, call, operators, reader, can_skip_tournament),
+            options,
         )
 
     def build_host_for(

@@ -18,7 +18,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pf_archive._host import keep_usable
+from pf_archive._host import keep_eligible
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.evaluator import CarefulEvaluator, evaluates_in_turn
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
@@ -147,14 +147,14 @@ class RunHooks(Algorithm):
         run.tell(restored, host)
 
         members = list_individuals(self.pop)
-        usable = keep_usable(run, restored, host.reader)
-        usable_members = keep_usable(run, members, host.reader)
-        if not (usable or usable_members):
+        eligible = keep_eligible(run, restored, host.reader)
+        eligible_members = keep_eligible(run, members, host.reader)
+        if not (eligible or eligible_members):
             # pymoo needs a population. The next children will fit, and then these go.
             return infills
-        if len(usable_members) < len(members):
-            self.pop = make_population(usable_members)
-        return infills if usable == told else make_population(usable)
+        if len(eligible_members) < len(members):
+            self.pop = make_population(eligible_members)
+        return infills if eligible == told else make_population(eligible)
 
     def _keep_results(self) -> None:
         """After an exception in `next`, tell the run whatever of the batch was evaluated."""

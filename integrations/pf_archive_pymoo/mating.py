@@ -67,8 +67,8 @@ class IntensifiedMating(InfillCriterion):
             return connection.mating.do(problem, pop, n_offsprings, **kwargs)
         archiver = connection.get_archiver(algorithm)
         CheckedArchiver(archiver).require_objectives(problem.n_obj, "the problem")
-        is_told = self.attach_to(algorithm)
-        if is_told and isinstance(algorithm, RunHooks):
+        will_tell = self.attach_to(algorithm)
+        if will_tell and isinstance(algorithm, RunHooks):
             interrupted = algorithm.take_interrupted_batch()
             if interrupted is not None:
                 return interrupted
@@ -77,11 +77,13 @@ class IntensifiedMating(InfillCriterion):
         tries = kwargs.pop("n_max_iterations", None)
         call = MatingCall(problem, pop, n_offsprings, kwargs, tries)
         marks = _read_marks(members, algorithm, archiver)
-        # Without its cache, pymoo judges violations by rules that change.
-        is_ranked = marks is not None and all(one.config["cache"] for one in members[:1])
-        host = self._build_host(call, members, is_ranked)
+        # The core's tournament can stand in for pymoo's if both read the same marks and violations.
+        # Violations may differ once `cache` is off, as under adaptive constraint handling.
+        can_skip_tournament = marks is not None and all(one.config["cache"] for one in members[:1])
+        host = self._build_host(call, members, can_skip_tournament)
         solutions = host.reader.read_solutions(members)
-        if not is_told:
+        if not will_tell:
+            # Nobody calls `tell` for this mating, so it has to find its last results itself.
             connection.run.catch_up(solutions, host)
         if marks is None:
             ranking = Ranking.compute(solutions, archiver)
@@ -103,11 +105,11 @@ class IntensifiedMating(InfillCriterion):
         return True
 
     def _build_host(
-        self, call: MatingCall, members: list[Individual], is_ranked: bool
+        self, call: MatingCall, members: list[Individual], can_skip_tournament: bool
     ) -> Host[Individual]:
         """Where no move could make a child, warn and build a host without moves."""
         connection = self.connection
-        host = connection.build_host(call, members, is_ranked=is_ranked)
+        host = connection.build_host(call, members, can_skip_tournament=can_skip_tournament)
         if not host.options.share or _can_move(host):
             return host
         connection.run.warn(
@@ -115,7 +117,7 @@ class IntensifiedMating(InfillCriterion):
             "parents; call intensify with operator=, vectors=True or share=0"
         )
         idle = connection._replace(settings=connection.settings._replace(share=0))
-        return idle.build_host(call, members, is_ranked=is_ranked)
+        return idle.build_host(call, members, can_skip_tournament=can_skip_tournament)
 
     def _do(self, *args: Any, **kwargs: Any) -> Population:
         return self.connection.mating._do(*args, **kwargs)
@@ -140,7 +142,7 @@ class IntensifiedMating(InfillCriterion):
 def _can_move(host: Host[Individual]) -> bool:
     if host.options.has_custom_operator or host.operators.can_cross or host.operators.can_mutate:
         return True
-    return len(host.reader.space.free) > 0 or host.reader.space.blended
+    return host.reader.space.may_allow_steps
 
 
 def _read_marks(

@@ -130,8 +130,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
         alive = reader.read_solutions(members)
         entrants = self.whole_front._history.select_entrants(alive, reader.copy)
         if self.archive is self.whole_front:
+            # pymoo is about to offer the infills to its archive, which is the history itself.
             self.whole_front._already_recorded = infills
-        # Violators that the run tolerates for now compete too, but are not remembered.
+        # Violators that pymoo tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         entrants += [one for one in violators if one.feas]
         self.pop = self.survival.do(

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from pf_archive._host import Host, Run, keep_usable, select_best
+from pf_archive._host import Host, Run, keep_eligible, select_best
 from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
 from pf_archive_pymoo.reader import PymooReader
 
@@ -42,7 +42,7 @@ def tell_and_shorten(
     """
     evaluated = list(filter(is_evaluated, start))
     run.tell(evaluated, host)
-    candidates = keep_usable(run, evaluated, host.reader) or evaluated
+    candidates = keep_eligible(run, evaluated, host.reader) or evaluated
     kept = select_best(candidates, max(_LARGEST_START, pop_size), host)
     kept_ids = set(map(id, [*kept, *filterfalse(is_evaluated, start)]))
     return [one for one in start if id(one) in kept_ids]

@@ -58,7 +58,7 @@ class Offspring(Generic[Individual]):
 
 
 class Breeder(Generic[Individual]):
-    """Makes one batch, in which no child repeats a design that is `evaluated` or `pending`.
+    """Makes one batch, in which no child repeats a design that is `seen` or `pending`.
 
     It changes nothing of the run. What it learns on the way is left in `experience`.
     """
@@ -67,12 +67,12 @@ class Breeder(Generic[Individual]):
         self,
         host: Host[Individual],
         experience: Experience,
-        evaluated: DigestSet,
+        seen: DigestSet,
         pending: DigestSet,
     ) -> None:
         self.experience = experience
         self._host = host
-        self._evaluated = evaluated if host.options.avoid_repeats else None
+        self._seen = seen if host.options.avoid_repeats else None
         self._pending = pending
 
     def breed(
@@ -90,16 +90,19 @@ class Breeder(Generic[Individual]):
         n, beside the pending individuals that are still `expected`.
         """
         options = self._host.options
+        # Without moves there is no baseline, and there are no elites among the parents.
         baseline, solutions = None, population.solutions
         if options.share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._get_elites(solutions, baseline).list_parts())
         parents, placer = self._prepare_parents(solutions)
-        step_placer = None if baseline is None else placer
-        opaque = step_placer is None
+        # The search on a model is made of steps, so it needs both moves and a placer.
+        search_placer = None if baseline is None else placer
 
-        size = n if options.screen is None else count_candidates(n, opaque=opaque)
-        gate = Gate(size, self._host, placer, self._evaluated, self._pending)
+        size = (
+            n if options.screen is None else count_candidates(n, searched=search_placer is not None)
+        )
+        gate = Gate(size, self._host, placer, self._seen, self._pending)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
             limit = count_move_children(size, options.share, baseline.objectives, batch_number - 1)
@@ -113,9 +116,11 @@ class Breeder(Generic[Individual]):
         if options.screen is None or evaluations is None or not gate.children:
             offspring = Offspring(gate.children[:n], gate.digests[:n], gate.moves[:n])
         else:
-            offspring = self._screen(gate, n, population, step_placer, evaluations, expected, warn)
+            offspring = self._screen(
+                gate, n, population, search_placer, evaluations, expected, warn
+            )
         offspring.probes = [probes.get(digest) for digest in offspring.digests]
-        offspring.baseline, offspring.opaque = baseline, opaque
+        offspring.baseline, offspring.opaque = baseline, placer is None
         return offspring
 
     def move_inside(self, unfit: Sequence[Individual], n: int) -> Offspring[Individual]:
@@ -123,7 +128,7 @@ class Breeder(Generic[Individual]):
         reader = self._host.reader
         placer = Placer(reader.space, self.experience.margins, self._host.operators.rng)
         can_step = len(reader.space.free) > 0
-        gate = Gate(n, self._host, placer if can_step else None, self._evaluated, self._pending)
+        gate = Gate(n, self._host, placer if can_step else None, self._seen, self._pending)
         parents = list(islice(cycle(unfit), n))
         X = placer.move_inside(reader.space.encode(reader.read_designs(parents)))
         gate.accept_repeats(gate.admit_with_changes(gate.build_children(X, parents)))
@@ -143,19 +148,18 @@ class Breeder(Generic[Individual]):
 
     def _prepare_parents(self, solutions: Solutions) -> tuple[Parents, Placer | None]:
         """Encode the parents, and return the placer of their steps. Opaque variables have none."""
-        space = self._host.reader.space
-        opaque = Parents(solutions, np.empty((solutions.size, 0))), None
-        if self._host.options.has_custom_operator or not (len(space.free) or space.blended):
-            return opaque
-        X = space.try_encode(self._host.reader.read_designs(solutions.individuals.tolist()))
-        if X is None or not len(X) or has_labels(X):
-            return opaque
-        space = space.free_blended_variables(X)
-        if not len(space.free):
-            return opaque
-        placer = Placer(space, self.experience.margins, self._host.operators.rng)
-        # The run's own operators may have taken a parent out of bounds. Steps start from inside.
-        return Parents(solutions, placer.move_inside(X)), placer
+        reader, space = self._host.reader, self._host.reader.space
+        X = None
+        if space.may_allow_steps and not self._host.options.has_custom_operator:
+            X = space.try_encode(reader.read_designs(solutions.individuals.tolist()))
+        # No step can start from a value that is no number, which the table holds as a label.
+        if X is not None and len(X) and not has_labels(X):
+            space = space.free_blended_variables(X)
+            if len(space.free):
+                placer = Placer(space, self.experience.margins, self._host.operators.rng)
+                # The run's operators may have taken a parent out of bounds. Steps start inside.
+                return Parents(solutions, placer.move_inside(X)), placer
+        return Parents(solutions, np.empty((solutions.size, 0))), None
 
     def _build_engine(
         self, parents: Parents, population: Ranking, baseline: Baseline
@@ -182,10 +186,10 @@ class Breeder(Generic[Individual]):
         expected: Sequence[Individual],
         warn: Callable[[str], None],
     ) -> Offspring[Individual]:
-        if self._evaluated is None:
+        if self._seen is None:
             screener = Screener(gate, self._host, placer, DigestSet(), DigestSet())
         else:
-            screener = Screener(gate, self._host, placer, self._evaluated, self._pending)
+            screener = Screener(gate, self._host, placer, self._seen, self._pending)
         rows, predictions, fit = screener.choose(
             n,
             self.experience.trust.share,
@@ -206,7 +210,7 @@ class Breeder(Generic[Individual]):
 
 
 def make_model_baseline(evaluations: Evaluations) -> Baseline:
-    """Return the front of all usable evaluations, against which a model's choices are judged."""
+    """Return the front of all eligible evaluations, against which a model's choices are judged."""
     _, values, violation = evaluations.solutions.keep(evaluations.fits)
     front, _ = find_feasible_front(values, violation)
     return Baseline(front, measure_ranges(front, values), float(violation.min(initial=np.inf)))

@@ -1,7 +1,7 @@
 """Designs from outside a run may not fit its space, as when they were made under wider bounds.
 
 Such a design is set aside. It may train a model, but is neither returned nor bred from. Every other
-design is usable. That includes a child of the run's own operators wherever it lies, since those
+design is eligible. That includes a child of the run's own operators wherever it lies, since those
 and the user's repair have the last word.
 """
 
@@ -36,7 +36,7 @@ def set_aside_unfit(
         run.set_aside = run.set_aside.add(digest_rows(X[is_unfit]))
 
 
-def find_usable(
+def find_eligible(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> Flags:
     """Tell which individuals have not been set aside, or fit again since the space has widened."""
@@ -47,12 +47,12 @@ def find_usable(
     return np.ones(len(individuals), dtype=np.bool_)
 
 
-def keep_usable(
+def keep_eligible(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> list[Individual]:
     if not run.set_aside.size:
         return list(individuals)
-    return list(compress(individuals, find_usable(run, individuals, reader).tolist()))
+    return list(compress(individuals, find_eligible(run, individuals, reader).tolist()))
 
 
 def follow_space(
@@ -75,7 +75,7 @@ def _judge(
     run: RunState[Individual], individuals: list[Individual], reader: Reader[Individual]
 ) -> Flags:
     set_aside_unfit(run, individuals, reader)
-    return find_usable(run, individuals, reader)
+    return find_eligible(run, individuals, reader)
 
 
 def _judge_elites(run: RunState[Individual], reader: Reader[Individual]) -> None:

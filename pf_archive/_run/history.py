@@ -31,7 +31,7 @@ class History(Generic[Individual]):
 
     archive: Archive
     least_violator: Individual | None = None
-    """This one is offered in place of a front, while nothing has been feasible."""
+    """`KCenterArchive` shows this one to its user while nothing has been feasible."""
     least_violation: float = np.inf
     recorded: frozenset[Point] = frozenset()
     """The points of the population, and those recorded since it was chosen. Offering one again
@@ -74,25 +74,39 @@ class History(Generic[Individual]):
     ) -> list[Individual]:
         """Return those who compete for the next population. `alive` are parents and children.
 
-        They are the front's representatives, and all who are alive until there are enough of those.
+        With k the size of the population, there are three cases.
+
+        - The front has k points or more. The archiver chooses k representatives from all of it,
+          and they alone are returned. So survival has no choice left, and only marks them.
+        - The front has fewer points. They are all returned beside the living, and survival fills
+          the population up with dominated or infeasible individuals.
+        - There are three or more objectives, where choosing from the whole front is too dear. A few
+          promising points of it are returned beside the living, and survival chooses.
+
         A point whose individual is no longer alive returns as a copy.
         """
         living_rows = self.record(alive, copy)
+        # The store is what lies behind the archive: its points, and the individual of each.
         store = self.archive._settled()
-        find_successors = self._get_successor_rule()
-        if find_successors is None:
+        find_promising = self._get_rule_for_many_objectives()
+        if find_promising is None:
             rows = store.chosen
         else:
-            rows = find_successors(store.held.points, alive.values[list(living_rows.values())])
+            rows = find_promising(store.held.points, alive.values[list(living_rows.values())])
         points = list_row_keys(store.held.points.take(rows, axis=0))
-        held = zip(points, store.held.payloads(rows), strict=True)
-        returning = [copy(individual) for point, individual in held if point not in living_rows]
+        individuals = store.held.payloads(rows)
+        returning = [
+            copy(individual)
+            for point, individual in zip(points, individuals, strict=True)
+            if point not in living_rows
+        ]
         self.recorded = frozenset(living_rows).union(points)
 
-        staying: list[Individual] = list(alive.individuals)
-        if find_successors is None and len(rows) >= store.k:
-            staying = [staying[living_rows[point]] for point in points if point in living_rows]
-        return staying + returning
+        living: list[Individual] = list(alive.individuals)
+        is_choice_made = find_promising is None and len(rows) >= store.k
+        if is_choice_made:
+            living = [living[living_rows[point]] for point in points if point in living_rows]
+        return living + returning
 
     def list_individuals(self) -> list[Individual]:
         return self.archive.front.payloads
@@ -107,7 +121,7 @@ class History(Generic[Individual]):
     def measure_radius(self, population: Solutions) -> float:
         """Return how closely the population covers the front."""
         living = population.values[population.violation == 0]
-        if self._get_successor_rule() is None or not len(living):
+        if self._get_rule_for_many_objectives() is None or not len(living):
             return self.archive.radius
         # Here the population is not the archive's own choice, which would be dear to compute.
         store = self.archive._settled()
@@ -116,10 +130,10 @@ class History(Generic[Individual]):
         centers = np.unique(position[: len(living)].clip(0))
         return solver(store.archiver.place(points, normalized=True)).radius(centers)
 
-    def _get_successor_rule(self) -> Callable[[Floats, Floats], Indices] | None:
-        """Return what stands in for choosing from a whole front of three or more objectives.
+    def _get_rule_for_many_objectives(self) -> Callable[[Floats, Floats], Indices] | None:
+        """Return the function that finds a front's few points that can improve on the population.
 
-        It finds the few points that can improve on the population. A user's archiver sees them all.
+        There is none for two objectives, nor for any archiver but a run's default.
         """
         if not isinstance(self.archive.archiver, EvenStepArchiver):
             return None

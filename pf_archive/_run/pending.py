@@ -27,7 +27,7 @@ class Batch(NamedTuple):
     baseline: Baseline | None = None
     """The population's front, against which moves are credited. Without moves there is none."""
     opaque: bool = True
-    """Whether the moves had to do without steps."""
+    """Whether the variables were opaque, so that the moves took no steps."""
     model_baseline: Baseline | None = None
     """The front of all evaluations, against which the model's choices are credited."""
 
@@ -41,6 +41,7 @@ class Proposal(NamedTuple):
     individual: Any
     """It is the very object that the framework was given, of whatever class that uses."""
     digest: int
+    """It is 0 for a design that cannot be hashed, which is then known only as that object."""
     move: str
     batch: Batch
     probe: Probe | None = None

@@ -3,8 +3,8 @@
     start              The first population is checked, and becomes pending.
     ask                moves and the framework's mating -> gate -> screen -> pending
                        (The framework evaluates.)
-    tell               pending -> table of evaluations -> history
-                       (The framework chooses the survivors.)
+    tell               Results end their designs' wait, and go to the history and the table.
+                       (The adapter has the survivors chosen.)
     finish_generation  credit, elites and trust -> report
 
 Asks and tells may come in any order. A result may be the object that was asked for, a copy of it,
@@ -22,7 +22,7 @@ from pf_archive._ranking import Ranking
 from pf_archive._run.breeding import Breeder, Offspring
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Results
-from pf_archive._run.fitting import find_usable, follow_space, keep_usable, set_aside_unfit
+from pf_archive._run.fitting import find_eligible, follow_space, keep_eligible, set_aside_unfit
 from pf_archive._run.reports import write_report
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions
@@ -31,7 +31,7 @@ from pf_archive.survival import survive
 
 
 class Run(RunState[Individual]):
-    """One search. To it, feasible means without any violation, whatever a framework tolerates."""
+    """One search. To it, feasible means without any violation, whatever pymoo tolerates for now."""
 
     def start(
         self, individuals: list[Individual], batch_size: int, host: Host[Individual]
@@ -47,9 +47,9 @@ class Run(RunState[Individual]):
         self.tell(list(filter(reader.is_evaluated, individuals)), host)
         set_aside_unfit(self, unevaluated, reader)
 
-        fits = find_usable(self, unevaluated, reader)
+        fits = find_eligible(self, unevaluated, reader)
         self._add_pending(self._make_breeder(host).describe(list(compress(unevaluated, fits))))
-        population = keep_usable(self, individuals, reader)
+        population = keep_eligible(self, individuals, reader)
         to_move = list(compress(unevaluated, ~fits))
         if not population and not to_move:
             # All are evaluated, and none fits. The best of them show where to begin.
@@ -69,17 +69,17 @@ class Run(RunState[Individual]):
 
         number = 1 if self.latest_batch is None else self.latest_batch.number + 1
         breeder = self._make_breeder(host)
-        usable = find_usable(self, members, host.reader)
+        eligible = find_eligible(self, members, host.reader)
         if host.options.is_stock:
             children = host.mating.breed_as_stock()
             # DEAP's offspring include unchanged copies, whose results nobody waits for.
             offspring = breeder.describe(list(filterfalse(host.reader.is_evaluated, children)))
-        elif n and members and not usable.any():
+        elif n and members and not eligible.any():
             offspring = breeder.move_inside(members, n)
             children = offspring.children
         else:
             expected = self.pending.list_expected(self.result_count)
-            parents = population.keep(usable)
+            parents = population.keep(eligible)
             offspring = breeder.breed(n, parents, number, self.evaluations, expected, self.warn)
             children = offspring.children
 
@@ -93,9 +93,10 @@ class Run(RunState[Individual]):
         return children
 
     def tell(self, individuals: Sequence[Individual], host: Host[Individual]) -> None:
-        """Take evaluated individuals, in any order and grouping. A call that fails takes none.
+        """Take evaluated individuals, in any order and grouping.
 
-        A result that the run already has is passed over, unless it was asked for again.
+        A result that the run already has is passed over, unless it was asked for again. So a call
+        that an error or Ctrl-C has cut short can simply be made again.
         """
         if not individuals:
             return
@@ -112,20 +113,20 @@ class Run(RunState[Individual]):
             is_newcomer = ~is_new & ~is_known
             set_aside_unfit(self, list(compress(individuals, is_newcomer.tolist())), reader)
             is_new |= is_newcomer
-        usable = find_usable(self, individuals, reader)
+        eligible = find_eligible(self, individuals, reader)
 
         evaluations = self.evaluations
         if rows is not None and is_new.any():
-            rows = rows._replace(fits=usable).take(find_rows(is_new))
+            rows = rows._replace(fits=eligible).take(find_rows(is_new))
             rows = rows.copy_individuals(reader.copy)
             evaluations = rows if evaluations is None else evaluations.append(rows)
         unreported = self.unreported
-        teaches = is_new & usable
+        teaches = is_new & eligible
         if self.latest_batch is not None and teaches.any():
             results = Results(solutions.keep(teaches), list(compress(proposals, teaches.tolist())))
             unreported = (*unreported, results)
         if self.history is not None:
-            self.history.record(solutions.keep(usable), reader.copy)
+            self.history.record(solutions.keep(eligible), reader.copy)
         # These change in one call, so that not even Ctrl-C can part them.
         vars(self).update(
             pending=pending,
@@ -143,8 +144,8 @@ class Run(RunState[Individual]):
         if batch is None:
             # Only the start has been told so far.
             return
-        usable = survivors.keep(find_usable(self, survivors.individuals.tolist(), host.reader))
-        experience, gains = self.experience.learn(self.unreported, usable, batch, host)
+        eligible = survivors.keep(find_eligible(self, survivors.individuals.tolist(), host.reader))
+        experience, gains = self.experience.learn(self.unreported, eligible, batch, host)
         generation = 1 if self.reports.latest is None else self.reports.latest.generation + 1
         accuracy = None if host.options.screen is None else experience.trust.accuracy
         report = write_report(

@@ -30,11 +30,11 @@ _CAUTION = 0.35
 model's errors as readily as true gains."""
 
 
-def count_candidates(n: int, *, opaque: bool) -> int:
+def count_candidates(n: int, *, searched: bool) -> int:
     """Return how many children to breed for a batch of n. Without a search, more are needed."""
     if n == 0:
         return 0
-    return max(n, 20) * (10 if opaque else 3)
+    return max(n, 20) * (3 if searched else 10)
 
 
 class Choice(NamedTuple):
@@ -49,7 +49,7 @@ class Choice(NamedTuple):
 class Screener(Generic[Individual]):
     """Chooses among the children of a full gate. Its search adds further `candidates`.
 
-    It prefers designs that are neither `evaluated` nor `pending`. Without a `placer` there is no
+    It prefers designs that are neither `seen` nor `pending`. Without a `placer` there is no
     search.
     """
 
@@ -58,7 +58,7 @@ class Screener(Generic[Individual]):
         gate: Gate[Individual],
         host: Host[Individual],
         placer: Placer | None,
-        evaluated: DigestSet,
+        seen: DigestSet,
         pending: DigestSet,
     ) -> None:
         self.candidates = list(gate.children)
@@ -69,10 +69,10 @@ class Screener(Generic[Individual]):
         self._placer = placer
         digests = np.array(self.digests, dtype=np.uint64)
         # A gate takes repeats once it finds nothing new. The model does not choose them.
-        seen = evaluated.join(pending)
-        self._is_new = ~seen.find_repeats(digests)
-        self._is_paid_for = evaluated.find_repeats(digests)
-        self._seen = seen.join(DigestSet.collect(self.digests))
+        avoided = seen.join(pending)
+        self._is_new = ~avoided.find_repeats(digests)
+        self._is_paid_for = seen.find_repeats(digests)
+        self._avoided = avoided.join(DigestSet.collect(self.digests))
 
     def choose(
         self,
@@ -117,10 +117,12 @@ class Screener(Generic[Individual]):
             return
         start = Parents(model.known.solutions.join(predicted), placer.move_inside(X))
         archiver = self._host.options.archiver
-        found = search_surrogate(start, model.surrogate, placer, self._seen, archiver, model.effort)
+        found = search_surrogate(
+            start, model.surrogate, placer, self._avoided, archiver, model.effort
+        )
 
         best = found.take(self._choose_best(model, found, count))
-        gate = Gate(count, self._host, placer, self._seen, DigestSet())
+        gate = Gate(count, self._host, placer, self._avoided, DigestSet())
         if len(best.X):
             children = gate.build_children(best.X, best.solutions.individuals.tolist())
             gate.admit(children, [MODEL] * len(children))

@@ -26,7 +26,7 @@ def search_surrogate(
     start: Parents,
     surrogate: Surrogate,
     placer: Placer,
-    seen: DigestSet,
+    avoided: DigestSet,
     archiver: Archiver,
     effort: float,
 ) -> Parents:
@@ -35,7 +35,7 @@ def search_surrogate(
     None is an individual yet, so each is listed with the individual of `start` that it stems from.
     """
     everyone = start
-    seen = seen.add(digest_rows(start.X))
+    avoided = avoided.add(digest_rows(start.X))
     alive = np.arange(len(start.X))
     for _ in range(round(effort * _GENERATIONS)):
         alive, groups = _select_parents(everyone, alive, archiver, placer.rng)
@@ -50,10 +50,10 @@ def search_surrogate(
         X = placer.place(np.concatenate(steps), everyone.X[parents])
 
         digests = digest_rows(X)
-        is_new = ~seen.find_repeats(digests)
+        is_new = ~avoided.find_repeats(digests)
         if not is_new.any():
             break
-        seen = seen.add(digests)
+        avoided = avoided.add(digests)
         X = X[is_new]
         children = Solutions(everyone.solutions.individuals[parents[is_new]], *surrogate.predict(X))
         alive = np.concatenate([alive, len(everyone.X) + np.arange(len(X))])

@@ -93,6 +93,11 @@ class Space:
         """The columns that the moves may change. Without any, the variables are opaque."""
         return np.flatnonzero(~self.fixed)
 
+    @property
+    def may_allow_steps(self) -> bool:
+        """Whether a variable is free, or may be once the parents are known."""
+        return len(self.free) > 0 or self.blended
+
     @cached_property
     def spans(self) -> Floats:
         """The range of each real variable, or 1 if it is open. It is 0 for a whole one."""

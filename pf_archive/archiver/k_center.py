@@ -69,6 +69,7 @@ class KCenterArchiver(ScaledArchiver, Archiver):
 
     many_objectives: ClassVar[bool] = True
     _even_steps: ClassVar[bool] = False
+    """The subclass `EvenStepArchiver` sets this."""
     _scale_unnamed: ClassVar[bool] = False
     _names_options: ClassVar[bool] = False
 

@@ -79,6 +79,7 @@ class Engine(Generic[Individual]):
             # A child that the repair changes gets another digest, and so is no probe any more.
             digests = self._host.reader.compute_digests([children[row] for row in probes])
             probes = dict(zip(digests.tolist(), probes.values(), strict=True))
+            # A design that cannot be hashed has the digest 0, and could be taken for any other.
             probes.pop(0, None)
         gate.admit(children, list(compress(names, is_new.tolist())))
         return probes
@@ -120,7 +121,10 @@ class Engine(Generic[Individual]):
         return {name: count for name, count in counts.items() if count}
 
     def _form_groups(self, *, opaque: bool) -> dict[Source, Group]:
-        """Return the group of each source that has somebody to offer."""
+        """Return the group that each source stands for, if its moves are to take part now.
+
+        Several sources stand for the population, each under a condition of its own.
+        """
         parents, ranges, rng = self._parents, self._ranges, self._rng
         population = Population(parents, self._population, ranges, rng)
         front_size = len(self._population.front)
@@ -130,7 +134,8 @@ class Engine(Generic[Individual]):
         # Filling the gaps of a young front would push out the variety that the run still needs.
         if len(population.isolated) and 2 * front_size >= population.size:
             groups[Source.ISOLATED] = population
-        # Polishing earns more at once than moving the front does, so it has to wait its turn.
+        # The move "edge" only lengthens the pieces of a front. That earns more at once than moving
+        # the front does, so it has to wait until the front has stalled.
         if self._stalled and len(ranges) == 2 and front_size > 2:
             groups[Source.STALLED] = population
 

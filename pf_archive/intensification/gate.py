@@ -16,7 +16,7 @@ from pf_archive.intensification.credit import MATING
 
 _TRIES = 32
 """A repeat is changed so often at most. With 90% of the designs used up, 3% then stay repeats."""
-_SHORT_TRIES = 8
+_SHORT_TRIES = 9
 """After so many short steps the neighbourhood seems used up, and an integer may go anywhere."""
 _PATIENCE = 5
 """So many batches' worth of repeats in a row mean that no new design is within reach."""
@@ -25,8 +25,8 @@ _PATIENCE = 5
 class Gate(Generic[Individual]):
     """Collects `size` children, with the digest of each and the name of the move that made it.
 
-    A child is a repeat if its design has been `evaluated`, is `pending`, or has been admitted.
-    Where `evaluated` is None, repeats are not avoided. Where `placer` is None, the variables are
+    A child is a repeat if its design has been `seen`, is `pending`, or has been admitted.
+    Where `seen` is None, repeats are not avoided. Where `placer` is None, the variables are
     opaque, and only the framework's mutation can change a repeat.
     """
 
@@ -35,7 +35,7 @@ class Gate(Generic[Individual]):
         size: int,
         host: Host[Individual],
         placer: Placer | None,
-        evaluated: DigestSet | None,
+        seen: DigestSet | None,
         pending: DigestSet,
     ) -> None:
         self.size = size
@@ -44,18 +44,18 @@ class Gate(Generic[Individual]):
         self.moves: list[str] = []
         self._host = host
         self._placer = placer
-        self._evaluated = evaluated
+        self._seen = seen
         self._pending = pending
 
     @property
     def missing(self) -> int:
         return self.size - len(self.children)
 
-    def collect_seen(self) -> DigestSet | None:
+    def _collect_avoided(self) -> DigestSet | None:
         """Return the designs that a child must not repeat, or None if it may repeat any."""
-        if self._evaluated is None:
+        if self._seen is None:
             return None
-        return self._evaluated.join(self._pending).join(DigestSet.collect(self.digests))
+        return self._seen.join(self._pending).join(DigestSet.collect(self.digests))
 
     def admit(self, children: list[Individual], moves: Sequence[str] = ()) -> list[Individual]:
         """Repair the children, take the new ones while there is room, and return the repeats.
@@ -69,8 +69,10 @@ class Gate(Generic[Individual]):
         children = self._host.mating.repair(children)
 
         digests = self._host.reader.compute_digests(children)
-        seen = self.collect_seen()
-        is_new = np.ones(len(children), np.bool_) if seen is None else ~seen.find_repeats(digests)
+        avoided = self._collect_avoided()
+        is_new = (
+            np.ones(len(children), np.bool_) if avoided is None else ~avoided.find_repeats(digests)
+        )
         if unseen := list(compress(children, is_new.tolist())):
             is_new[is_new] = self._host.mating.find_new(unseen, self.children)
 
@@ -89,9 +91,12 @@ class Gate(Generic[Individual]):
                 break
             repeats = self.admit_with_changes(children)
             if self.missing == missing:
+                # A whole round of mating and changing has found nothing new.
                 self.accept_repeats(repeats)
                 repeats = []
-        self.accept_repeats(repeats)
+        if repeats:
+            # The framework has run out of tries.
+            self.accept_repeats(repeats)
 
     def admit_with_changes(self, children: list[Individual]) -> list[Individual]:
         """Admit the framework's children, and change the repeats until they are new.
@@ -99,7 +104,7 @@ class Gate(Generic[Individual]):
         Return those that stay repeats.
         """
         repeats = self.admit(children)
-        if self._evaluated is None:
+        if self._seen is None:
             return repeats
         failures_in_a_row = 0
         for _ in range(_TRIES):
@@ -115,12 +120,15 @@ class Gate(Generic[Individual]):
         return repeats
 
     def accept_repeats(self, repeats: list[Individual]) -> None:
-        """Give up on new designs. From now on, a repeat is evaluated if stock would evaluate it."""
+        """Give up on new designs, and take those of the repeats that stock would evaluate.
+
+        From this call on, only the framework's own test for duplicates holds at this gate.
+        """
         if repeats and self.missing and self._pending.size:
             # A pending design may never be told, so it is the first to be allowed again.
             self._pending = DigestSet()
             repeats = self.admit_with_changes(repeats)
-        self._evaluated = None
+        self._seen = None
         if not (repeats and self.missing):
             return
         if taken := self._host.mating.allow_repeats(repeats, self.children)[: self.missing]:
@@ -136,17 +144,17 @@ class Gate(Generic[Individual]):
         placer = self._placer
         assert placer is not None
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
-        seen = None if placer.space.is_real else self.collect_seen()
-        is_used_up = seen is not None and seen.size >= placer.space.size
+        avoided = None if placer.space.is_real else self._collect_avoided()
+        is_used_up = avoided is not None and avoided.size >= placer.space.size
         tries = 0 if is_used_up else _TRIES
         X = X.copy()
         for attempt in range(tries + 1):
             is_stuck = (parent_X == X).all(axis=1)
-            if seen is not None:
-                is_stuck |= seen.find_repeats(digest_rows(X))
+            if avoided is not None:
+                is_stuck |= avoided.find_repeats(digest_rows(X))
             if attempt == tries or not is_stuck.any():
                 break
-            steps = placer.step_one_variable(X[is_stuck], far=attempt > _SHORT_TRIES)
+            steps = placer.step_one_variable(X[is_stuck], far=attempt >= _SHORT_TRIES)
             X[is_stuck] = placer.place(steps, X[is_stuck])
         return X, ~is_stuck
 
