@@ -6,7 +6,7 @@ from pf_archive._arrays import Flags, Floats, Indices, Numbers
 from pf_archive._framework import DEFAULT_SHARE, Host, Options, check_options
 from pf_archive._front.rows import finite_rows
 from pf_archive._ranking import Marks, Ranking
-from pf_archive._run.fitting import keep_eligible
+from pf_archive._run.fitting import find_eligible, judge_history, keep_eligible
 from pf_archive._run.history import History
 from pf_archive._run.migration import complete_migration, migrate_intensifier
 from pf_archive._run.run import Run, select_best

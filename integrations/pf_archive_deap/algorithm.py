@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import filterfalse
 from typing import Any
 
@@ -165,7 +165,7 @@ class _Loop:
 
         population = run.start(self._population, self._mu, host)
         unevaluated = list(filterfalse(is_evaluated, population))
-        with self._keep_results_on_error(run, unevaluated, host):
+        with self._keep_results_on_error(run, unevaluated, population, host):
             self._evaluate(unevaluated, population)
             run.tell(unevaluated, host)
             # An earlier call that was cut short may have left results without a report.
@@ -185,7 +185,7 @@ class _Loop:
 
         offspring = ask_for_offspring(run, ranking, self._arguments, host)
         children = list(filterfalse(is_evaluated, offspring))
-        with self._keep_results_on_error(run, children, host):
+        with self._keep_results_on_error(run, children, self._population, host):
             self._evaluate(children, offspring)
             run.tell(children, host)
 
@@ -232,16 +232,25 @@ class _Loop:
 
     @contextmanager
     def _keep_results_on_error(
-        self, run: Run[Individual], batch: list[Individual], host: Host[Individual]
+        self,
+        run: Run[Individual],
+        batch: list[Individual],
+        population: list[Individual],
+        host: Host[Individual],
     ) -> Iterator[None]:
         """After an exception or Ctrl-C, the state has whatever of the batch was evaluated.
 
-        Those results return from the history to compete in the next generation.
+        Those results return from the history to compete in the next generation. The user is left
+        with `population`.
         """
         try:
             yield
         except BaseException:
-            if any(map(is_evaluated, batch)):
+            if evaluated := list(filter(is_evaluated, batch)):
                 run.give_up(batch, host)
-                self._state._run = run
+                self._population[:], self._state._run = population, run
+                if self._halloffame is not None:
+                    # It may be what raised, and the first exception is the one to be seen.
+                    with suppress(Exception):
+                        self._halloffame.update(evaluated)
             raise

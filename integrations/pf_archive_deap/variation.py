@@ -14,6 +14,7 @@ from pf_archive._host import (
     Run,
     Screen,
     complete_migration,
+    find_eligible,
     resolve,
     tabulate,
 )
@@ -100,6 +101,9 @@ def ask_for_offspring(
     rng = host.operators.rng
     varied = int(rng.binomial(arguments.lambda_, arguments.cxpb + arguments.mutpb))
     children = run.ask(varied, population, host)
+    is_eligible = find_eligible(run, population.solutions.individuals.tolist(), host.reader)
+    if is_eligible.any():
+        population = population.keep(is_eligible)
     unchanged = population.hold_tournaments(arguments.lambda_ - varied, rng)
     return [*children, *population.solutions.individuals[unchanged]]
 

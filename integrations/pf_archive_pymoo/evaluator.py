@@ -43,7 +43,9 @@ class CarefulEvaluator(Evaluator):
         except BaseException:
             failed = [one for one in waiting if not is_evaluated(one)]
             self.n_eval = count_before + len(waiting) - len(failed)
-            if len(failed) < len(waiting):
+            # pymoo stamps what it asks for. The user may also evaluate other designs on the side.
+            was_asked_for = all("n_iter" in one.data for one in batch)
+            if was_asked_for and len(failed) < len(batch):
                 self.rest = make_population([one for one in batch if one not in failed[:1]])
             raise
 

@@ -17,8 +17,10 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
 
-from pf_archive._host import keep_eligible
+from pf_archive._host import judge_history, keep_eligible
+from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.evaluator import CarefulEvaluator, evaluates_in_turn
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
@@ -36,17 +38,17 @@ class RunHooks(Algorithm):
     _interrupted: Population | None = None
     """An evaluated batch that an exception kept from survival."""
 
-    def get_connection(self) -> Connection | None:
+    def get_run_connection(self) -> Connection | None:
         return getattr(self.mating, "connection", None)
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Algorithm:
         algorithm = super().setup(problem, *args, **kwargs)
-        connection = self.get_connection()
+        connection = self.get_run_connection()
         if connection is not None and not self.is_initialized:
             run = connection.run
             if run.is_underway or run.result_count or run.pending.proposals:
                 self._begin_new_run(connection)
-        self._connect()
+        self._connect_run()
         return algorithm
 
     def next(self) -> None:
@@ -60,7 +62,7 @@ class RunHooks(Algorithm):
             raise
 
     def infill(self) -> Population | None:
-        is_connected = self.problem is not None and self._connect() is not None
+        is_connected = self.problem is not None and self._connect_run() is not None
         if is_connected and type(self.evaluator) is Evaluator and evaluates_in_turn(self.problem):
             self.evaluator = CarefulEvaluator.stand_in_for(self.evaluator)
         self._latest_infills = super().infill()
@@ -68,7 +70,7 @@ class RunHooks(Algorithm):
 
     def _initialize_infill(self) -> Population:
         """Sample the first population as pymoo does, and start the run with it."""
-        connection = self.get_connection()
+        connection = self.get_run_connection()
         if connection is None:
             return super()._initialize_infill()
         interrupted = self.take_interrupted_batch()
@@ -83,11 +85,16 @@ class RunHooks(Algorithm):
             self.initialization.sampling = sampling
         host = connection.build_host_for(self, start)
         start = check_start(start, self.problem, connection.run, host)
+        # What one of pymoo's own samplers has drawn is the run's own, like a child.
+        is_drawn = isinstance(sampling, Sampling) and type(sampling).__module__.startswith("pymoo.")
+        if is_drawn:
+            connection.run.expect(start, host)
+            return make_population(start)
         return make_population(connection.run.start(start, self.pop_size, host))
 
     def advance(self, infills: Population | Individual | None = None, **kwargs: Any) -> object:
         """Tell the run of the results, before pymoo chooses the survivors."""
-        connection = self._connect()
+        connection = self._connect_run()
         if connection is not None:
             infills = self._tell_run(infills, connection)
         return super().advance(infills=infills, **kwargs)
@@ -95,7 +102,7 @@ class RunHooks(Algorithm):
     def _post_advance(self) -> None:
         """Finish the run's generation, before a callback or the display reads its report."""
         self._forget_interruption()
-        connection = self.get_connection()
+        connection = self.get_run_connection()
         if connection is not None:
             survivors = list_individuals(self.pop)
             host = connection.build_host_for(self, survivors)
@@ -116,9 +123,9 @@ class RunHooks(Algorithm):
             individual.evaluated.update("FGH")
         return batch
 
-    def _connect(self) -> Connection | None:
+    def _connect_run(self) -> Connection | None:
         """Return the connection, with a new run if the user has started the algorithm anew."""
-        connection = self.get_connection()
+        connection = self.get_run_connection()
         if connection is not None and connection.run.is_underway and not self.is_initialized:
             self._begin_new_run(connection)
         return connection
@@ -154,11 +161,13 @@ class RunHooks(Algorithm):
             return infills
         if len(eligible_members) < len(members):
             self.pop = make_population(eligible_members)
+            if type(self.archive) is KCenterArchive:
+                judge_history(run, self.archive._history, host.reader)
         return infills if eligible == told else make_population(eligible)
 
     def _keep_results(self) -> None:
         """After an exception in `next`, tell the run whatever of the batch was evaluated."""
-        connection, batch = self.get_connection(), list_individuals(self._latest_infills)
+        connection, batch = self.get_run_connection(), list_individuals(self._latest_infills)
         if connection is None or not batch:
             return
         host = connection.build_host_for(self, batch)

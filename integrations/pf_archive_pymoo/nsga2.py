@@ -102,7 +102,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
             mating = IntensifiedMating(require_mating(self, mating), settings, self._run)
         self.__dict__["mating"] = mating
 
-    def get_connection(self) -> Connection:
+    def get_run_connection(self) -> Connection:
         """There is a run even without moves, for the history and to avoid repeats."""
         if isinstance(self.mating, IntensifiedMating):
             return self.mating.connection
@@ -126,7 +126,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         """Choose the next population from the history, where NSGA-II has parents and children."""
         members = list_individuals(self.pop) + list_individuals(infills)
-        reader = self.get_connection().build_host_for(self, members).reader
+        reader = self.get_run_connection().build_host_for(self, members).reader
         alive = reader.read_solutions(members)
         entrants = self.whole_front._history.select_entrants(alive, reader.copy)
         if self.archive is self.whole_front:
@@ -151,7 +151,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if not any(individual.feas for individual in best):
             self.opt = self.opt[np.argsort(self.opt.get("CV").ravel(), kind="stable")[:1]]
 
-    def _connect(self) -> Connection:
+    def _connect_run(self) -> Connection:
         """Also check and adopt the settings that a callback or a wrapper may have changed."""
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
@@ -159,12 +159,12 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if not self.is_initialized or archiver is not self.whole_front.memory.archiver:
             CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
         size = checks.count("pop_size", self.pop_size, 1)
-        super()._connect()
+        super()._connect_run()
         if self.archive is None:
             self.archive = self.whole_front
         history = self.whole_front._history
         history.adopt_settings(size, archiver, history.archive.capacity)
-        connection = self.get_connection()
+        connection = self.get_run_connection()
         connection.run.history = history
         return connection
 
@@ -179,7 +179,8 @@ class KCenterNSGA2(RunHooks, NSGA2):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        if "_run" not in state:
+        # The state is still empty if one of pymoo's wrappers, which shares it, is being loaded.
+        if state and "_run" not in state:
             # Before format 3 only an intensified mating held a run, and the front lay beside it.
             is_intensified = isinstance(self.mating, IntensifiedMating)
             self._run = self.mating.connection.run if is_intensified else Run()

@@ -32,5 +32,5 @@ class Start:
         if algorithm is None or isinstance(algorithm, RunHooks):
             return self.inner.do(problem, *args, **kwargs)
         add_hooks(algorithm)
-        algorithm._connect()
+        algorithm._connect_run()
         return algorithm._initialize_infill()

@@ -1,6 +1,6 @@
 """The table of evaluations: one row for each result that a run was told, in order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from pf_archive._arrays import Flags, Floats, Indices, boxed
 from pf_archive._framework import Individual, Reader
 from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digest_rows
-from pf_archive._space.tables import NoTable, require_one_width
 
 
 class Evaluations(NamedTuple):
@@ -33,7 +32,8 @@ class Evaluations(NamedTuple):
     ) -> "Evaluations":
         """Read evaluated individuals as rows that can follow the `earlier` ones."""
         individuals = solutions.individuals.tolist()
-        X = _encode(individuals, reader, None if earlier is None else earlier.X.shape[1])
+        width = None if earlier is None else earlier.X.shape[1]
+        X = reader.space.encode_each(reader.read_designs(individuals), width)
         fits = np.ones(solutions.size, dtype=np.bool_)
         return cls(
             solutions, reader.read_constraints(individuals), X, _make_keys(X, solutions), fits
@@ -68,25 +68,12 @@ class Evaluations(NamedTuple):
 
     def encode_again(self, reader: Reader[Individual]) -> "Evaluations":
         """Return the table for a space that has changed, in which an option may have moved."""
-        X = _encode(self.solutions.individuals.tolist(), reader, self.X.shape[1])
+        designs = reader.read_designs(self.solutions.individuals.tolist())
+        X = reader.space.encode_each(designs, self.X.shape[1])
         return self._replace(X=X, keys=_make_keys(X, self.solutions))
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("evaluations", self._asdict())
-
-
-def _encode(
-    individuals: Sequence[Individual], reader: Reader[Individual], width: int | None
-) -> Floats:
-    """Encode the designs. Each that cannot be a row of the given width becomes one of NaN."""
-    try:
-        X = reader.space.encode(reader.read_designs(individuals))
-        require_one_width(X.shape[1], width or X.shape[1])
-        return X
-    except NoTable:
-        if len(individuals) == 1 or width is None:
-            return np.full((len(individuals), width or 1), np.nan)
-        return np.concatenate([_encode([individual], reader, width) for individual in individuals])
 
 
 def _make_keys(X: Floats, solutions: Solutions) -> Digests:

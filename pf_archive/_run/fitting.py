@@ -12,39 +12,47 @@ import numpy as np
 
 from pf_archive._arrays import Flags
 from pf_archive._framework import Individual, Reader
+from pf_archive._run.history import History
 from pf_archive._run.state import RunState
 from pf_archive._space.digests import digest_rows
 
 
-def set_aside_unfit(
+def find_unfit(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
-) -> None:
-    """Judge the individuals, and set those aside that do not fit, with one warning a run."""
-    if not individuals:
-        return
+) -> Flags:
+    """Tell which individuals do not fit, with one warning a run."""
+    if not (individuals and reader.space.width):
+        return np.zeros(len(individuals), dtype=np.bool_)
     designs = reader.read_designs(individuals)
-    X = reader.space.try_encode(designs)
-    if X is None:
-        return
-    is_unfit = ~reader.space.find_fitting(X)
+    X = reader.space.encode_each(designs, reader.space.width)
+    # A design of another shape cannot be judged. Operators may be meant to make such.
+    is_unfit: Flags = ~reader.space.find_fitting(X) & ~np.isnan(X[:, 0])
     if is_unfit.any():
         example = reader.space.explain_misfit(designs[int(is_unfit.argmax())])
         run.warn(
             f"some designs do not fit the variables: in one, {example}. Those that are evaluated "
             "are neither returned nor bred from, and the others are moved inside first"
         )
-        run.set_aside = run.set_aside.add(digest_rows(X[is_unfit]))
+    return is_unfit
+
+
+def set_aside_unfit(
+    run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
+) -> None:
+    unfit = list(compress(individuals, find_unfit(run, individuals, reader)))
+    if unfit:
+        X = reader.space.encode(reader.read_designs(unfit))
+        run.set_aside = run.set_aside.add(digest_rows(X))
 
 
 def find_eligible(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> Flags:
     """Tell which individuals have not been set aside, or fit again since the space has widened."""
-    if run.set_aside.size:
-        X = reader.space.try_encode(reader.read_designs(individuals))
-        if X is not None:
-            return reader.space.find_fitting(X) | ~run.set_aside.contains(digest_rows(X))
-    return np.ones(len(individuals), dtype=np.bool_)
+    if not (run.set_aside.size and reader.space.width):
+        return np.ones(len(individuals), dtype=np.bool_)
+    X = reader.space.encode_each(reader.read_designs(individuals), reader.space.width)
+    return reader.space.find_fitting(X) | ~run.set_aside.contains(digest_rows(X))
 
 
 def keep_eligible(
@@ -67,8 +75,28 @@ def follow_space(
         set_aside_unfit(run, population + run.pending.list_individuals(), reader)
         _judge_elites(run, reader)
         _judge_evaluations(run, reader)
-        _judge_history(run, reader)
+        if run.history is not None:
+            judge_history(run, run.history, reader)
+        if reader.space.options:
+            _digest_again(run, population, reader)
     run.space_signature = reader.space.signature
+
+
+def judge_history(
+    run: RunState[Individual], history: History[Individual], reader: Reader[Individual]
+) -> None:
+    """Leave only eligible designs in a history's front. The others wait for the space to widen."""
+    waiting = history.left_out
+    is_eligible = _judge(run, history.list_individuals(), reader)
+    history.left_out = list(compress(history.list_individuals(), ~is_eligible))
+    history.keep(is_eligible)
+    if waiting:
+        is_back = find_eligible(run, waiting, reader)
+        history.offer(reader.read_solutions(waiting).keep(is_back), reader.copy)
+        history.left_out += compress(waiting, ~is_back)
+    if run.evaluations is not None:
+        # With a table, even a design returns that only an unfit one had dominated.
+        history.offer(run.evaluations.solutions.keep(run.evaluations.fits), reader.copy)
 
 
 def _judge(
@@ -93,10 +121,14 @@ def _judge_evaluations(run: RunState[Individual], reader: Reader[Individual]) ->
         run.evaluations = run.evaluations._replace(fits=fits)
 
 
-def _judge_history(run: RunState[Individual], reader: Reader[Individual]) -> None:
-    """The front follows from the table, if there is one. So what an unfit design hid returns."""
-    if run.history is None:
-        return
-    run.history.keep(_judge(run, run.history.list_individuals(), reader))
+def _digest_again(
+    run: RunState[Individual], population: list[Individual], reader: Reader[Individual]
+) -> None:
+    """A digest has the place of an option, which may have moved. Only what is held can follow."""
+    held = list(population)
     if run.evaluations is not None:
-        run.history.offer(run.evaluations.solutions.keep(run.evaluations.fits), reader.copy)
+        held += run.evaluations.solutions.individuals.tolist()
+    elif run.history is not None:
+        held += run.history.list_individuals()
+    run.seen = run.seen.add(reader.compute_digests(held))
+    run.pending = run.pending.digest_again(reader.compute_digests)

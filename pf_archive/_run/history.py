@@ -2,7 +2,7 @@
 
 import copy as copying
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic
 
 import numpy as np
@@ -36,6 +36,8 @@ class History(Generic[Individual]):
     recorded: frozenset[Point] = frozenset()
     """The points of the population, and those recorded since it was chosen. Offering one again
     could bring back what a capacity has dropped."""
+    left_out: list[Individual] = field(default_factory=list)
+    """Former members of the front that do not fit the space as it is now."""
 
     def adopt_settings(self, k: int, archiver: Archiver, capacity: int | None) -> None:
         old = self.archive

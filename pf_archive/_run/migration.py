@@ -20,7 +20,6 @@ from pf_archive._run.breeding import Offspring, make_model_baseline
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience
 from pf_archive._run.history import History
-from pf_archive._run.pending import Pending
 from pf_archive._run.run import Run
 from pf_archive._screening.model import LastFit
 from pf_archive._screening.trust import Prediction, Trust, measure_accuracy
@@ -132,10 +131,7 @@ def complete_migration(run: Run[Any], start: Sequence[Any], host: Host[Any]) -> 
     """Give a migrated run what needs its adapter: its pending designs' digests, and its `start`."""
     if not run.is_migrated:
         return
-    if waiting := run.pending.list_individuals():
-        digests = host.reader.compute_digests(waiting).tolist()
-        pairs = zip(run.pending.proposals, digests, strict=True)
-        run.pending = Pending(tuple(one._replace(digest=digest) for one, digest in pairs))
+    run.pending = run.pending.digest_again(host.reader.compute_digests)
     run.tell(start, host)
     run.is_migrated = False
 

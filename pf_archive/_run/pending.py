@@ -1,7 +1,7 @@
 """A design is pending from when it is asked for until its result is told."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from pf_archive import _stored
@@ -73,6 +73,12 @@ class Pending(NamedTuple):
 
     def collect_digests(self) -> DigestSet:
         return DigestSet.collect([proposal.digest for proposal in self.proposals])
+
+    def digest_again(self, compute_digests: Callable[[list[Any]], Digests]) -> "Pending":
+        if not self.proposals:
+            return self
+        pairs = zip(self.proposals, compute_digests(self.list_individuals()).tolist(), strict=True)
+        return self._replace(proposals=tuple(one._replace(digest=digest) for one, digest in pairs))
 
     def add(self, new: Sequence[Proposal]) -> "Pending":
         return self._replace(proposals=(*self.proposals, *new))

@@ -19,10 +19,16 @@ import numpy as np
 from pf_archive._arrays import Flags, are_all, find_rows
 from pf_archive._framework import Host, Individual
 from pf_archive._ranking import Ranking
-from pf_archive._run.breeding import Breeder, Offspring
+from pf_archive._run.breeding import Breeder
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Results
-from pf_archive._run.fitting import find_eligible, follow_space, keep_eligible, set_aside_unfit
+from pf_archive._run.fitting import (
+    find_eligible,
+    find_unfit,
+    follow_space,
+    keep_eligible,
+    set_aside_unfit,
+)
 from pf_archive._run.reports import write_report
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions
@@ -45,20 +51,28 @@ class Run(RunState[Individual]):
         follow_space(self, individuals, reader)
         unevaluated = list(filterfalse(reader.is_evaluated, individuals))
         self.tell(list(filter(reader.is_evaluated, individuals)), host)
-        set_aside_unfit(self, unevaluated, reader)
 
-        fits = find_eligible(self, unevaluated, reader)
-        self._add_pending(self._make_breeder(host).describe(list(compress(unevaluated, fits))))
-        population = keep_eligible(self, individuals, reader)
-        to_move = list(compress(unevaluated, ~fits))
+        is_unfit = find_unfit(self, unevaluated, reader)
+        to_move = list(compress(unevaluated, is_unfit))
+        self.expect(list(compress(unevaluated, ~is_unfit)), host)
+        leaving = set(map(id, to_move))
+        population = [
+            one for one in keep_eligible(self, individuals, reader) if id(one) not in leaving
+        ]
         if not population and not to_move:
             # All are evaluated, and none fits. The best of them show where to begin.
             to_move = select_best(individuals, batch_size, host)
         if to_move:
-            moved = self._make_breeder(host).move_inside(to_move, len(to_move))
-            self._add_pending(moved)
-            population += moved.children
+            moved = self._make_breeder(host).move_inside(to_move, len(to_move)).children
+            self.expect(moved, host)
+            population += moved
         return population
+
+    def expect(self, individuals: list[Individual], host: Host[Individual]) -> None:
+        """Make members of the first population pending, as they are."""
+        start = self._make_breeder(host).describe(individuals)
+        _, proposals = start.propose(0, 0, self.result_count)
+        self.pending = self.pending.add(proposals)
 
     def ask(self, n: int, population: Ranking, host: Host[Individual]) -> list[Individual]:
         """Return up to n children of the population. They are pending until they are told."""
@@ -184,10 +198,6 @@ class Run(RunState[Individual]):
 
     def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
         return Breeder(host, self.experience, self.seen, self.pending.collect_digests())
-
-    def _add_pending(self, start: Offspring[Individual]) -> None:
-        _, proposals = start.propose(0, 0, self.result_count)
-        self.pending = self.pending.add(proposals)
 
     def _tell_newcomers(self, population: Solutions, host: Host[Individual]) -> None:
         """Tell the members that the run has not heard of, such as those that a callback added."""

@@ -151,6 +151,17 @@ class Space:
             tables.require_one_width(self.width, X.shape[1])
         return X
 
+    def encode_each(self, designs: Sequence[object], width: int | None) -> Floats:
+        """Encode the designs, with a row of NaN for each that cannot be one of the given width."""
+        try:
+            X = self.encode(designs)
+            tables.require_one_width(X.shape[1], width or X.shape[1])
+            return X
+        except NoTable:
+            if len(designs) <= 1 or width is None:
+                return np.full((len(designs), width or 1), np.nan)
+            return np.concatenate([self.encode_each([design], width) for design in designs])
+
     def try_encode(self, designs: Sequence[object]) -> Floats | None:
         """Encode the designs, or return None if that fails or nothing is known of the variables."""
         try:

@@ -9,11 +9,12 @@ from deap import tools
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
 
 from deap_problems import logged, setup, values
 from pf_archive import KCenterArchiver
 from pf_archive_deap import KCenterState, eaKCenter
-from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, evaluations
+from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, evaluations
 from pymoo_problems import Holed
 from screened import Paid
 from telling import intensified
@@ -192,3 +193,35 @@ def test_ctrl_c_after_a_batch_of_eaKCenter_is_evaluated(screen, call, place):
     assert len(set(map(tuple, seen))) == len(seen)
     if screen:
         assert state.evaluations == seen
+
+
+@every_entry
+@pytest.mark.parametrize("crashes", [(6, 7), (16, 17)])
+def test_two_designs_in_a_row_that_raise_lose_nothing(make, crashes):
+    algorithm, problem = make(10, archive=KCenterArchive(5)), Paid(crashes=crashes)
+    assert step_through(algorithm, problem, 18) == 2
+    assert problem.calls == 20
+    assert len(algorithm.archive.front) == moocore.is_nondominated(problem.F).sum()
+
+
+@every_entry
+def test_an_evaluation_on_the_side_that_raises_is_not_the_next_batch(make, rng):
+    algorithm = make(10).setup(problem := Paid(crashes=(13,)), seed=1)
+    algorithm.next()
+    with pytest.raises(OSError):
+        algorithm.evaluator.eval(problem, Population.new(X=rng.random((4, 6))))
+    assert len(algorithm.ask()) == 10
+
+
+def test_the_hall_of_fame_gets_the_results_before_an_exception():
+    def score(one):
+        calls.append(one)
+        if len(calls) == 15:
+            raise KeyboardInterrupt
+        return -len(calls), -len(calls)
+
+    (population, toolbox), hall, calls = setup(size=10), tools.ParetoFront(), []
+    toolbox.register("evaluate", score)
+    with pytest.raises(KeyboardInterrupt):
+        eaKCenter(population, toolbox, 10, 10, 0.6, 0.4, 5, None, hall, False)
+    assert hall[0].fitness.values == (-14, -14)

@@ -2,6 +2,7 @@
 
 import pickle
 
+import cloudpickle
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -189,3 +190,13 @@ def test_verbose_chooses_nothing_from_a_wide_memory(capsys):
     front, shown = result.archive.front.get("F"), capsys.readouterr().out.split("|")[-2]
     unit, kept = oracles.unit_square(front), oracles.unit_square(result.F, front)
     assert float(shown) == pytest.approx(oracles.covering_radius(unit, kept), rel=0.01)
+
+
+@pytest.mark.parametrize("make", [NSGA2, KCenterNSGA2, parts])
+def test_a_wrapped_algorithm_resumes_from_cloudpickle(make):
+    algorithm = AdaptiveEpsilonConstraintHandling(make(10))
+    algorithm.setup(Holed("constrained"), termination=("n_gen", 8), seed=1)
+    for _ in range(4):
+        algorithm.next()
+    resumed = pickle.loads(cloudpickle.dumps(algorithm))
+    assert np.array_equal(resumed.run().pop.get("X"), algorithm.run().pop.get("X"))

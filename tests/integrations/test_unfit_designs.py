@@ -23,8 +23,14 @@ from sklearn.preprocessing import MaxAbsScaler, MinMaxScaler, StandardScaler
 
 import discrete
 from deap_problems import evaluate, logged, setup
-from pf_archive_deap import KCenterState, eaKCenter
-from pf_archive_pymoo import KCenterNSGA2, evaluations, intensification_reports, intensify
+from pf_archive_deap import KCenterState, eaKCenter, varIntensify
+from pf_archive_pymoo import (
+    KCenterArchive,
+    KCenterNSGA2,
+    evaluations,
+    intensification_reports,
+    intensify,
+)
 from pymoo_problems import run
 from screened import Paid, igd, objectives
 from stand_ins import every_loop, our_loops, parts_loop, stock_loop, whole_loop
@@ -324,3 +330,80 @@ def test_where_deaps_own_operators_lead_is_not_outside(loop):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert min(one[1] for one in loop(population, toolbox, 30)) < 0
+
+
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::RuntimeWarning")
+@pytest.mark.parametrize("make", [NSGA2, KCenterNSGA2, intensified])
+def test_what_pymoos_sampler_draws_and_the_repair_makes_of_it_is_kept(make):
+    class Doubling(Repair):
+        def _do(self, problem, X, **kwargs):
+            return 4 * X / X.sum(axis=1, keepdims=True)
+
+    result = run(Paid(), make(10, repair=Doubling()), 1)
+    assert len(result.pop) == 10
+    assert result.pop.get("X").max() > 1
+
+
+def test_an_archive_of_ones_own_follows_narrower_bounds_too():
+    algorithm = intensified(10, archive=KCenterArchive(5))
+    run(Paid(), algorithm, 6, copy_algorithm=False)
+    algorithm.problem.xl, algorithm.problem.xu = bounds = NARROWER["narrower"]
+    with pytest.warns(UserWarning, match=UNFIT):
+        algorithm.next()
+    assert are_inside(algorithm.archive.front.get("X"), bounds)
+
+
+@pytest.mark.filterwarnings(f"ignore:some designs {UNFIT}")
+@pytest.mark.parametrize("options", [[7, None], [7, None, "oak"]])
+def test_a_screened_run_whose_options_move_repeats_nothing(options):
+    problem, operators = discrete.named(m=Integer(bounds=(0, 3)))
+    algorithm = KCenterNSGA2(10, screen=True, **operators).setup(problem, seed=1)
+    for generation in range(12):
+        if generation == 6:
+            problem.vars["wood"] = Choice(options=options)
+        algorithm.next()
+    assert len(set(problem.seen)) == len(problem.seen) == 120
+
+
+def test_a_deap_memory_gets_its_front_back_when_the_bounds_widen_again():
+    (population, toolbox, _), state = discrete.deap_run(), KCenterState()
+    whole_loop(population, toolbox, 10, state=state)
+    front = state.memory.front.F
+    toolbox.register("mutate", tools.mutUniformInt, low=3, up=9, indpb=0.25)
+    with pytest.warns(UserWarning, match=UNFIT):
+        whole_loop(population, toolbox, 1, state=state)
+    assert np.min(state.memory.front.payloads) >= 3
+    toolbox.register("mutate", tools.mutUniformInt, low=-2, up=9, indpb=0.25)
+    whole_loop(population, toolbox, 0, state=state)
+    assert np.array_equal(state.memory.front.F, front)
+
+
+def test_no_unchanged_copy_among_deaps_offspring_is_unfit():
+    population, toolbox, bounds = start_deap(5)
+    with pytest.warns(UserWarning, match=UNFIT):
+        offspring = varIntensify(evaluate(population, toolbox), toolbox, 40, 0.2, 0.2)
+    assert are_inside(np.array(offspring), bounds)
+
+
+def test_a_design_of_another_shape_does_not_hide_an_unfit_one():
+    population, toolbox, _ = start_deap(1)
+    population[-1].pop()
+    with pytest.warns(UserWarning, match=UNFIT):
+        whole_loop(evaluate(population, toolbox), toolbox, 5)
+    assert min(one[1] for one in population) >= 0.4
+
+
+@pytest.mark.filterwarnings(f"ignore:some designs {UNFIT}")
+def test_a_moved_deap_start_that_is_interrupted_is_not_paid_for_twice():
+    def score(one):
+        calls.append(one)
+        if len(calls) == 10:
+            raise KeyboardInterrupt
+        return objectives(one)
+
+    (population, toolbox, _), state, calls = start_deap(10), KCenterState(), []
+    toolbox.register("evaluate", score)
+    with pytest.raises(KeyboardInterrupt):
+        whole_loop(population, toolbox, 0, state=state)
+    whole_loop(population, toolbox, 0, state=state)
+    assert len(calls) == 11
