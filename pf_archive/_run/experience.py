@@ -67,6 +67,8 @@ class Experience(NamedTuple):
     ) -> tuple["Experience", dict[str, float]]:
         """Learn from a generation's results. Also return the sum of each move's leads."""
         experience, archiver = self, host.options.archiver
+        # No survivor may be eligible, if the user's own selection prefers designs that do not fit.
+        population_size = max(survivors.size, 1)
         gains: dict[str, float] = {}
         for told in results:
             for children, proposals in told.split_by_batch():
@@ -75,7 +77,7 @@ class Experience(NamedTuple):
                 if baseline is None:
                     continue
                 leads = baseline.measure_leads(children, archiver)
-                experience = experience._judge_moves(children, proposals, leads, survivors.size)
+                experience = experience._judge_moves(children, proposals, leads, population_size)
                 for proposal, lead in zip(proposals, leads.tolist(), strict=True):
                     gains[proposal.move] = gains.get(proposal.move, 0.0) + lead
 

@@ -407,3 +407,13 @@ def test_a_moved_deap_start_that_is_interrupted_is_not_paid_for_twice():
         whole_loop(population, toolbox, 0, state=state)
     whole_loop(population, toolbox, 0, state=state)
     assert len(calls) == 11
+
+
+def test_a_selection_of_ones_own_that_keeps_only_unfit_designs():
+    (population, toolbox, bounds), state = start_deap(5), KCenterState()
+    evaluate(population, toolbox)
+    with pytest.warns(UserWarning, match=UNFIT):
+        for size in (10, 5, 5):
+            offspring = varIntensify(population[:size], toolbox, 10, 0.6, 0.4, state=state)
+            assert are_inside(np.array(evaluate(offspring, toolbox)), bounds)
+    assert len(state.reports) == 2
