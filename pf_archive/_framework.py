@@ -22,7 +22,7 @@ from pf_archive.archiver import Archiver
 Individual = TypeVar("Individual")
 
 DEFAULT_SHARE = 0.8
-"""The default of `share` is what the least share of the framework's own mating leaves."""
+"""The default of `share` leaves the framework's own mating the fifth that it needs."""
 
 
 class Reader(Protocol[Individual]):

@@ -76,8 +76,9 @@ def survive(
     lonely = np.zeros(len(values), dtype=np.bool_)
     lonely[best.rows[apart]] = True
     isolated = lonely[rows]
+    first_front_share = len(best.rows) / max(len(values), 1)
     crowding[:ranked] = kernels(values.shape[1]).crowding(
-        values[rows[:ranked]], rank, isolated[:ranked], len(best.rows) / max(len(values), 1)
+        values[rows[:ranked]], rank, isolated[:ranked], first_front_share
     )
     return Survivors(rows, rank, crowding, isolated)
 
@@ -90,6 +91,7 @@ def _fill(
         archiver.require_objectives(values.shape[1])
     usable = usable_rows(values, violation)
     clean = values.take(usable, axis=0)
+    # This finds the first front alone, which often is enough.
     best = sort(clean)
     best = best._replace(rows=usable[best.rows])
     if len(best.rows) >= k:

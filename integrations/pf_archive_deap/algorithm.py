@@ -179,6 +179,7 @@ class _Loop:
         assert run.history is not None
         archiver = host.options.archiver
         parents = read_solutions(self._population)
+        # The last survival's marks still hold, unless the user has changed the population.
         ranking = None if run.marks is None else run.marks.apply(parents)
         if ranking is None:
             ranking = Ranking.compute(parents, archiver)

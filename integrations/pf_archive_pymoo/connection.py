@@ -18,7 +18,10 @@ from pf_archive_pymoo.settings import Settings, avoids_repeats
 
 
 class Connection(NamedTuple):
-    """An algorithm's run, with what is needed to build a host for it."""
+    """An algorithm's run, with what is needed to build a host for it.
+
+    The `IntensifiedMating` holds it. `KCenterNSGA2` makes one itself if it has no such mating.
+    """
 
     run: Run[Individual]
     settings: Settings
@@ -44,6 +47,7 @@ class Connection(NamedTuple):
             settings.screen,
             has_custom_operator=settings.operator is not None,
             avoid_repeats=avoids_repeats(mating, algorithm),
+            # Only `KCenterNSGA2(intensify=False)` has no share at all. A share of 0 asks for stock.
             always_gate=settings.share is None,
         )
         return Host(

@@ -135,6 +135,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         # Violators that pymoo tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         entrants += [one for one in violators if one.feas]
+        # `KCenterSurvival` calls `survival.survive`, and writes the marks on the survivors.
         self.pop = self.survival.do(
             self.problem,
             make_population(list(dict.fromkeys(entrants))),

@@ -142,7 +142,7 @@ class Breeder(Generic[Individual]):
     def _get_elites(self, population: Solutions, baseline: Baseline) -> Elites:
         elites = self.experience.elites
         if elites is None:
-            elites = Elites.found(population, baseline.ranges, self._host.reader.copy)
+            elites = Elites.choose_first(population, baseline.ranges, self._host.reader.copy)
             self.experience = self.experience._replace(elites=elites)
         return elites
 

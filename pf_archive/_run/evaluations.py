@@ -1,6 +1,5 @@
 """The table of evaluations: one row for each result that a run was told, in order."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,19 +25,6 @@ class Evaluations(NamedTuple):
     fits: Flags
     """Whether the design may be returned and bred from. One that does not fit only trains."""
 
-    @classmethod
-    def read(
-        cls, solutions: Solutions, reader: Reader[Individual], earlier: "Evaluations | None"
-    ) -> "Evaluations":
-        """Read evaluated individuals as rows that can follow the `earlier` ones."""
-        individuals = solutions.individuals.tolist()
-        width = None if earlier is None else earlier.X.shape[1]
-        X = reader.space.encode_each(reader.read_designs(individuals), width)
-        fits = np.ones(solutions.size, dtype=np.bool_)
-        return cls(
-            solutions, reader.read_constraints(individuals), X, _make_keys(X, solutions), fits
-        )
-
     @property
     def size(self) -> int:
         return len(self.X)
@@ -52,10 +38,6 @@ class Evaluations(NamedTuple):
             self.fits[rows],
         )
 
-    def copy_individuals(self, copy: Callable[[Individual], Individual]) -> "Evaluations":
-        copies = boxed([copy(individual) for individual in self.solutions.individuals])
-        return self._replace(solutions=self.solutions._replace(individuals=copies))
-
     def append(self, new: "Evaluations") -> "Evaluations":
         width = max(self.constraints.shape[1], new.constraints.shape[1])
         return Evaluations(
@@ -68,12 +50,38 @@ class Evaluations(NamedTuple):
 
     def encode_again(self, reader: Reader[Individual]) -> "Evaluations":
         """Return the table for a space that has changed, in which an option may have moved."""
-        designs = reader.read_designs(self.solutions.individuals.tolist())
-        X = reader.space.encode_each(designs, self.X.shape[1])
+        X = _encode_for(self, self.solutions, reader)
         return self._replace(X=X, keys=_make_keys(X, self.solutions))
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("evaluations", self._asdict())
+
+
+def append_results(
+    table: Evaluations | None, new: Solutions, fits: Flags, reader: Reader[Individual]
+) -> Evaluations:
+    """Return the table with copies of some more evaluated individuals. None is an empty table."""
+    individuals = new.individuals.tolist()
+    X = _encode_for(table, new, reader)
+    copies = new._replace(individuals=boxed([reader.copy(one) for one in individuals]))
+    rows = Evaluations(copies, reader.read_constraints(individuals), X, _make_keys(X, new), fits)
+    return rows if table is None else table.append(rows)
+
+
+def find_in_table(
+    table: Evaluations | None, solutions: Solutions, reader: Reader[Individual]
+) -> Flags:
+    """Tell for which solutions the table has a row with the same design and the same values."""
+    if table is None:
+        return np.zeros(solutions.size, dtype=np.bool_)
+    return np.isin(_make_keys(_encode_for(table, solutions, reader), solutions), table.keys)
+
+
+def _encode_for(
+    table: Evaluations | None, solutions: Solutions, reader: Reader[Individual]
+) -> Floats:
+    designs = reader.read_designs(solutions.individuals.tolist())
+    return reader.space.encode_each(designs, None if table is None else table.X.shape[1])
 
 
 def _make_keys(X: Floats, solutions: Solutions) -> Digests:

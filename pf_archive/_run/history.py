@@ -92,6 +92,7 @@ class History(Generic[Individual]):
         store = self.archive._settled()
         find_promising = self._get_rule_for_many_objectives()
         if find_promising is None:
+            # This calls the archiver's `choose`, unless the front is unchanged since the last call.
             rows = store.chosen
         else:
             rows = find_promising(store.held.points, alive.values[list(living_rows.values())])

@@ -16,11 +16,11 @@ from itertools import compress, filterfalse
 
 import numpy as np
 
-from pf_archive._arrays import Flags, are_all, find_rows
+from pf_archive._arrays import Flags, are_all
 from pf_archive._framework import Host, Individual
 from pf_archive._ranking import Ranking
 from pf_archive._run.breeding import Breeder
-from pf_archive._run.evaluations import Evaluations
+from pf_archive._run.evaluations import append_results, find_in_table
 from pf_archive._run.experience import Results
 from pf_archive._run.fitting import (
     find_eligible,
@@ -120,27 +120,27 @@ class Run(RunState[Individual]):
         digests = reader.compute_digests(individuals)
         proposals, pending = self.pending.match(individuals, digests, self.result_count)
 
-        rows = self._read_table_rows(solutions, host)
         is_new = np.array([proposal is not None for proposal in proposals])
         if not are_all(is_new):
-            is_known = self.seen.contains(digests) if rows is None else self._find_in_table(rows)
-            is_newcomer = ~is_new & ~is_known
+            # A result that answers no proposal is new only if the run has never heard of it.
+            is_newcomer = ~is_new & self._find_unheard(solutions, host)
             set_aside_unfit(self, list(compress(individuals, is_newcomer.tolist())), reader)
             is_new |= is_newcomer
         eligible = find_eligible(self, individuals, reader)
 
-        evaluations = self.evaluations
-        if rows is not None and is_new.any():
-            rows = rows._replace(fits=eligible).take(find_rows(is_new))
-            rows = rows.copy_individuals(reader.copy)
-            evaluations = rows if evaluations is None else evaluations.append(rows)
-        unreported = self.unreported
-        teaches = is_new & eligible
-        if self.latest_batch is not None and teaches.any():
-            results = Results(solutions.keep(teaches), list(compress(proposals, teaches.tolist())))
-            unreported = (*unreported, results)
         if self.history is not None:
             self.history.record(solutions.keep(eligible), reader.copy)
+        evaluations = self.evaluations
+        if host.options.screen is not None and is_new.any():
+            evaluations = append_results(
+                evaluations, solutions.keep(is_new), eligible[is_new], reader
+            )
+        unreported = self.unreported
+        # The start is not reported on, and nothing is learnt from a design that was set aside.
+        is_reported = is_new & eligible
+        if self.latest_batch is not None and is_reported.any():
+            answered = list(compress(proposals, is_reported.tolist()))
+            unreported = (*unreported, Results(solutions.keep(is_reported), answered))
         # These change in one call, so that not even Ctrl-C can part them.
         vars(self).update(
             pending=pending,
@@ -201,26 +201,14 @@ class Run(RunState[Individual]):
 
     def _tell_newcomers(self, population: Solutions, host: Host[Individual]) -> None:
         """Tell the members that the run has not heard of, such as those that a callback added."""
-        if not population.size:
-            return
-        rows = self._read_table_rows(population, host)
-        if rows is None:
-            digests = host.reader.compute_digests(population.individuals.tolist())
-            is_known = self.seen.contains(digests)
-        else:
-            is_known = self._find_in_table(rows)
-        self.tell(population.individuals[~is_known].tolist(), host)
+        if population.size:
+            self.tell(population.individuals[self._find_unheard(population, host)].tolist(), host)
 
-    def _read_table_rows(self, solutions: Solutions, host: Host[Individual]) -> Evaluations | None:
-        """Return None if the run keeps no table."""
-        if host.options.screen is None:
-            return None
-        return Evaluations.read(solutions, host.reader, self.evaluations)
-
-    def _find_in_table(self, rows: Evaluations) -> Flags:
-        if self.evaluations is None:
-            return np.zeros(rows.size, dtype=np.bool_)
-        return np.isin(rows.keys, self.evaluations.keys)
+    def _find_unheard(self, solutions: Solutions, host: Host[Individual]) -> Flags:
+        """Tell which solutions the run was never told. Only a table can compare their values too."""
+        if host.options.screen is not None:
+            return ~find_in_table(self.evaluations, solutions, host.reader)
+        return ~self.seen.contains(host.reader.compute_digests(solutions.individuals.tolist()))
 
     def _require_same_objectives(self, solutions: Solutions) -> None:
         count = solutions.values.shape[1]

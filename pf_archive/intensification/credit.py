@@ -66,7 +66,7 @@ class Accounts(NamedTuple):
 
 
 def count_move_children(n: int, share: float, objectives: int, batch_number: int) -> int:
-    """Return how many of n children the moves may make. A fraction adds up over the batches."""
+    """Return how many of n children the moves may make. If under one, it is one now and then."""
     if objectives > 2:
         share = min(share, _MOST_WIDE_SHARE)
     # The small addend keeps a product such as 0.29 * 100 from being rounded down.

@@ -36,7 +36,7 @@ class Elites(NamedTuple):
     """There are none until a solution has violated a constraint."""
 
     @classmethod
-    def found(
+    def choose_first(
         cls, population: Solutions, ranges: Floats, copy: Callable[[Individual], Individual]
     ) -> "Elites":
         """Choose the first elites. It is not yet known which kinds the moves will use."""

@@ -29,14 +29,14 @@ from pf_archive.intensification.targets import Population
 class Engine(Generic[Individual]):
     """Breeds from `parents`, which lists the population and then the elites.
 
-    `ranges` are those of the population's front, and `stalled` says that it no longer advances.
+    `ranges` are those of the front of `ranking`, and `stalled` says that it no longer advances.
     """
 
     def __init__(
         self,
         host: Host[Individual],
         parents: Parents,
-        population: Ranking,
+        ranking: Ranking,
         elites: Elites,
         ranges: Floats,
         accounts: credit.Accounts,
@@ -45,7 +45,7 @@ class Engine(Generic[Individual]):
         self._host = host
         self._rng = host.operators.rng
         self._parents = parents
-        self._population = population
+        self._ranking = ranking
         self._elites = elites
         self._ranges = ranges
         self._accounts = accounts
@@ -116,7 +116,7 @@ class Engine(Generic[Individual]):
     ) -> dict[str, int]:
         """Return the moves that make any of n children, and how many each makes."""
         names = [name for name, move in offered.items() if move.source in groups]
-        least = credit.find_least_shares(names, self._population.solutions.violation)
+        least = credit.find_least_shares(names, self._ranking.solutions.violation)
         counts = credit.allot_children(self._accounts, least, n, limit, self._stalled, self._rng)
         return {name: count for name, count in counts.items() if count}
 
@@ -126,8 +126,8 @@ class Engine(Generic[Individual]):
         Several sources stand for the population, each under a condition of its own.
         """
         parents, ranges, rng = self._parents, self._ranges, self._rng
-        population = Population(parents, self._population, ranges, rng)
-        front_size = len(self._population.front)
+        population = Population(parents, self._ranking, ranges, rng)
+        front_size = len(self._ranking.front)
         groups: dict[Source, Group] = {Source.POPULATION: population}
         if len(ranges) == 2:
             groups[Source.TWO_OBJECTIVES] = population

@@ -1,4 +1,4 @@
-"""The one gate that every child passes: the margins, then the user's repair, then novelty."""
+"""The one gate that every child passes: the user's repair, and then the test for repeats."""
 
 from collections.abc import Sequence
 from itertools import compress
