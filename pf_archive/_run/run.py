@@ -205,7 +205,7 @@ class Run(RunState[Individual]):
             self.tell(population.individuals[self._find_unheard(population, host)].tolist(), host)
 
     def _find_unheard(self, solutions: Solutions, host: Host[Individual]) -> Flags:
-        """Tell which solutions the run was never told. Only a table can compare their values too."""
+        """Tell which solutions the run was never told. Only a table compares their values too."""
         if host.options.screen is not None:
             return ~find_in_table(self.evaluations, solutions, host.reader)
         return ~self.seen.contains(host.reader.compute_digests(solutions.individuals.tolist()))
