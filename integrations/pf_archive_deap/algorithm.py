@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import filterfalse
-from typing import Any
+from typing import cast
 
 from deap import base, tools
 
@@ -27,6 +27,7 @@ from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominan
 from pf_archive_deap.host import build_host
 from pf_archive_deap.individuals import (
     Individual,
+    SomeIndividual,
     adapt_archiver,
     is_evaluated,
     read_solutions,
@@ -38,7 +39,7 @@ from pf_archive_deap.variation import ask_for_offspring, require_table
 
 
 def eaKCenter(
-    population: list[Any],
+    population: list[SomeIndividual],
     toolbox: base.Toolbox,
     mu: int,
     lambda_: int,
@@ -58,7 +59,7 @@ def eaKCenter(
     capacity: int | None = None,
     state: KCenterState | None = None,
     screen: Screen = False,
-) -> tuple[list[Any], tools.Logbook]:
+) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
     It changes `population` in place and returns it with a logbook, whose columns `archive`,
@@ -119,7 +120,7 @@ def eaKCenter(
             print(logbook.stream)
 
     is_resumed = state.memory is not None and state._run.is_underway
-    loop = _Loop(population, state, arguments, mu, archiver, halloffame)
+    loop = _Loop(cast(list[Individual], population), state, arguments, mu, archiver, halloffame)
     nevals = loop.start(capacity)
     if not is_resumed:
         log(nevals, None)

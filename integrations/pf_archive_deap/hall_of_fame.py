@@ -3,7 +3,6 @@
 import copy
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
 from deap import base, tools
 
@@ -49,7 +48,7 @@ class KCenterHallOfFame(tools.HallOfFame):
         self.memory = self._make_history(k, self.memory.archiver).archive
 
     @property
-    def items(self) -> list[Any]:
+    def items(self) -> list[Individual]:
         return self.memory.representatives.payloads
 
     @property
@@ -58,12 +57,12 @@ class KCenterHallOfFame(tools.HallOfFame):
         return [item.fitness for item in reversed(self.items)]
 
     @property
-    def front(self) -> list[Any]:
+    def front(self) -> list[Individual]:
         """Every individual held."""
         return self.memory.front.payloads
 
     @property
-    def isolated(self) -> list[Any]:
+    def isolated(self) -> list[Individual]:
         return self.memory.isolated.payloads
 
     def update(self, population: Iterable[Individual]) -> None:

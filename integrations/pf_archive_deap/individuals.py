@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from itertools import chain
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 from deap import base
@@ -22,6 +22,10 @@ class Individual(Protocol):
     """DEAP asks only for a fitness. Most individuals are also a list or an array of genes."""
 
     fitness: base.Fitness
+
+
+SomeIndividual = TypeVar("SomeIndividual", bound=Individual)
+"""The user's own class, which a public function takes and returns."""
 
 
 def read_violation(individual: Individual) -> float:

@@ -1,16 +1,13 @@
 """The selection operator."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
 from pf_archive import Archiver
 from pf_archive._host import Floats, Survivors, checks, finite_rows, resolve, survive
 from pf_archive_deap.dominance import has_own_dominance, sort_into_fronts
-from pf_archive_deap.individuals import Individual, adapt_archiver, read_fitnesses
-
-SomeIndividual = TypeVar("SomeIndividual", bound=Individual)
+from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_fitnesses
 
 
 def selKCenter(

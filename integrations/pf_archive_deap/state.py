@@ -38,7 +38,7 @@ class KCenterState:
         return self._run.reports.list_all()
 
     @property
-    def evaluations(self) -> list[Any]:
+    def evaluations(self) -> list[Individual]:
         """With `screen`, all that the run has evaluated, in order. An evaluated start comes first.
 
         They are the run's own copies: clone one before you change it.

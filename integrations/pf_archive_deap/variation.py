@@ -2,7 +2,8 @@
 
 import copy
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import cast
 
 from deap import base
 
@@ -21,14 +22,14 @@ from pf_archive._host import (
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
 from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
 from pf_archive_deap.host import build_host
-from pf_archive_deap.individuals import Individual, adapt_archiver, read_solutions
+from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_solutions
 from pf_archive_deap.state import KCenterState, resolve_state
 
 _NO_STATE = "without state=, screen learns from the population alone; pass one KCenterState()"
 
 
 def varIntensify(
-    population: list[Any],
+    population: list[SomeIndividual],
     toolbox: base.Toolbox,
     lambda_: int,
     cxpb: float,
@@ -41,7 +42,7 @@ def varIntensify(
     eliminate_duplicates: bool = True,
     state: KCenterState | None = None,
     screen: Screen = False,
-) -> list[Any]:
+) -> list[SomeIndividual]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
     Each of the former is a new individual, and has `fitness.intensified` set to its move's name.
@@ -89,7 +90,7 @@ def varIntensify(
     run.catch_up(solutions, host)
     offspring = ask_for_offspring(run, Ranking.compute(solutions, archiver), arguments, host)
     state._run = run
-    return offspring
+    return cast(list[SomeIndividual], offspring)
 
 
 def ask_for_offspring(
@@ -108,7 +109,7 @@ def ask_for_offspring(
     return [*children, *population.solutions.individuals[unchanged]]
 
 
-def require_table(population: list[Individual]) -> None:
+def require_table(population: Sequence[Individual]) -> None:
     """Refuse individuals that no model can be fitted to, before any evaluation is spent on them."""
     if population:
         tabulate(population)
