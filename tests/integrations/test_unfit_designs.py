@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from deap import creator, tools
-from pymoo.algorithms.moo.nsde import NSDE
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core import mixed
 from pymoo.core.evaluator import Evaluator
@@ -31,6 +30,7 @@ from pf_archive_pymoo import (
     intensification_reports,
     intensify,
 )
+from pymoo_hosts import host
 from pymoo_problems import run
 from screened import Paid, igd, objectives
 from stand_ins import every_loop, our_loops, parts_loop, stock_loop, whole_loop
@@ -87,7 +87,7 @@ class Remembered(Sampling):
 
 
 @pytest.mark.parametrize(
-    "make", [KCenterNSGA2, intensified, lambda size, **o: intensify(NSDE(size, **o))]
+    "make", [KCenterNSGA2, intensified, lambda size, **o: intensify(host("NSDE")[0](size, **o))]
 )
 @pytest.mark.filterwarnings("ignore:invalid value encountered in power")
 @pytest.mark.parametrize("wrap", [np.array, lambda X: Population.new(X=X), Remembered])
