@@ -34,7 +34,7 @@ class Solutions(NamedTuple):
     ) -> "Solutions":
         """Take results as a framework holds them, where a NaN or an infinity is a failure."""
         amounts = np.zeros(len(values)) if violation is None else np.maximum(violation, 0)
-        if not np.isfinite(values).all():
+        if not are_all(np.isfinite(values)):
             amounts[(amounts == 0) & ~finite_rows(values)] = np.inf
         # This turns a NaN into infinity.
         np.fmin(amounts, np.inf, out=amounts)

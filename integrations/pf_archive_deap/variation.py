@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import cast
 
+import numpy as np
 from deap import base
 
 from pf_archive import Archiver
@@ -103,7 +104,7 @@ def ask_for_offspring(
     varied = int(rng.binomial(arguments.lambda_, arguments.cxpb + arguments.mutpb))
     children = run.ask(varied, population, host)
     is_eligible = find_eligible(run, population.solutions.individuals.tolist(), host.reader)
-    if is_eligible.any():
+    if np.count_nonzero(is_eligible):
         population = population.keep(is_eligible)
     unchanged = population.hold_tournaments(arguments.lambda_ - varied, rng)
     return [*children, *population.solutions.individuals[unchanged]]

@@ -20,7 +20,8 @@ from pymoo.core.repair import NoRepair
 from pymoo.operators.crossover.nox import NoCrossover
 
 from pf_archive._host import Flags, Numbers, Ranking
-from pf_archive_pymoo import default_mating, duplicates, known_operators
+from pf_archive_pymoo import default_mating, known_operators
+from pf_archive_pymoo.duplicates import DuplicateTest
 from pf_archive_pymoo.individuals import (
     copy_individual,
     has_values,
@@ -198,8 +199,7 @@ class PymooMating:
         return list(repair(self._call.problem, make_population(children), **self._call.keywords))
 
     def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
-        test = get_duplicate_test(self._mating, self._call.algorithm)
-        return duplicates.find_new(test, children, list_individuals(self._call.pop) + admitted)
+        return self._duplicate_test.find_new(children, admitted)
 
     def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
         if not (self._operators.can_mutate and self._use_try()):
@@ -214,6 +214,11 @@ class PymooMating:
         if type(self._mating.eliminate_duplicates) is NoDuplicateElimination:
             return repeats
         return list(compress(repeats, self.find_new(repeats, admitted)))
+
+    @cached_property
+    def _duplicate_test(self) -> DuplicateTest:
+        test = get_duplicate_test(self._mating, self._call.algorithm)
+        return DuplicateTest(test, list_individuals(self._call.pop))
 
     def _use_try(self) -> bool:
         self._tries_left -= 1
@@ -232,7 +237,7 @@ class PymooMating:
     def _breed_on_arrays(self, population: Ranking, n: int) -> list[Individual]:
         rng = self._operators.rng
         winners = population.solutions.individuals[population.hold_tournaments(n + n % 2, rng)]
-        parents = np.array([winner.X for winner in winners], dtype=np.float64)
+        parents = np.array([winner._X for winner in winners], dtype=np.float64)
         couples = parents.reshape(2, len(parents) // 2, -1)
         X = default_mating.cross_and_mutate(self._mating, self._call.problem, couples, rng)
         return make_individuals(row.copy() for row in X)

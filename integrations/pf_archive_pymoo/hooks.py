@@ -153,6 +153,9 @@ class RunHooks(Algorithm):
         restored = host.reader.restore_options(told)
         run.tell(restored, host)
 
+        if not run.set_aside.size:
+            return infills if restored == told else make_population(restored)
+
         members = list_individuals(self.pop)
         eligible = keep_eligible(run, restored, host.reader)
         eligible_members = keep_eligible(run, members, host.reader)

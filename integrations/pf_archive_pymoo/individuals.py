@@ -54,9 +54,9 @@ def read_violations(individuals: Sequence[Individual], final_rules: Config | Non
     pymoo's adaptive constraint handling turns the cache off, since it keeps changing those rules.
     Its `final_rules` then stand in for them, if they are given.
     """
-    _cache_violations(
-        [one for one in individuals if one._CV is None and one.config == _DEFAULT_CONFIG]
-    )
+    unknown = [one for one in individuals if one._CV is None]
+    if unknown:
+        _cache_violations([one for one in unknown if one.config == _DEFAULT_CONFIG])
     amounts = [
         one._CV[0]
         if one._CV is not None and one.config["cache"]
@@ -69,7 +69,7 @@ def read_violations(individuals: Sequence[Individual], final_rules: Config | Non
 def read_tolerated_violations(individuals: Sequence[Individual]) -> Floats:
     """Return the violations, with 0 for each individual that the run counts as feasible for now."""
     amounts = read_violations(individuals)
-    for position in np.flatnonzero(amounts).tolist():
+    for position in amounts.nonzero()[0].tolist():
         if amounts[position] <= individuals[position].config.get("cv_eps", 0.0):
             amounts[position] = 0
     return amounts

@@ -65,8 +65,8 @@ def has_setting_per_child(mating: InfillCriterion) -> bool:
         operators = [*mating.crossover.values(), *mating.mutation.values()]
     else:
         return False
-    settings = (_read_setting(operator, name) for operator in operators for name in _SETTINGS)
-    return any(isinstance(setting, np.ndarray) and setting.ndim > 0 for setting in settings)
+    settings = [_read_setting(operator, name) for operator in operators for name in _SETTINGS]
+    return any(setting.ndim > 0 for setting in settings if isinstance(setting, np.ndarray))
 
 
 def _find_kind(kind: Kind | None, operators: list[Operator], repair: Repair | None) -> Kind | None:

@@ -126,7 +126,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         """Choose the next population from the history, where NSGA-II has parents and children."""
         members = list_individuals(self.pop) + list_individuals(infills)
-        reader = self.get_run_connection().build_host_for(self, members).reader
+        reader = self.get_run_connection().build_reader(self, members)
         alive = reader.read_solutions(members)
         entrants = self.whole_front._history.select_entrants(alive, reader.copy)
         if self.archive is self.whole_front:

@@ -1,6 +1,5 @@
 """What a run has learnt about how to search. Without it a run is slower, but has lost no result."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -35,13 +34,11 @@ class Results(NamedTuple):
 
     def split_by_batch(self) -> Iterator[tuple[Solutions, list[Proposal]]]:
         """Yield the children of each batch, with their proposals."""
-        rows, proposals = defaultdict(list), defaultdict(list)
-        for row, proposal in enumerate(self.proposals):
-            if proposal is not None:
-                rows[proposal.batch.number].append(row)
-                proposals[proposal.batch.number].append(proposal)
-        for number in rows:
-            yield self.solutions.take(np.array(rows[number])), proposals[number]
+        answered = [proposal for proposal in self.proposals if proposal is not None]
+        numbers = np.array([-1 if one is None else one.batch.number for one in self.proposals])
+        for number in sorted(set(numbers.tolist()) - {-1}):
+            proposals = [proposal for proposal in answered if proposal.batch.number == number]
+            yield self.solutions.keep(numbers == number), proposals
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("results", self._asdict())

@@ -65,7 +65,7 @@ class History(Generic[Individual]):
         first_rows = dict(zip(points, rows.tolist(), strict=True))
         new_rows = [row for point, row in first_rows.items() if point not in self.recorded]
         if new_rows:
-            self.offer(solutions.take(np.array(new_rows)), copy)
+            self.archive._offer(solutions.values[new_rows], solutions.individuals[new_rows], copy)
             self.recorded = self.recorded.union(first_rows)
         elif not first_rows:
             self.offer(solutions, copy)

@@ -101,6 +101,10 @@ class Pending(NamedTuple):
         An individual answers the proposal that holds this very object. A copy or a rebuilt one
         answers the oldest proposal of the same design. One that was never asked for has None.
         """
+        if list(map(id, individuals)) == [id(one.individual) for one in self.proposals]:
+            # This is the usual case, in which all that was asked for comes back at once.
+            wait = result_count - self.proposals[0].results_before
+            return list(self.proposals), Pending((), max(self.longest_wait, wait))
         waiting = dict(enumerate(self.proposals))
         places = {id(proposal.individual): place for place, proposal in waiting.items()}
         answered = [waiting.pop(places.get(id(one), -1), None) for one in individuals]

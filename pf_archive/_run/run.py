@@ -88,7 +88,7 @@ class Run(RunState[Individual]):
             children = host.mating.breed_as_stock()
             # DEAP's offspring include unchanged copies, whose results nobody waits for.
             offspring = breeder.describe(list(filterfalse(host.reader.is_evaluated, children)))
-        elif n and members and not eligible.any():
+        elif n and members and not np.count_nonzero(eligible):
             offspring = breeder.move_inside(members, n)
             children = offspring.children
         else:
@@ -138,7 +138,7 @@ class Run(RunState[Individual]):
         unreported = self.unreported
         # The start is not reported on, and nothing is learnt from a design that was set aside.
         is_reported = is_new & eligible
-        if self.latest_batch is not None and is_reported.any():
+        if self.latest_batch is not None and np.count_nonzero(is_reported):
             answered = list(compress(proposals, is_reported.tolist()))
             unreported = (*unreported, Results(solutions.keep(is_reported), answered))
         # These change in one call, so that not even Ctrl-C can part them.

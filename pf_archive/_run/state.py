@@ -74,7 +74,9 @@ class RunState(Generic[Individual]):
 
     def __copy__(self: Self) -> Self:
         """Return a run that goes on by itself, with the same individuals."""
-        return replace(self, history=copy.deepcopy(self.history))
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), history=copy.deepcopy(self.history))
+        return twin
 
     def __deepcopy__(self: Self, memo: dict[int, object]) -> Self:
         # Only the pending individuals belong to the framework, which is being copied too.

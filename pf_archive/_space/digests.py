@@ -6,6 +6,7 @@ import io
 import pickle
 import sys
 from collections.abc import Sequence
+from functools import lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -87,9 +88,8 @@ class DigestSet(NamedTuple):
 def digest_rows(X: Numbers) -> Digests:
     """Digest each row of a table by its values, so that 1, 1.0 and True agree."""
     # Adding 0 turns -0 into 0.
-    floats = X.astype(np.float64) + 0.0
-    columns = np.arange(1, X.shape[1] + 1, dtype=np.uint64)
-    bits: Digests = np.add(floats.view(np.uint64), columns * _INCREMENT)
+    floats = np.add(X, 0.0, dtype=np.float64)
+    bits: Digests = np.add(floats.view(np.uint64), _make_column_offsets(X.shape[1]))
     if X.dtype.kind in "iu":
         # A float drops the last bits of an integer above 2**53.
         with np.errstate(invalid="ignore"):
@@ -100,7 +100,7 @@ def digest_rows(X: Numbers) -> Digests:
         bits *= factor
     bits ^= bits >> np.uint64(31)
     # The last bit is set, so that no digest is 0.
-    return np.asarray(bits.sum(axis=1) | np.uint64(1))
+    return np.asarray(np.add.reduce(bits, axis=1) | np.uint64(1))
 
 
 def digest_designs(designs: Sequence[object], ignored: Types = ()) -> Digests:
@@ -128,6 +128,12 @@ def digest_pickle(design: object, ignored: Types = ()) -> int:
     except Exception:
         return 0
     return int.from_bytes(hashlib.blake2b(file.getvalue(), digest_size=8).digest(), "little") | 1
+
+
+@lru_cache(maxsize=8)
+def _make_column_offsets(width: int) -> Digests:
+    """With these, the same value gives other bits in another column."""
+    return np.multiply(np.arange(1, width + 1, dtype=np.uint64), _INCREMENT)
 
 
 def _stack_rows(designs: Sequence[object]) -> Numbers | None:

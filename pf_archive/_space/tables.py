@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Numbers, stacked
+from pf_archive._arrays import Floats, Numbers, are_all, stacked
 from pf_archive._space.digests import digest_pickle
 
 LEAST_LABEL = 2.0**1000
@@ -53,7 +53,7 @@ def tabulate(designs: Sequence[object]) -> Floats:
     """Write each design as a row of numbers and labels, or raise `NoTable` with the reason."""
     try:
         X = stacked(designs)
-        if X.ndim > 1 and X.dtype.kind in "biuf" and np.isfinite(X).all():
+        if X.ndim > 1 and X.dtype.kind in "biuf" and are_all(np.isfinite(X)):
             return X.reshape(len(X), -1).astype(np.float64, copy=False)
     except (TypeError, ValueError):
         pass
