@@ -104,13 +104,15 @@ def make_population(individuals: Sequence[Individual]) -> Population:
 def make_individuals(designs: Iterable[object]) -> list[Individual]:
     """Do as `Individual(X=design)` for each, in a third of the time."""
     blank = vars(Individual())
+    rules = blank["config"]
     individuals = []
     for design in designs:
         individual = object.__new__(Individual)
         individual.__dict__ = blank.copy()
         individual._X = design
         # Only what can be changed in place needs to be the individual's own.
-        individual.data, individual.evaluated, individual.config = {}, set(), default_config()
+        individual.data, individual.evaluated = {}, set()
+        individual.config = {**rules, "cv_ieq": {**rules["cv_ieq"]}, "cv_eq": {**rules["cv_eq"]}}
         individuals.append(individual)
     return individuals
 

@@ -23,7 +23,11 @@ from pf_archive_pymoo import intensification
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.hooks import RunHooks
-from pf_archive_pymoo.individuals import list_individuals, make_population
+from pf_archive_pymoo.individuals import (
+    list_individuals,
+    make_population,
+    read_tolerated_violations,
+)
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
 from pf_archive_pymoo.mixed_defaults import adopt_mixed_operators
 from pf_archive_pymoo.output import KCenterOutput
@@ -134,7 +138,8 @@ class KCenterNSGA2(RunHooks, NSGA2):
             self.whole_front._already_recorded = infills
         # Violators that pymoo tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
-        entrants += [one for one in violators if one.feas]
+        if len(violators):
+            entrants += violators[read_tolerated_violations(violators.tolist()) == 0].tolist()
         # `KCenterSurvival` calls `survival.survive`, and writes the marks on the survivors.
         self.pop = self.survival.do(
             self.problem,

@@ -10,7 +10,7 @@ from pf_archive.intensification.moves import by_operators, steps
 from pf_archive.intensification.moves.steps import Steps
 
 
-class Source(enum.Enum):
+class Source(enum.IntEnum):
     """Whom a move breeds from, and when. A move sits out while its source has nobody to offer."""
 
     POPULATION = enum.auto()
