@@ -1,6 +1,7 @@
 """What a generation costs beside a git revision: speed.regression REVISION"""
 
 import argparse
+import os
 import time
 
 import numpy as np
@@ -44,6 +45,9 @@ def main() -> None:
     parser.add_argument("revision", nargs="?", default="HEAD")
     parser.add_argument("--seeds", type=int, default=15, help="how many runs each side makes")
     args = parser.parse_args()
+    if hasattr(os, "sched_setaffinity"):
+        # The cores of a virtual machine differ in speed, so both sides get the same one.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     rows, ratios = [], []
     with start_workers(args.revision, 1) as before, start_workers(None, 1) as now:
         for case in CASES:
