@@ -1,5 +1,6 @@
 """What each format has stored still opens whole, and can be carried on."""
 
+import io
 import pickle
 import pickletools
 import random
@@ -7,16 +8,17 @@ import random
 import numpy as np
 import pymoo
 import pytest
+from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 import deap_problems
 import oracles
 from pf_archive import KCenterArchiver, SumRadiiArchiver
-from pf_archive_deap import eaKCenter
+from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
-from stored_samples import FOLDER, deap_checkpoint, pymoo_checkpoints, screened, wide_and_weighted
+from stored_samples import BUILDERS, FOLDER
 
-every_format = pytest.mark.parametrize("version", [1, 2, 3])
+every_format = pytest.mark.parametrize("version", [1, 2, 3, 4])
 
 
 def load(name, version):
@@ -66,7 +68,7 @@ def test_pymoo_checkpoints(version):
 
 
 @needs_new_hosts
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_wide_and_weighted_samples(version):
     wide, hall, algorithm = load("wide_and_weighted", version)
     assert (wide.front.payloads, wide.maximize) == (["a", "c", "b"], (False, False, True))
@@ -79,8 +81,9 @@ def test_wide_and_weighted_samples(version):
 
 @needs_new_hosts
 @pytest.mark.filterwarnings("error:screening")
-def test_screened_runs():
-    population, state, algorithm = load("screened", 3)
+@pytest.mark.parametrize("version", [3, 4])
+def test_screened_runs(version):
+    population, state, algorithm = load("screened", version)
     stored, toolbox = deap_problems.values(state.evaluations), deap_problems.setup()[1]
     eaKCenter(population, toolbox, 20, 10, 0.6, 0.4, 2, verbose=False, state=state, screen=True)
     assert np.array_equal(deap_problems.values(state.evaluations[:-20]), stored)
@@ -92,13 +95,46 @@ def test_screened_runs():
     assert (len(stored), intensification_reports(algorithm)[-1].screened > 0) == (40, True)
 
 
-@pytest.mark.parametrize("build", [deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened])
+@pytest.mark.parametrize("build", BUILDERS[1:])
 def test_new_pickles_name_no_private_class(build):
     texts = {
         text for _, text, _ in pickletools.genops(pickle.dumps(build())) if isinstance(text, str)
     }
     private = {text for text in texts if text.startswith(("pf_archive._", "pf_archive.intensif"))}
     assert private == {"pf_archive._stored"}
+
+
+@needs_new_hosts
+@pytest.mark.filterwarnings("error")
+def test_runs_with_results_in_flight():
+    (population, children, state), (algorithm, waiting) = load("in_flight", 4)
+    toolbox = deap_problems.setup()[1]
+    deap_problems.evaluate(children, toolbox)
+    varIntensify(population, toolbox, 5, 0.6, 0.4, state=state, screen=True)
+    assert state.evaluations == population + children
+    assert state.reports[0].screened > 0
+
+    X = waiting.get("X")
+    algorithm.tell(infills=Population.new(X=X, F=algorithm.problem.evaluate(X)))
+    assert len(evaluations(algorithm)) == 20
+    assert intensification_reports(algorithm)[-1].screened > 0
+    assert algorithm.pop.get("X").max() <= 1
+
+
+@pytest.mark.parametrize("build", BUILDERS[1:])
+def test_new_pickles_hold_every_private_field_by_name(build):
+    class Checking(pickle.Pickler):
+        def reducer_override(self, value):
+            if type(value).__module__.startswith("pf_archive._"):
+                kind, version, fields = value.__reduce__()[1]
+                kinds.add(kind)
+                assert version == 4
+                assert all(isinstance(name, str) for name in fields)
+            return NotImplemented
+
+    kinds = set()
+    Checking(io.BytesIO()).dump(build())
+    assert {"run", "pending", "experience"} <= kinds
 
 
 def test_a_function_pickled_by_its_former_path_resolves():

@@ -1,18 +1,21 @@
 """Builds one sample of everything that users pickle.
 
-When a format changes, add its files with: python tests/helpers/stored_samples.py 4
+When a format changes, add its files with: python tests/helpers/stored_samples.py 5
 """
 
 import pickle
 import random
 import sys
+import warnings
 from pathlib import Path
 
+import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.population import Population
 
 import deap_problems
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
-from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter
+from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter, varIntensify
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
 from pymoo_problems import Holed
 
@@ -67,7 +70,26 @@ def screened():
     return population, state, algorithm
 
 
+def in_flight():
+    """From format 4 on: both frameworks' runs with pending designs, and one that was set aside."""
+    (population, toolbox), state = deap_problems.setup(size=10), KCenterState()
+    deap_problems.evaluate(population, toolbox)
+    children = varIntensify(population, toolbox, 5, 0.6, 0.4, state=state, screen=True)
+
+    X = np.vstack([np.random.default_rng(1).random((9, 3)), [0.5, 0.3, 1.5]])
+    start = Population.new(X=X, F=Holed().evaluate(X))
+    algorithm = intensify(NSGA2(10, sampling=start), screen=True).setup(Holed(), seed=1)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "some designs do not fit")
+        algorithm.next()
+    batch = algorithm.ask()
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, batch[:3]))
+    return (population, children, state), (algorithm, batch[3:])
+
+
+BUILDERS = archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened, in_flight
+
 if __name__ == "__main__":
-    for build in (archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened):
+    for build in BUILDERS:
         with (FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle").open("xb") as file:
             pickle.dump(build(), file, protocol=4)
