@@ -47,7 +47,7 @@ class Connection(NamedTuple):
             settings.screen,
             has_custom_operator=settings.operator is not None,
             avoid_repeats=avoids_repeats(mating, algorithm),
-            # Only `KCenterNSGA2(intensify=False)` has no share at all. A share of 0 asks for stock.
+            # The share is None if `intensify` was never called. A share of 0 asks for stock.
             always_gate=settings.share is None,
         )
         return Host(

@@ -82,6 +82,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
             raise TypeError(_OWN_SURVIVAL)
         kwargs.setdefault("output", KCenterOutput())
         self._given_arguments = frozenset(kwargs)
+        # An intensified mating is given this same run, by the setter of `mating`.
         self._run: Run[Individual] = Run()
         super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
         self.whole_front = KCenterArchive(

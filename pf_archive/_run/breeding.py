@@ -58,7 +58,7 @@ class Offspring(Generic[Individual]):
 
 
 class Breeder(Generic[Individual]):
-    """Makes one batch, in which no child repeats a design that is `seen` or `pending`.
+    """Makes one batch, whose children avoid the designs that are `seen` or `pending`.
 
     It changes nothing of the run. What it learns on the way is left in `experience`.
     """

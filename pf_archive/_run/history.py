@@ -82,8 +82,8 @@ class History(Generic[Individual]):
           and they alone are returned. So survival has no choice left, and only marks them.
         - The front has fewer points. They are all returned beside the living, and survival fills
           the population up with dominated or infeasible individuals.
-        - There are three or more objectives, where choosing from the whole front is too dear. A few
-          promising points of it are returned beside the living, and survival chooses.
+        - With three or more objectives the default archiver does not choose from the whole front,
+          which is too dear. A few promising points join the living, and survival chooses.
 
         A point whose individual is no longer alive returns as a copy.
         """

@@ -43,6 +43,7 @@ class Proposal(NamedTuple):
     digest: int
     """It is 0 for a design that cannot be hashed, which is then known only as that object."""
     move: str
+    """The name of its maker, which is "mating" for a child of the framework's own."""
     batch: Batch
     probe: Probe | None = None
     prediction: Prediction | None = None

@@ -77,6 +77,7 @@ class Run(RunState[Individual]):
     def ask(self, n: int, population: Ranking, host: Host[Individual]) -> list[Individual]:
         """Return up to n children of the population. They are pending until they are told."""
         members = population.solutions.individuals.tolist()
+        # Since the last call, the user may have changed the bounds or added to the population.
         follow_space(self, members, host.reader)
         self._tell_newcomers(population.solutions, host)
         self.give_up(self.pending.list_surplus(n), host)
@@ -120,9 +121,10 @@ class Run(RunState[Individual]):
         digests = reader.compute_digests(individuals)
         proposals, pending = self.pending.match(individuals, digests, self.result_count)
 
+        # A result is new if it answers a proposal.
         is_new = np.array([proposal is not None for proposal in proposals])
         if not are_all(is_new):
-            # A result that answers no proposal is new only if the run has never heard of it.
+            # Any other is new only if the run has never heard of it.
             is_newcomer = ~is_new & self._find_unheard(solutions, host)
             set_aside_unfit(self, list(compress(individuals, is_newcomer.tolist())), reader)
             is_new |= is_newcomer
