@@ -102,10 +102,16 @@ class Pending(NamedTuple):
         An individual answers the proposal that holds this very object. A copy or a rebuilt one
         answers the oldest proposal of the same design. One that was never asked for has None.
         """
+        answered, waiting = self._find_answered(individuals, digests)
+        waits = [result_count - one.results_before for one in answered if one is not None]
+        return answered, Pending(waiting, max([self.longest_wait, *waits]))
+
+    def _find_answered(
+        self, individuals: Sequence[object], digests: Digests
+    ) -> tuple[list[Proposal | None], tuple[Proposal, ...]]:
         if list(map(id, individuals)) == [id(one.individual) for one in self.proposals]:
             # This is the usual case, in which all that was asked for comes back at once.
-            wait = result_count - self.proposals[0].results_before
-            return list(self.proposals), Pending((), max(self.longest_wait, wait))
+            return list(self.proposals), ()
         waiting = dict(enumerate(self.proposals))
         places = {id(proposal.individual): place for place, proposal in waiting.items()}
         answered = [waiting.pop(places.get(id(one), -1), None) for one in individuals]
@@ -116,12 +122,7 @@ class Pending(NamedTuple):
             for row, digest in enumerate(digests.tolist()):
                 if answered[row] is None and digest != 0 and places_by_design[digest]:
                     answered[row] = waiting.pop(places_by_design[digest].pop(0))
-        earliest = min(
-            (one.results_before for one in answered if one is not None), default=result_count
-        )
-        return answered, Pending(
-            tuple(waiting.values()), max(self.longest_wait, result_count - earliest)
-        )
+        return answered, tuple(waiting.values())
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("pending", self._asdict())
