@@ -21,6 +21,7 @@ class CarefulEvaluator(Evaluator):
     Without an exception, the problem and its callback see exactly what they see under stock.
     """
 
+    n_eval: int
     rest: Population | None = None
     """The batch that was cut short, without the design that raised."""
 
@@ -37,7 +38,7 @@ class CarefulEvaluator(Evaluator):
         self.rest = None
         batch = list_individuals(pop)
         waiting = [one for one in batch if not is_evaluated(one)]
-        count_before: int = vars(self)["n_eval"]
+        count_before = self.n_eval
         try:
             return super().eval(problem, pop, *args, **kwargs)
         except BaseException:
@@ -55,7 +56,7 @@ class CarefulEvaluator(Evaluator):
             return
         recorder = _Recorder()
         try:
-            with _replace(problem, elementwise_runner=recorder):
+            with _set_temporarily(problem, elementwise_runner=recorder):
                 super()._eval(problem, pop, *args, **kwargs)
         except BaseException:
             if len(recorder.calls) == 1 and recorder.calls[0]:
@@ -72,7 +73,7 @@ class CarefulEvaluator(Evaluator):
             # All designs were finished, so it may have been the problem's callback that raised.
             replaced["callback"] = None
         # If this fails too, the first exception is the one that the user needs to see.
-        with contextlib.suppress(Exception), _replace(problem, **replaced):
+        with contextlib.suppress(Exception), _set_temporarily(problem, **replaced):
             super()._eval(problem, pop[: len(outputs)], *args, **kwargs)
 
 
@@ -96,7 +97,7 @@ class _Recorder:
 
 
 @contextlib.contextmanager
-def _replace(problem: Problem, **attributes: object) -> Iterator[None]:
+def _set_temporarily(problem: Problem, **attributes: object) -> Iterator[None]:
     """Set attributes of a problem for a while, and of any that it wraps in pymoo's manner."""
     problems = [problem]
     while hasattr(problems[-1], "__object__"):

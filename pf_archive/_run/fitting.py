@@ -102,6 +102,7 @@ def judge_history(
 def _judge(
     run: RunState[Individual], individuals: list[Individual], reader: Reader[Individual]
 ) -> Flags:
+    """Set aside those that do not fit, and tell which remain eligible."""
     set_aside_unfit(run, individuals, reader)
     return find_eligible(run, individuals, reader)
 
@@ -124,7 +125,10 @@ def _judge_evaluations(run: RunState[Individual], reader: Reader[Individual]) ->
 def _digest_again(
     run: RunState[Individual], population: list[Individual], reader: Reader[Individual]
 ) -> None:
-    """A digest has the place of an option, which may have moved. Only what is held can follow."""
+    """Digest the run's designs anew, since a digest counts an option by its place in the list.
+
+    That is possible only for the designs of which the run still holds an individual.
+    """
     held = list(population)
     if run.evaluations is not None:
         held += run.evaluations.solutions.individuals.tolist()

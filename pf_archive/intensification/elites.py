@@ -9,18 +9,17 @@ the population stops, and stay spread out while it crowds around its first feasi
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive import _stored
 from pf_archive._arrays import Floats, Indices, draw_below, find_rows
+from pf_archive._framework import Individual
 from pf_archive._front.rows import finite_rows
 from pf_archive._solutions import Solutions
 from pf_archive.intensification.groups import FrontGroup, Group, Parents
 from pf_archive.survival import best_rows
-
-Individual = TypeVar("Individual")
 
 POOL_SIZE = 16
 """Each pool has so many members, and there are so many stepping stones."""
