@@ -94,8 +94,8 @@ class IntensifiedMating(InfillCriterion):
     def attach_to(self, algorithm: Algorithm | None) -> bool:
         """Make sure that an algorithm tells the run its results, and return whether it will.
 
-        It will not if this mating is only a part of its own. It has not so far if it comes from an
-        earlier release's pickle, or was handed this mating ready-made.
+        It cannot if the algorithm's mating is another one, which only calls this. An algorithm that
+        comes from an earlier release's pickle, or was handed this mating, gets its hooks here.
         """
         if algorithm is None or getattr(algorithm, "mating", None) is not self:
             return False

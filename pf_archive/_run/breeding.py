@@ -94,14 +94,14 @@ class Breeder(Generic[Individual]):
         baseline, solutions = None, population.solutions
         if options.share and n and solutions.size:
             baseline = Baseline.from_population(population)
-            solutions = solutions.join(*self._get_elites(solutions, baseline).list_parts())
+            solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
         parents, placer = self._prepare_parents(solutions)
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
 
-        size = (
-            n if options.screen is None else count_candidates(n, searched=search_placer is not None)
-        )
+        size = n
+        if options.screen is not None:
+            size = count_candidates(n, searched=search_placer is not None)
         gate = Gate(size, self._host, placer, self._seen, self._pending)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
@@ -139,7 +139,7 @@ class Breeder(Generic[Individual]):
         digests = self._host.reader.compute_digests(individuals).tolist() if individuals else []
         return Offspring(individuals, digests, [MATING] * len(individuals))
 
-    def _get_elites(self, population: Solutions, baseline: Baseline) -> Elites:
+    def _ensure_elites(self, population: Solutions, baseline: Baseline) -> Elites:
         elites = self.experience.elites
         if elites is None:
             elites = Elites.choose_first(population, baseline.ranges, self._host.reader.copy)

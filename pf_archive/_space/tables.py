@@ -20,7 +20,7 @@ _LABELLED = (Real, str, bytes, tuple, enum.Enum, type, type(None))
 
 
 class NoTable(TypeError):
-    """Some designs cannot be written as a table. Only screening cannot do without one."""
+    """Some designs cannot be written as a table. Only screening needs one."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
