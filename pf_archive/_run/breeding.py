@@ -20,7 +20,7 @@ from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Probe
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
-from pf_archive.intensification.credit import MATING, count_move_children
+from pf_archive.intensification.credit import MATING, limit_moves
 from pf_archive.intensification.elites import Elites
 from pf_archive.intensification.engine import Engine
 from pf_archive.intensification.gate import Gate
@@ -105,7 +105,7 @@ class Breeder(Generic[Individual]):
         gate = Gate(size, self._host, placer, self._seen, self._pending)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
-            limit = count_move_children(size, options.share, baseline.objectives, batch_number - 1)
+            limit = limit_moves(size, options.share, baseline.objectives, batch_number - 1)
             engine = self._build_engine(parents, population, baseline)
             if placer is None:
                 engine.breed_by_operators(gate, limit)

@@ -65,15 +65,23 @@ class Accounts(NamedTuple):
         return _stored.reduce_fields("accounts", self._asdict())
 
 
-def count_move_children(n: int, share: float, objectives: int, batch_number: int) -> int:
-    """Return how many of n children the moves may make. If under one, it is one now and then."""
+class Limit(NamedTuple):
+    """How many children of a batch the moves may make."""
+
+    now: int
+    on_average: float
+    """It differs from `now` only if it is under one. The moves then have a turn now and then."""
+
+
+def limit_moves(n: int, share: float, objectives: int, batch_number: int) -> Limit:
+    """Return how many of n children the moves may make."""
     if objectives > 2:
         share = min(share, _MOST_WIDE_SHARE)
     # The small addend keeps a product such as 0.29 * 100 from being rounded down.
     most = n * share + 1e-9
     if most >= 1:
-        return int(most)
-    return int(most * (batch_number + 1)) - int(most * batch_number)
+        return Limit(int(most), int(most))
+    return Limit(int(most * (batch_number + 1)) - int(most * batch_number), most)
 
 
 def find_least_shares(moves: Iterable[str], violation: Floats) -> dict[str, float]:
@@ -92,7 +100,7 @@ def allot_children(
     accounts: Accounts,
     least_shares: Mapping[str, float],
     n: int,
-    limit: int,
+    limit: Limit,
     stalled: bool,
     rng: np.random.Generator,
 ) -> dict[str, int]:
@@ -103,14 +111,18 @@ def allot_children(
     # A front that has stalled is finished, or a local one. Leads cannot tell, since filling it in
     # still earns. Only redrawing a variable can leave a front that all members lie on.
     if stalled and REDRAW in shares:
+        most_share = limit.on_average / n
         shares = {move: share / 2 for move, share in shares.items()}
-        shares[REDRAW] += max(limit / n - sum(shares.values()), limit / n / 2)
+        shares[REDRAW] += max(most_share - sum(shares.values()), most_share / 2)
 
     total = sum(shares.values())
-    scale = min(n, limit / total) if total else 0
+    scale = min(n, limit.on_average / total) if total else 0
+    # Moves that sit out some batches make up for it when they have their turn.
+    scale *= limit.now / limit.on_average
     # One random offset rounds all shares fairly, as in stochastic universal sampling.
     offset = rng.random()
     edges = [
-        int(min(scale * edge + offset, limit)) for edge in accumulate(shares.values(), initial=0)
+        int(min(scale * edge + offset, limit.now))
+        for edge in accumulate(shares.values(), initial=0)
     ]
     return {move: stop - start for move, (start, stop) in zip(shares, pairwise(edges), strict=True)}

@@ -52,7 +52,7 @@ class Engine(Generic[Individual]):
         self._stalled = stalled
 
     def breed_by_steps(
-        self, gate: Gate[Individual], limit: int, placer: Placer
+        self, gate: Gate[Individual], limit: credit.Limit, placer: Placer
     ) -> dict[int, Probe]:
         """Offer the gate up to `limit` children. Return the probes among them, by their digests."""
         groups = self._form_groups(opaque=False)
@@ -84,7 +84,7 @@ class Engine(Generic[Individual]):
         gate.admit(children, list(compress(names, is_new.tolist())))
         return probes
 
-    def breed_by_operators(self, gate: Gate[Individual], limit: int) -> None:
+    def breed_by_operators(self, gate: Gate[Individual], limit: credit.Limit) -> None:
         """Offer the gate up to `limit` children, where the variables are opaque."""
         groups = self._form_groups(opaque=True)
         offered = self._list_operator_moves()
@@ -112,7 +112,7 @@ class Engine(Generic[Individual]):
         offered: Mapping[str, StepMove | OperatorMove],
         groups: Mapping[Source, Group],
         n: int,
-        limit: int,
+        limit: credit.Limit,
     ) -> dict[str, int]:
         """Return the moves that make any of n children, and how many each makes."""
         names = [name for name, move in offered.items() if move.source in groups]

@@ -54,6 +54,15 @@ def test_a_steady_state_run_gets_its_share_over_generations():
     assert 10 < sum(counts) == sum(counts[4::5]) <= 20
 
 
+def test_the_moves_make_as_many_children_one_by_one_as_in_batches():
+    def advances(child, name):
+        return 0.45, 0.45
+
+    singly = sum(map(made, generations(POPULATION, advances, 600, 1, 0.8).reports.list_all()))
+    at_once = sum(map(made, generations(POPULATION, advances, 6, 100, 0.8).reports.list_all()))
+    assert singly == pytest.approx(at_once, rel=0.07)
+
+
 def test_without_outliers_the_extremes_remain_targets():
     found, none = (
         generations(
