@@ -17,9 +17,6 @@ from pf_archive.archiver import Archiver
 from pf_archive.intensification.credit import Accounts
 from pf_archive.intensification.elites import Elites
 
-_LEAST_STALL = 8
-"""A front has stalled once a whole batch has not advanced it, and at least so many children."""
-
 
 class Results(NamedTuple):
     """What one call of `tell` brought."""
@@ -50,6 +47,7 @@ class Experience(NamedTuple):
     children_since_advance: int = 0
     """How many children have been told since one advanced the front."""
     stalled: bool = False
+    """Whether those are a whole batch, and as many as the population has members."""
     margins: Margins = Margins()
     elites: Elites | None = None
     last_fit: LastFit = LastFit()
@@ -102,7 +100,7 @@ class Experience(NamedTuple):
         return self._replace(
             accounts=self.accounts.add_leads(moves, leads, batch.size, population_size),
             children_since_advance=since_advance,
-            stalled=since_advance >= max(batch.size, _LEAST_STALL),
+            stalled=since_advance >= max(batch.size, population_size),
             margins=self.margins.learn(probes, children, batch.baseline.ranges),
         )
 

@@ -63,6 +63,11 @@ def test_the_moves_make_as_many_children_one_by_one_as_in_batches():
     assert singly == pytest.approx(at_once, rel=0.07)
 
 
+def test_a_few_children_in_small_batches_do_not_stall_a_large_population():
+    assert not generations(POPULATION, fails, POPULATION.size - 1, 1).experience.stalled
+    assert generations(POPULATION, fails, POPULATION.size, 1).experience.stalled
+
+
 def test_without_outliers_the_extremes_remain_targets():
     found, none = (
         generations(
