@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Flags, Floats, Indices, boxed
+from pf_archive._arrays import Flags, Floats, Indices, Numbers, boxed
 from pf_archive._framework import Individual, Reader
+from pf_archive._run.storage import Storage
 from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digest_rows
 
@@ -24,6 +25,8 @@ class Evaluations(NamedTuple):
     """Digests of each design and its values together, by which a result told twice is found."""
     fits: Flags
     """Whether the design may be returned and bred from. One that does not fit only trains."""
+    storage: Storage | None = None
+    """If there is one, the arrays above are views of it."""
 
     @property
     def size(self) -> int:
@@ -39,22 +42,40 @@ class Evaluations(NamedTuple):
         )
 
     def append(self, new: "Evaluations") -> "Evaluations":
+        """It takes time in proportion to the new rows, on average."""
         width = max(self.constraints.shape[1], new.constraints.shape[1])
-        return Evaluations(
-            self.solutions.join(new.solutions),
-            np.concatenate([_widen(self.constraints, width), _widen(new.constraints, width)]),
-            np.concatenate([self.X, new.X]),
-            np.concatenate([self.keys, new.keys]),
-            np.concatenate([self.fits, new.fits]),
+        storage, added = self.storage, new._list_columns(width)
+        if storage is None or not storage.try_append(self.size, added, new.keys):
+            pairs = zip(self._list_columns(width), added, strict=True)
+            joined = [np.concatenate(pair) for pair in pairs]
+            storage = Storage(joined, np.concatenate([self.keys, new.keys]))
+        individuals, values, violation, constraints, X, keys, fits = storage.view(
+            self.size + new.size
         )
+        solutions = Solutions(individuals, values, violation)
+        return Evaluations(solutions, constraints, X, keys, fits, storage)
+
+    def contains(self, keys: Digests) -> Flags:
+        if self.storage is None:
+            return np.isin(keys, self.keys)
+        return self.storage.contains(keys, self.size)
+
+    def mark_fitting(self, fits: Flags) -> "Evaluations":
+        return self._replace(fits=fits, storage=None)
 
     def encode_again(self, reader: Reader[Individual]) -> "Evaluations":
         """Return the table for a space that has changed, in which an option may have moved."""
         X = _encode_for(self, self.solutions, reader)
-        return self._replace(X=X, keys=_make_keys(X, self.solutions))
+        return self._replace(X=X, keys=_make_keys(X, self.solutions, reader), storage=None)
+
+    def _list_columns(self, constraint_count: int) -> list[Numbers]:
+        constraints = _widen(self.constraints, constraint_count)
+        return [*self.solutions, constraints, self.X, self.keys, self.fits]
 
     def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("evaluations", self._asdict())
+        fields = self._asdict()
+        del fields["storage"]
+        return _stored.reduce_fields("evaluations", fields)
 
 
 def append_results(
@@ -64,7 +85,8 @@ def append_results(
     individuals = new.individuals.tolist()
     X = _encode_for(table, new, reader)
     copies = new._replace(individuals=boxed([reader.copy(one) for one in individuals]))
-    rows = Evaluations(copies, reader.read_constraints(individuals), X, _make_keys(X, new), fits)
+    keys = _make_keys(X, new, reader)
+    rows = Evaluations(copies, reader.read_constraints(individuals), X, keys, fits)
     return rows if table is None else table.append(rows)
 
 
@@ -74,7 +96,7 @@ def find_in_table(
     """Tell for which solutions the table has a row with the same design and the same values."""
     if table is None:
         return np.zeros(solutions.size, dtype=np.bool_)
-    return np.isin(_make_keys(_encode_for(table, solutions, reader), solutions), table.keys)
+    return table.contains(_make_keys(_encode_for(table, solutions, reader), solutions, reader))
 
 
 def _encode_for(
@@ -84,8 +106,12 @@ def _encode_for(
     return reader.space.encode_each(designs, None if table is None else table.X.shape[1])
 
 
-def _make_keys(X: Floats, solutions: Solutions) -> Digests:
-    return digest_rows(np.nan_to_num(np.hstack([X, solutions.values])))
+def _make_keys(X: Floats, solutions: Solutions, reader: Reader[Individual]) -> Digests:
+    keys = digest_rows(np.nan_to_num(np.hstack([X, solutions.values])))
+    has_no_row = np.isnan(X[:, 0])
+    if has_no_row.any():
+        keys[has_no_row] ^= reader.compute_digests(solutions.individuals[has_no_row].tolist())
+    return keys
 
 
 def _widen(table: Floats, width: int) -> Floats:

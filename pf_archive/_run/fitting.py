@@ -119,7 +119,7 @@ def _judge_elites(run: RunState[Individual], reader: Reader[Individual]) -> None
 def _judge_evaluations(run: RunState[Individual], reader: Reader[Individual]) -> None:
     if run.evaluations is not None:
         fits = _judge(run, run.evaluations.solutions.individuals.tolist(), reader)
-        run.evaluations = run.evaluations._replace(fits=fits)
+        run.evaluations = run.evaluations.mark_fitting(fits)
 
 
 def _digest_again(
