@@ -39,6 +39,11 @@ def find_rows(flags: Flags) -> Indices:
     return flags.nonzero()[0]
 
 
+def thin_evenly(rows: Indices, count: int) -> Indices:
+    """Return so many of the rows at even steps, or all if there are no more."""
+    return rows if len(rows) <= count else rows[np.arange(count) * len(rows) // count]
+
+
 def are_all(flags: Flags) -> bool:
     """As `flags.all()`, which takes several times as long for a few."""
     return bool(np.count_nonzero(flags) == flags.size)

@@ -25,6 +25,21 @@ DEFAULT_SHARE = 0.8
 """The default of `share` leaves the framework's own mating the fifth that it needs."""
 
 
+class Estimate(NamedTuple):
+    """What a noisy run has found of one design."""
+
+    values: Floats
+    """The expected objective values, all minimised."""
+    errors: Floats
+    """Their standard errors."""
+    samples: int
+    """How many of its evaluations have succeeded."""
+    violation: float
+    """It is infinite if the design has failed. Then there are no values."""
+    constraints: Floats | None
+    """The expected values of what `Reader.read_constraints` gives, or None if they are exact."""
+
+
 class Reader(Protocol[Individual]):
     """Reads, copies and labels individuals."""
 
@@ -47,6 +62,12 @@ class Reader(Protocol[Individual]):
 
     def copy(self, individual: Individual) -> Individual:
         """Return an independent copy, with the results of its evaluation."""
+
+    def copy_unevaluated(self, individual: Individual) -> Individual:
+        """Return the same design, to be evaluated once more."""
+
+    def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
+        """Return a copy that holds the estimate in place of its own measurement."""
 
     def label(self, child: Individual, move: str) -> None:
         """Let the user see on a child which move made it."""
@@ -118,11 +139,17 @@ class Options(NamedTuple):
     avoid_repeats: bool = True
     always_gate: bool = False
     """Whether offspring pass the gate even if there are neither moves nor screening."""
+    noise: bool = False
+
+    @property
+    def keeps_table(self) -> bool:
+        """Whether the run keeps every result. Otherwise its memory stays bounded."""
+        return self.screen is not None or self.noise
 
     @property
     def is_stock(self) -> bool:
         """Whether the offspring are left to the framework altogether."""
-        return self.share == 0 and self.screen is None and not self.always_gate
+        return self.share == 0 and not self.keeps_table and not self.always_gate
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Flags, Floats, Indices, Numbers
-from pf_archive._framework import DEFAULT_SHARE, Host, Options, check_options
+from pf_archive._framework import DEFAULT_SHARE, Estimate, Host, Options, check_options
 from pf_archive._front.rows import finite_rows
 from pf_archive._ranking import Marks, Ranking
 from pf_archive._run.fitting import find_eligible, judge_history, keep_eligible

@@ -21,6 +21,8 @@ _BUILDERS = {
     "digest set": "_space.digests.DigestSet",
     "elites": "intensification.elites.Elites",
     "evaluations": "_run.evaluations.Evaluations",
+    "estimates": "_noise.estimates.Estimates",
+    "expectations": "_noise.model.Expectations",
     "experience": "_run.experience.Experience",
     "faced weights": "_front.weights.WeightsInUserSenses",
     "history": "_run.history.History",
@@ -28,15 +30,19 @@ _BUILDERS = {
     "last fit": "_screening.model.LastFit",
     "margins": "_space.margins.Margins",
     "marks": "_ranking.Marks",
+    "noise model": "_noise.model.NoiseModel",
     "pending": "_run.pending.Pending",
     "prediction": "_screening.trust.Prediction",
     "probe": "_space.margins.Probe",
     "proposal": "_run.pending.Proposal",
+    "regression": "_noise.regression.Regression",
     "reports": "_run.reports.restore_log",
     "results": "_run.experience.Results",
     "run": "_run.run.Run",
     "solutions": "_solutions.Solutions",
+    "tallies": "_noise.tallies.Tallies",
     "trust": "_screening.trust.Trust",
+    "tuning": "_noise.tuning.Tuning",
 }
 """For each kind, what builds it from its fields, given as keywords."""
 

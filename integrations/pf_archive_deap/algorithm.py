@@ -59,6 +59,7 @@ def eaKCenter(
     capacity: int | None = None,
     state: KCenterState | None = None,
     screen: Screen = False,
+    noise: bool = False,
 ) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
@@ -67,8 +68,8 @@ def eaKCenter(
     Ordinary offspring are made as by `varOr`, except that parents win a crowded tournament, a
     crossed child is also mutated with probability `mutpb`, and a repeat is changed again.
 
-    `toolbox.select` is not used. It trusts old evaluations, so on a noisy or dynamic problem use
-    `eaMuPlusLambda` with `selKCenter` instead.
+    `toolbox.select` is not used. It trusts old evaluations. So on a noisy problem pass
+    ``noise=True``, and on one that changes over time use `eaMuPlusLambda` with `selKCenter`.
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
@@ -81,10 +82,15 @@ def eaKCenter(
         state: A `KCenterState` that holds the run's memory. With one from an earlier call, the
             run goes on for `ngen` more generations.
         screen: As in `varIntensify`. The logbook then has a column `accuracy`.
+        noise: For problems that give another result each time: measure some designs again, and
+            work on estimates of the expected values. The population's `fitness.values` are then
+            estimates, with the standard errors `fitness.errors` and the count `fitness.samples`.
+            The hall of fame is filled anew from each population, and the logbook has the columns
+            `repeats` and `noise`.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
     arguments = Arguments(
-        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
+        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen, noise
     )
     if not checks.flag("intensify", intensify):
         arguments.share = 0
@@ -95,11 +101,18 @@ def eaKCenter(
     is_screened = arguments.screen is not None
     if is_screened:
         require_table(population)
+    if arguments.noise and has_own_dominance(population):
+        raise TypeError(
+            "noise=True compares estimates of the objective values, so it cannot follow a fitness "
+            "with a dominates of its own; remove that method, or use selKCenter"
+        )
 
     logbook = tools.Logbook()
     logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
     if is_screened:
         logbook.header.append("accuracy")
+    if arguments.noise:
+        logbook.header += ["repeats", "noise"]
     if stats is not None:
         logbook.header += stats.fields
 
@@ -107,6 +120,8 @@ def eaKCenter(
         columns = {} if stats is None else stats.compile(population)
         if is_screened:
             columns = {"accuracy": None if report is None else report.accuracy, **columns}
+        if arguments.noise:
+            columns = {**_describe_noise(report), **columns}
         logbook.record(
             gen=state.generation,
             nevals=nevals,
@@ -128,6 +143,14 @@ def eaKCenter(
         nevals = loop.run_generation()
         log(nevals, state._run.reports.latest)
     return population, logbook
+
+
+def _describe_noise(report: Report | None) -> dict[str, object]:
+    if report is None or report.noise is None:
+        return {"repeats": 0, "noise": None}
+    # A logbook prints all digits of the numbers in a tuple.
+    rounded = tuple(float(f"{deviation:.3g}") for deviation in report.noise)
+    return {"repeats": report.repeats, "noise": rounded}
 
 
 class _Loop:
@@ -169,6 +192,10 @@ class _Loop:
         with self._keep_results_on_error(run, unevaluated, population, host):
             self._evaluate(unevaluated, population)
             run.tell(unevaluated, host)
+            if host.options.noise and (run.unreported or not run.is_underway):
+                # The population has to hold estimates, even if no generation follows.
+                population = run.select_entrants(read_solutions(population), host)
+                self._show_estimates(population)
             # An earlier call that was cut short may have left results without a report.
             run.catch_up(read_solutions(population), host)
             run.is_underway = True
@@ -194,7 +221,7 @@ class _Loop:
             alive = (
                 keep_eligible(run, self._population + offspring, host.reader) or self._population
             )
-            entrants = run.history.select_entrants(read_solutions(alive), host.reader.copy)
+            entrants = run.select_entrants(read_solutions(alive), host)
             if has_own_dominance(alive):
                 # The history knows only objective values, so it cannot follow the user's fronts.
                 entrants = alive
@@ -202,6 +229,9 @@ class _Loop:
             chosen = select_and_mark(entrants, self._mu, archiver)
             survivors = read_solutions([entrants[row] for row in chosen.rows.tolist()])
             run.marks = Marks(survivors.values, chosen.crowding, chosen.isolated)
+
+            if host.options.noise:
+                self._show_estimates(survivors.individuals.tolist())
 
             run.finish_generation(survivors, host)
             self._population[:], self._state._run = survivors.individuals, run
@@ -229,8 +259,14 @@ class _Loop:
                     "get copies. Set it in a map of your own from what they return, or use a "
                     "penalty"
                 )
-        if self._halloffame is not None:
+        if self._halloffame is not None and not self._arguments.noise:
             self._halloffame.update(everyone)
+
+    def _show_estimates(self, population: list[Individual]) -> None:
+        """Fill the hall of fame anew. It would otherwise keep the luckiest values of all time."""
+        if self._halloffame is not None:
+            self._halloffame.clear()
+            self._halloffame.update(population)
 
     @contextmanager
     def _keep_results_on_error(
@@ -251,7 +287,7 @@ class _Loop:
             if evaluated := list(filter(is_evaluated, batch)):
                 run.give_up(batch, host)
                 self._population[:], self._state._run = population, run
-                if self._halloffame is not None:
+                if self._halloffame is not None and not self._arguments.noise:
                     # It may be what raised, and the first exception is the one to be seen.
                     with suppress(Exception):
                         self._halloffame.update(evaluated)

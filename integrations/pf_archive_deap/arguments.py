@@ -28,6 +28,7 @@ class Arguments:
     vectors: Vectors
     eliminate_duplicates: bool
     screen: Screen
+    noise: bool = False
 
     def __post_init__(self) -> None:
         self.lambda_ = checks.count("lambda_", self.lambda_)
@@ -43,6 +44,7 @@ class Arguments:
         elif self.vectors is not None:
             self.vectors = _check_bounds(self.vectors)
         checks.flag("eliminate_duplicates", self.eliminate_duplicates)
+        self.noise = checks.flag("noise", self.noise)
         self.screen = check_screen(self.screen)
 
 

@@ -26,13 +26,16 @@ def choose_clone(toolbox: base.Toolbox) -> Clone:
 def copy_with_results(individual: Individual, clone: Clone = copy.deepcopy) -> Individual:
     """Clone an individual, and give the clone whatever of the evaluation it has lost.
 
-    DEAP's own cloning drops a violation, and a user's may drop the values too.
+    DEAP's own cloning drops a violation and an estimate's errors, and a user's may drop the
+    values too.
     """
     twin, fitness = clone(individual), individual.fitness
     if not twin.fitness.wvalues:
         twin.fitness.wvalues = fitness.wvalues
     if hasattr(fitness, "constraint_violation"):
         twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
+    if hasattr(fitness, "errors") and hasattr(fitness, "samples"):
+        twin.fitness.errors, twin.fitness.samples = fitness.errors, fitness.samples
     return twin
 
 

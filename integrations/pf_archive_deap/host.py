@@ -30,6 +30,7 @@ def build_host(
         has_custom_operator=arguments.operator is not None,
         avoid_repeats=bool(arguments.eliminate_duplicates),
         always_gate=always_gate,
+        noise=arguments.noise,
     )
     return Host(
         DeapReader(list(population), arguments, known, clone),

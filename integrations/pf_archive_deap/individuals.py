@@ -34,6 +34,16 @@ def read_violation(individual: Individual) -> float:
     return 0.0 if amounts is None else float(np.maximum(amounts, 0).sum())
 
 
+def read_constraint_entries(individuals: Sequence[Individual]) -> Floats:
+    """Return each `constraint_violation` as a row, with 0 for an entry that it lacks."""
+    given = [getattr(one.fitness, "constraint_violation", None) for one in individuals]
+    rows = [np.ravel(() if amounts is None else amounts) for amounts in given]
+    table = np.zeros((len(rows), max(map(len, rows))))
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
+
+
 def is_evaluated(individual: Individual) -> bool:
     # DEAP leaves a violator without values.
     return bool(individual.fitness.valid) or read_violation(individual) != 0

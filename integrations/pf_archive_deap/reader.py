@@ -11,6 +11,7 @@ from pf_archive._host import (
     REAL,
     UNKNOWN_SPACE,
     Digests,
+    Estimate,
     Flags,
     Floats,
     Space,
@@ -82,10 +83,31 @@ class DeapReader:
         return digest_designs(designs, ignored=type(individuals[0].fitness))
 
     def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
+        if self._arguments.noise:
+            # Only with their signs can the entries count by their expected values.
+            return fitnesses.read_constraint_entries(individuals)
         return np.array([[fitnesses.read_violation(individual)] for individual in individuals])
 
     def copy(self, individual: Individual) -> Individual:
         return copy_with_results(individual, self._clone)
+
+    def copy_unevaluated(self, individual: Individual) -> Individual:
+        twin = self._clone(individual)
+        del twin.fitness.values
+        return twin
+
+    def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
+        twin = self.copy(individual)
+        fitness = twin.fitness
+        fitness.errors, fitness.samples = tuple(estimate.errors.tolist()), estimate.samples
+        if estimate.violation == np.inf:
+            return twin
+        # DEAP maximises the weighted values, and leaves a violator without any.
+        weighted = -np.abs(fitness.weights) * estimate.values
+        fitness.wvalues = () if estimate.violation else tuple(weighted.tolist())
+        if estimate.constraints is not None and hasattr(fitness, "constraint_violation"):
+            fitness.constraint_violation = tuple(np.nan_to_num(estimate.constraints).tolist())
+        return twin
 
     def label(self, child: Individual, move: str) -> None:
         child.fitness.intensified = move

@@ -39,14 +39,15 @@ class KCenterState:
 
     @property
     def evaluations(self) -> list[Individual]:
-        """With `screen`, all that the run has evaluated, in order. An evaluated start comes first.
+        """With `screen` or `noise`, all that the run has evaluated, in order.
 
-        They are the run's own copies: clone one before you change it.
+        An evaluated start comes first. They are the run's own copies: clone one before you change
+        it. Those of a noisy run hold the measurements themselves, with one individual for each.
         """
         run = self._run
         has_begun = run.latest_batch is not None or run.history is not None
         if has_begun and run.evaluations is None:
-            raise AttributeError("this run keeps no evaluations; pass screen=True")
+            raise AttributeError("this run keeps no evaluations; pass screen=True or noise=True")
         return run.list_evaluations(is_evaluated)
 
     def __getstate__(self) -> dict[str, Any]:

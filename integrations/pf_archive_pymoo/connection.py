@@ -49,6 +49,7 @@ class Connection(NamedTuple):
             avoid_repeats=avoids_repeats(mating, algorithm),
             # The share is None if `intensify` was never called. A share of 0 asks for stock.
             always_gate=settings.share is None,
+            noise=bool(settings.noise),
         )
         return Host(
             reader,
@@ -66,9 +67,6 @@ class Connection(NamedTuple):
         keywords = {"algorithm": algorithm, "random_state": rng}
         call = MatingCall(algorithm.problem, pop, algorithm.n_offsprings, keywords)
         return self.build_host(call, sample)
-
-    def build_reader(self, algorithm: Algorithm, sample: Sequence[Individual]) -> PymooReader:
-        return PymooReader(algorithm.problem, algorithm, self.mating, self.settings, sample)
 
     def complete_migration(self, algorithm: Algorithm) -> None:
         """Do for a run from an earlier format's pickle what only its algorithm can."""

@@ -84,6 +84,7 @@ def intensify(
         operator=before.operator if operator is None else operator,
         vectors=before.vectors if vectors is None else checks.flag("vectors", vectors),
         screen=before.screen if screen is None else check_screen(screen),
+        noise=before.noise,
     )
     algorithm.mating = IntensifiedMating(mating, settings, run)
     add_hooks(algorithm)
@@ -104,15 +105,17 @@ def intensification_reports(algorithm: Algorithm) -> list[Report]:
 
 
 def evaluations(algorithm: Algorithm) -> Population:
-    """Copies of all that a screened run has evaluated, in order; pass ``result.algorithm``.
+    """Copies of all that a screened or noisy run has evaluated; pass ``result.algorithm``.
 
-    An evaluated start comes first. Failed evaluations are there too.
+    They are in order, and an evaluated start comes first. Failed evaluations are there too. Those
+    of a noisy run hold the measurements themselves, with one individual for each.
     """
     run = _find_run(algorithm)
-    if run is None or algorithm.mating.connection.settings.screen is None:
+    settings = Settings() if run is None else algorithm.mating.connection.settings
+    if run is None or (settings.screen is None and not settings.noise):
         raise TypeError(
             f"this {type(algorithm).__name__} keeps no evaluations; pass the result.algorithm of a "
-            "run with screen=True"
+            "run with screen=True or noise=True"
         )
     return make_population(list(map(copy_individual, run.list_evaluations(is_evaluated))))
 

@@ -35,14 +35,22 @@ from pf_archive_pymoo.settings import Settings
 from pf_archive_pymoo.survival import KCenterSurvival
 
 _OWN_SURVIVAL = "KCenterNSGA2 brings its own survival; to change who is kept, pass archiver= alone"
+_NO_TOLERANCE = (
+    "noise=True tolerates no violation: a design is feasible only if its expected constraints "
+    "hold, whatever cv_eps allows. Put the tolerance into the constraints themselves"
+)
+_NO_ARCHIVE = (
+    "noise=True takes no archive=, since pymoo would fill it with the luckiest measurements; "
+    "result.archive holds the estimated front without it"
+)
 
 
 class KCenterNSGA2(RunHooks, NSGA2):
     """NSGA-II whose population is chosen from every non-dominated solution seen so far.
 
-    It trusts old evaluations, so on a noisy or dynamic problem use
-    ``NSGA2(survival=KCenterSurvival())`` instead. On a problem with ``vars=`` its default operators
-    are pymoo's mixed ones. It takes the arguments of `NSGA2`, and:
+    It trusts old evaluations. So on a noisy problem pass ``noise=True``, and on one that changes
+    over time use ``NSGA2(survival=KCenterSurvival())`` instead. On a problem with ``vars=`` its
+    default operators are pymoo's mixed ones. It takes the arguments of `NSGA2`, and:
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
@@ -52,6 +60,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
             algorithm.
         vectors, screen: As in `intensify`.
         capacity: The most solutions to remember; by default no limit.
+        noise: For problems that give another result each time: measure some designs again, and
+            work on estimates of the expected values. `F` and `G` of the results are then
+            estimates, with the standard errors `F_error` and the count `n_samples`.
 
     Attributes:
         whole_front: The run's memory, a `KCenterArchive` of `pop_size` representatives. It starts
@@ -70,6 +81,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         vectors: bool | None = None,
         capacity: int | None = None,
         screen: Screen = False,
+        noise: bool = False,
         **kwargs: Any,
     ) -> None:
         names = ("sampling", "selection", "crossover", "mutation", "survival", "output")
@@ -89,6 +101,10 @@ class KCenterNSGA2(RunHooks, NSGA2):
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
         share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
+        if checks.flag("noise", noise):
+            self.mating = IntensifiedMating(
+                require_mating(self, self.mating), Settings(noise=True), self._run
+            )
         if share or check_screen(screen) is not None:
             intensification.intensify(self, share=share, vectors=vectors, screen=screen)
 
@@ -99,11 +115,13 @@ class KCenterNSGA2(RunHooks, NSGA2):
 
     @mating.setter
     def mating(self, mating: InfillCriterion) -> None:
-        intensified = (
-            mating if isinstance(mating, IntensifiedMating) else self.__dict__.get("mating")
-        )
+        before = self.__dict__.get("mating")
+        intensified = mating if isinstance(mating, IntensifiedMating) else before
         if isinstance(intensified, IntensifiedMating):
             settings = intensified.connection.settings
+            if isinstance(before, IntensifiedMating):
+                # Noise belongs to the algorithm, whichever mating it has.
+                settings = settings._replace(noise=before.connection.settings.noise)
             mating = IntensifiedMating(require_mating(self, mating), settings, self._run)
         self.__dict__["mating"] = mating
 
@@ -128,19 +146,30 @@ class KCenterNSGA2(RunHooks, NSGA2):
         finally:
             self.__dict__["mating"] = mating
 
+    def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        if self.get_run_connection().settings.noise:
+            self._advance(infills, **kwargs)
+        else:
+            super()._initialize_advance(infills, **kwargs)
+
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         """Choose the next population from the history, where NSGA-II has parents and children."""
         members = list_individuals(self.pop) + list_individuals(infills)
-        reader = self.get_run_connection().build_reader(self, members)
-        alive = reader.read_solutions(members)
-        entrants = self.whole_front._history.select_entrants(alive, reader.copy)
+        connection = self.get_run_connection()
+        host = connection.build_host_for(self, members)
+        alive = host.reader.read_solutions(members)
+        entrants = connection.run.select_entrants(alive, host)
         if self.archive is self.whole_front:
             # pymoo is about to offer the infills to its archive, which is the history itself.
             self.whole_front._already_recorded = infills
         # Violators that pymoo tolerates for now compete too, but are not remembered.
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         if len(violators):
-            entrants += violators[read_tolerated_violations(violators.tolist()) == 0].tolist()
+            tolerated = violators[read_tolerated_violations(violators.tolist()) == 0].tolist()
+            if not host.options.noise:
+                entrants += tolerated
+            elif tolerated:
+                connection.run.warn(_NO_TOLERANCE)
         # `KCenterSurvival` calls `survival.survive`, and writes the marks on the survivors.
         self.pop = self.survival.do(
             self.problem,
@@ -169,9 +198,11 @@ class KCenterNSGA2(RunHooks, NSGA2):
         super()._connect_run()
         if self.archive is None:
             self.archive = self.whole_front
+        connection = self.get_run_connection()
+        if connection.settings.noise and self.archive is not self.whole_front:
+            raise TypeError(_NO_ARCHIVE)
         history = self.whole_front._history
         history.adopt_settings(size, archiver, history.archive.capacity)
-        connection = self.get_run_connection()
         connection.run.history = history
         return connection
 

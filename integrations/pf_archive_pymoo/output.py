@@ -1,5 +1,6 @@
 """The columns that `KCenterNSGA2` adds to pymoo's table."""
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.util.display.column import Column
 from pymoo.util.display.multi import MultiObjectiveOutput
@@ -8,7 +9,10 @@ from pf_archive_pymoo.individuals import read_solutions
 
 
 class KCenterOutput(MultiObjectiveOutput):
-    """Adds the memory's size, how closely the population covers it, and the isolated points."""
+    """Adds the memory's size, how closely the population covers it, and the isolated points.
+
+    With ``noise=True`` it also adds the standard deviation of a measurement, for each objective.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -19,6 +23,10 @@ class KCenterOutput(MultiObjectiveOutput):
     def initialize(self, algorithm: Algorithm) -> None:
         super().initialize(algorithm)
         self.columns += [self.n_archive, self.radius, self.n_isolated]
+        if algorithm.get_run_connection().settings.noise:
+            self.columns.append(
+                Column("noise", width=8 * algorithm.problem.n_obj, func=_format_noise)
+            )
 
     def update(self, algorithm: Algorithm) -> None:
         super().update(algorithm)
@@ -28,3 +36,11 @@ class KCenterOutput(MultiObjectiveOutput):
         self.n_archive.set(size)
         self.radius.set(history.measure_radius(population) if size else None)
         self.n_isolated.set(int(algorithm.pop.get("isolated").sum()))
+
+
+def _format_noise(algorithm: Algorithm) -> str | None:
+    """Fill the column. Stored runs name this function, so it keeps its name."""
+    report = algorithm.get_run_connection().run.reports.latest
+    if report is None or np.isnan(report.noise).all():
+        return None
+    return " ".join(f"{deviation:.2g}" for deviation in report.noise)

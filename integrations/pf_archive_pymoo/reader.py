@@ -10,7 +10,15 @@ from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.problem import Problem
 
-from pf_archive._host import Digests, Floats, Solutions, Space, digest_designs, stack_numbers
+from pf_archive._host import (
+    Digests,
+    Estimate,
+    Floats,
+    Solutions,
+    Space,
+    digest_designs,
+    stack_numbers,
+)
 from pf_archive_pymoo import individuals as pymoo_individuals
 from pf_archive_pymoo import variables
 from pf_archive_pymoo.individuals import Config
@@ -72,12 +80,36 @@ class PymooReader:
         if not rows.size:
             return rows
         for row, individual in zip(rows, individuals, strict=True):
-            rules = individual.config if self._final_rules is None else self._final_rules
+            rules = self._get_rules(individual)
             G = _read_outputs(individual.G, problem.n_ieq_constr) - rules["cv_ieq"].get("eps", 0.0)
             H = _read_outputs(individual.H, problem.n_eq_constr)
             tolerance = rules["cv_eq"].get("eps", 0.0)
             row[:] = np.concatenate([G, H - tolerance, -H - tolerance])
         return rows
+
+    def copy_unevaluated(self, individual: Individual) -> Individual:
+        (twin,) = pymoo_individuals.make_individuals([self.copy(individual)._X])
+        return twin
+
+    def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
+        twin = self.copy(individual)
+        twin.data.update(F_error=estimate.errors.copy(), n_samples=estimate.samples)
+        if estimate.violation == np.inf:
+            return twin
+        twin.F = estimate.values.copy()
+        if estimate.constraints is None:
+            return twin
+        if np.isnan(estimate.constraints).all():
+            # The user gives the violation itself, or there are no constraints.
+            twin.CV = np.array([estimate.violation])
+            return twin
+        # This undoes what `read_constraints` does.
+        inequalities, equalities = np.split(estimate.constraints, [self._problem.n_ieq_constr])
+        above, below = np.split(equalities, 2)
+        twin.G = inequalities + self._get_rules(individual)["cv_ieq"].get("eps", 0.0)
+        twin.H = (above - below) / 2
+        twin.CV = None
+        return twin
 
     def label(self, child: Individual, move: str) -> None:
         child.data["intensified"] = move
@@ -93,6 +125,10 @@ class PymooReader:
                 individual if design is individual.X else self.copy(individual).set("X", design)
             )
         return restored
+
+    def _get_rules(self, individual: Individual) -> Config:
+        rules: Config = individual.config if self._final_rules is None else self._final_rules
+        return rules
 
 
 def _read_outputs(outputs: Floats | None, count: int) -> Floats:

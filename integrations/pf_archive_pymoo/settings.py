@@ -26,6 +26,8 @@ class Settings(NamedTuple):
     operator: Operator | None = None
     vectors: bool | None = None
     screen: Screen = None
+    noise: bool | None = None
+    """Only `KCenterNSGA2` sets it, since the survivors have to be chosen on estimates."""
 
 
 def get_repair(mating: InfillCriterion, algorithm: Algorithm | None) -> Repair:

@@ -7,12 +7,13 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive._framework import Host, Individual
+from pf_archive._framework import Host, Individual, Reader
 from pf_archive._front.order import find_feasible_front
 from pf_archive._ranking import Ranking
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience
 from pf_archive._run.pending import Batch, Proposal
+from pf_archive._screening.model import LastFit
 from pf_archive._screening.screen import Screener, count_candidates
 from pf_archive._screening.trust import Prediction
 from pf_archive._solutions import Solutions, measure_ranges
@@ -41,6 +42,14 @@ class Offspring(Generic[Individual]):
     """This and the following are as in `pending.Batch`."""
     opaque: bool = True
     model_baseline: Baseline | None = None
+
+    @classmethod
+    def describe(
+        cls, individuals: list[Individual], reader: Reader[Individual]
+    ) -> "Offspring[Individual]":
+        """Describe individuals that the framework has made by itself."""
+        digests = reader.compute_digests(individuals).tolist() if individuals else []
+        return cls(individuals, digests, [MATING] * len(individuals))
 
     def propose(
         self, number: int, isolated: int, result_count: int
@@ -134,11 +143,6 @@ class Breeder(Generic[Individual]):
         gate.accept_repeats(gate.admit_with_changes(gate.build_children(X, parents)))
         return Offspring(gate.children, gate.digests, gate.moves)
 
-    def describe(self, individuals: list[Individual]) -> Offspring[Individual]:
-        """Describe individuals that the framework has made by itself."""
-        digests = self._host.reader.compute_digests(individuals).tolist() if individuals else []
-        return Offspring(individuals, digests, [MATING] * len(individuals))
-
     def _ensure_elites(self, population: Solutions, baseline: Baseline) -> Elites:
         elites = self.experience.elites
         if elites is None:
@@ -190,11 +194,15 @@ class Breeder(Generic[Individual]):
             screener = Screener(gate, self._host, placer, DigestSet(), DigestSet())
         else:
             screener = Screener(gate, self._host, placer, self._seen, self._pending)
+        last_fit = self.experience.last_fit
+        if self._host.options.noise:
+            # The rows of a table of estimates come and go, so the model picks among them all.
+            last_fit = LastFit(parameters=last_fit.parameters)
         rows, predictions, fit = screener.choose(
             n,
             self.experience.trust.share,
             evaluations,
-            self.experience.last_fit,
+            last_fit,
             population.solutions.individuals.tolist(),
             expected,
             warn,

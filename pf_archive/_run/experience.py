@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _stored
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Floats, Indices
 from pf_archive._framework import Host, Individual
 from pf_archive._run.pending import Batch, Proposal
 from pf_archive._screening.model import LastFit
@@ -24,6 +24,8 @@ class Results(NamedTuple):
     solutions: Solutions
     proposals: list[Proposal | None]
     """The proposal that each row answers, or None if the run never asked for it."""
+    designs: Indices | None = None
+    """In a noisy run, each row's design, until its estimate has replaced the measurement."""
 
     @property
     def answers_proposals(self) -> bool:
@@ -31,8 +33,10 @@ class Results(NamedTuple):
 
     def split_by_batch(self) -> Iterator[tuple[Solutions, list[Proposal]]]:
         """Yield the children of each batch, with their proposals."""
-        answered = [proposal for proposal in self.proposals if proposal is not None]
-        numbers = np.array([-1 if one is None else one.batch.number for one in self.proposals])
+        # A design that is measured again is nobody's child.
+        bred = [one if one is not None and one.repeats is None else None for one in self.proposals]
+        answered = [proposal for proposal in bred if proposal is not None]
+        numbers = np.array([-1 if one is None else one.batch.number for one in bred])
         for number in sorted(set(numbers.tolist()) - {-1}):
             proposals = [proposal for proposal in answered if proposal.batch.number == number]
             yield self.solutions.keep(numbers == number), proposals
@@ -76,7 +80,10 @@ class Experience(NamedTuple):
                 for proposal, lead in zip(proposals, leads.tolist(), strict=True):
                     gains[proposal.move] = gains.get(proposal.move, 0.0) + lead
 
-        if results and self.elites is not None and latest_batch.baseline is not None:
+        # A noisy run chooses its elites anew whenever its estimates change.
+        has_elites = self.elites is not None and not host.options.noise
+        if results and has_elites and latest_batch.baseline is not None:
+            assert self.elites is not None
             first, *others = (told.solutions for told in results)
             elites = self.elites.renew(
                 first.join(*others, survivors),

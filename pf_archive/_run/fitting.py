@@ -74,6 +74,7 @@ def follow_space(
     if run.space_signature is not None:
         set_aside_unfit(run, population + run.pending.list_individuals(), reader)
         _judge_elites(run, reader)
+        _renew_inputs_of_estimates(run, reader)
         _judge_evaluations(run, reader)
         if run.history is not None:
             judge_history(run, run.history, reader)
@@ -94,8 +95,9 @@ def judge_history(
         is_back = find_eligible(run, waiting, reader)
         history.offer(reader.read_solutions(waiting).keep(is_back), reader.copy)
         history.left_out += compress(waiting, ~is_back)
-    if run.evaluations is not None:
-        # With a table, even a design returns that only an unfit one had dominated.
+    if run.evaluations is not None and run.estimates is None:
+        # With a table, even a design returns that only an unfit one had dominated. A noisy run
+        # finds those at its next survival.
         history.offer(run.evaluations.solutions.keep(run.evaluations.fits), reader.copy)
 
 
@@ -120,6 +122,12 @@ def _judge_evaluations(run: RunState[Individual], reader: Reader[Individual]) ->
     if run.evaluations is not None:
         fits = _judge(run, run.evaluations.solutions.individuals.tolist(), reader)
         run.evaluations = run.evaluations.mark_fitting(fits)
+
+
+def _renew_inputs_of_estimates(run: RunState[Individual], reader: Reader[Individual]) -> None:
+    if run.estimates is not None and run.evaluations is not None:
+        individuals = run.evaluations.solutions.individuals[run.estimates.tallies.rows]
+        run.estimates = run.estimates.forget_inputs(reader.compute_digests(individuals.tolist()))
 
 
 def _digest_again(

@@ -121,6 +121,13 @@ class History(Generic[Individual]):
         self.archive._offer(held.points[wanted], held.payloads()[wanted], lambda copied: copied)
         self.recorded = frozenset()
 
+    def replace_front(self, solutions: Solutions) -> None:
+        """Hold these very individuals in place of all others, as when estimates have changed."""
+        old = self.archive
+        self.archive = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
+        self.least_violator, self.least_violation = None, np.inf
+        self.offer(solutions, lambda individual: individual)
+
     def measure_radius(self, population: Solutions) -> float:
         """Return how closely the population covers the front."""
         living = population.values[population.violation == 0]

@@ -49,6 +49,8 @@ class Proposal(NamedTuple):
     prediction: Prediction | None = None
     results_before: int = 0
     """How many results the run had been told when it asked."""
+    repeats: int | None = None
+    """If a noisy run measures a design again, this is that design's first row in the table."""
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("proposal", self._asdict())
@@ -71,6 +73,9 @@ class Pending(NamedTuple):
         """
         earliest = result_count - _PATIENCE * (self.longest_wait + 1)
         return [one.individual for one in self.proposals if one.results_before >= earliest]
+
+    def list_repeated(self) -> list[int]:
+        return [one.repeats for one in self.proposals if one.repeats is not None]
 
     def collect_digests(self) -> DigestSet:
         return DigestSet.collect([proposal.digest for proposal in self.proposals])

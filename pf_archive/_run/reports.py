@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pf_archive import _stored
+from pf_archive._noise.repeats import REPEAT
 from pf_archive._run.experience import Results
 from pf_archive._solutions import Solutions
 from pf_archive.intensification.credit import MATING
@@ -47,18 +48,22 @@ def write_report(
     survivors: Solutions,
     gains: dict[str, float],
     accuracy: float | None,
+    noise: tuple[float, ...] | None,
 ) -> Report:
     """Sum up the results that a generation was told."""
     answered = [
         (individual, proposal)
-        for solutions, proposals in results
+        for solutions, proposals, _ in results
         for individual, proposal in zip(solutions.individuals.tolist(), proposals, strict=True)
         if proposal is not None
     ]
     children = Counter([proposal.move for _, proposal in answered])
     del children[MATING]
-    by_moves = {id(child) for child, proposal in answered if proposal.move != MATING}
+    repeats = children.pop(REPEAT, 0)
+    by_moves = {id(child) for child, proposal in answered if proposal.move in children}
     survived = len(by_moves.intersection(map(id, survivors.individuals.tolist())))
     predictions = [proposal.prediction for _, proposal in answered]
     screened = len([one for one in predictions if one is not None and one.is_chosen])
-    return Report(generation, isolated, dict(children), survived, gains, screened, accuracy)
+    return Report(
+        generation, isolated, dict(children), survived, gains, screened, accuracy, repeats, noise
+    )

@@ -4,11 +4,13 @@
     ask                moves and the framework's mating -> gate -> screen -> pending
                        (The framework evaluates.)
     tell               Results end their designs' wait, and go to the history and the table.
-                       (The adapter has the survivors chosen.)
+    select_entrants    The history says who competes. (The adapter has the survivors chosen.)
     finish_generation  credit, elites and trust -> report
 
 Asks and tells may come in any order. A result may be the object that was asked for, a copy of it,
 a new individual with the same design, or a design that the run never asked for.
+
+With ``noise=True`` a batch also repeats designs, and estimates stand in for results. See `noisy`.
 """
 
 from collections.abc import Sequence
@@ -18,8 +20,10 @@ import numpy as np
 
 from pf_archive._arrays import Flags, are_all
 from pf_archive._framework import Host, Individual
+from pf_archive._noise.repeats import choose_repeats
 from pf_archive._ranking import Ranking
-from pf_archive._run.breeding import Breeder
+from pf_archive._run import noisy
+from pf_archive._run.breeding import Breeder, Offspring
 from pf_archive._run.evaluations import append_results, find_in_table
 from pf_archive._run.experience import Results
 from pf_archive._run.fitting import (
@@ -47,6 +51,7 @@ class Run(RunState[Individual]):
         The two differ only if some designs do not fit the space. Those that are evaluated are left
         out, and the others are moved inside.
         """
+        self._require_same_noise(host)
         reader = host.reader
         follow_space(self, individuals, reader)
         unevaluated = list(filterfalse(reader.is_evaluated, individuals))
@@ -70,7 +75,7 @@ class Run(RunState[Individual]):
 
     def expect(self, individuals: list[Individual], host: Host[Individual]) -> None:
         """Make members of the first population pending, as they are."""
-        start = self._make_breeder(host).describe(individuals)
+        start = Offspring.describe(individuals, host.reader)
         _, proposals = start.propose(0, 0, self.result_count)
         self.pending = self.pending.add(proposals)
 
@@ -85,27 +90,37 @@ class Run(RunState[Individual]):
         number = 1 if self.latest_batch is None else self.latest_batch.number + 1
         breeder = self._make_breeder(host)
         eligible = find_eligible(self, members, host.reader)
+        repeated: list[int] = []
         if host.options.is_stock:
             children = host.mating.breed_as_stock()
             # DEAP's offspring include unchanged copies, whose results nobody waits for.
-            offspring = breeder.describe(list(filterfalse(host.reader.is_evaluated, children)))
+            offspring = Offspring.describe(
+                list(filterfalse(host.reader.is_evaluated, children)), host.reader
+            )
         elif n and members and not np.count_nonzero(eligible):
             offspring = breeder.move_inside(members, n)
             children = offspring.children
         else:
-            expected = self.pending.list_expected(self.result_count)
-            parents = population.keep(eligible)
-            offspring = breeder.breed(n, parents, number, self.evaluations, expected, self.warn)
+            if host.options.noise:
+                self.estimates = noisy.renew_estimates(self, host.reader)
+                pending = self.pending.list_repeated()
+                repeated = choose_repeats(
+                    self.estimates, n, pending, host.options.archiver, host.operators.rng
+                )
+            offspring = self._breed(
+                breeder, n - len(repeated), population.keep(eligible), number, host
+            )
             children = offspring.children
 
-        for child, move in zip(offspring.children, offspring.moves, strict=True):
-            if move != MATING:
-                host.reader.label(child, move)
         isolated = int(np.count_nonzero(population.isolated))
         self.latest_batch, proposals = offspring.propose(number, isolated, self.result_count)
-        self.pending = self.pending.add(proposals)
+        repeats = noisy.propose_repeats(self, repeated, self.latest_batch, host.reader)
+        for proposal in proposals + repeats:
+            if proposal.move != MATING:
+                host.reader.label(proposal.individual, proposal.move)
+        self.pending = self.pending.add(proposals + repeats)
         self.experience = breeder.experience
-        return children
+        return children + [proposal.individual for proposal in repeats]
 
     def tell(self, individuals: Sequence[Individual], host: Host[Individual]) -> None:
         """Take evaluated individuals, in any order and grouping.
@@ -130,28 +145,40 @@ class Run(RunState[Individual]):
             is_new |= is_newcomer
         eligible = find_eligible(self, individuals, reader)
 
-        if self.history is not None:
+        if self.history is not None and not host.options.noise:
             self.history.record(solutions.keep(eligible), reader.copy)
-        evaluations = self.evaluations
-        if host.options.screen is not None and is_new.any():
+        evaluations, estimates, designs = self.evaluations, self.estimates, None
+        if host.options.keeps_table and is_new.any():
             evaluations = append_results(
                 evaluations, solutions.keep(is_new), eligible[is_new], reader
             )
+            if host.options.noise:
+                answered = list(compress(proposals, is_new.tolist()))
+                estimates, designs = noisy.count_results(estimates, evaluations, answered, reader)
+                designs = designs[eligible[is_new]]
         unreported = self.unreported
         # The start is not reported on, and nothing is learnt from a design that was set aside.
         is_reported = is_new & eligible
         if self.latest_batch is not None and np.count_nonzero(is_reported):
             answered = list(compress(proposals, is_reported.tolist()))
-            unreported = (*unreported, Results(solutions.keep(is_reported), answered))
+            unreported = (*unreported, Results(solutions.keep(is_reported), answered, designs))
         # These change in one call, so that not even Ctrl-C can part them.
         vars(self).update(
             pending=pending,
             seen=self.seen.add(digests),
             evaluations=evaluations,
+            estimates=estimates,
             unreported=unreported,
             result_count=self.result_count + int(np.count_nonzero(is_new)),
             objective_count=solutions.values.shape[1],
         )
+
+    def select_entrants(self, alive: Solutions, host: Host[Individual]) -> list[Individual]:
+        """Return those who compete for the next population. `alive` are parents and children."""
+        assert self.history is not None
+        if host.options.noise:
+            return noisy.select_population(self, host)
+        return self.history.select_entrants(alive, host.reader.copy)
 
     def finish_generation(self, survivors: Solutions, host: Host[Individual]) -> None:
         """Learn from all that has been told since the last generation, and report on it."""
@@ -164,8 +191,9 @@ class Run(RunState[Individual]):
         experience, gains = self.experience.learn(self.unreported, eligible, batch, host)
         generation = 1 if self.reports.latest is None else self.reports.latest.generation + 1
         accuracy = None if host.options.screen is None else experience.trust.accuracy
+        noise = None if self.estimates is None else self.estimates.measure_noise()
         report = write_report(
-            generation, batch.isolated, self.unreported, survivors, gains, accuracy
+            generation, batch.isolated, self.unreported, survivors, gains, accuracy, noise
         )
         vars(self).update(
             experience=experience,
@@ -186,6 +214,7 @@ class Run(RunState[Individual]):
 
     def catch_up(self, population: Solutions, host: Host[Individual]) -> None:
         """Find the results of a loop that never calls `tell`, and finish their generation."""
+        self._require_same_noise(host)
         follow_space(self, population.individuals.tolist(), host.reader)
         self.tell_evaluated(host)
         if self.pending.proposals:
@@ -198,6 +227,24 @@ class Run(RunState[Individual]):
         if asked_for_none or any(results.answers_proposals for results in self.unreported):
             self.finish_generation(population, host)
 
+    def _breed(
+        self,
+        breeder: Breeder[Individual],
+        n: int,
+        parents: Ranking,
+        number: int,
+        host: Host[Individual],
+    ) -> Offspring[Individual]:
+        known, estimates = self.evaluations, self.estimates
+        if host.options.screen is not None and estimates is not None and known is not None:
+            known = noisy.tabulate_estimates(estimates, known)
+        expected = self.pending.list_expected(self.result_count)
+        offspring = breeder.breed(n, parents, number, known, expected, self.warn)
+        if estimates is not None and estimates.is_noisy.any():
+            # A probe looks for a tiny difference, which no estimate can show.
+            offspring.probes = None
+        return offspring
+
     def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
         return Breeder(host, self.experience, self.seen, self.pending.collect_digests())
 
@@ -208,9 +255,17 @@ class Run(RunState[Individual]):
 
     def _find_unheard(self, solutions: Solutions, host: Host[Individual]) -> Flags:
         """Tell which solutions the run was never told. Only a table compares their values too."""
-        if host.options.screen is not None:
-            return ~find_in_table(self.evaluations, solutions, host.reader)
+        if host.options.keeps_table:
+            is_in_table = find_in_table(self.evaluations, solutions, host.reader)
+            return ~(is_in_table | noisy.find_estimated(self.estimates, solutions))
         return ~self.seen.contains(host.reader.compute_digests(solutions.individuals.tolist()))
+
+    def _require_same_noise(self, host: Host[Individual]) -> None:
+        if self.estimates is not None and not host.options.noise:
+            raise ValueError(
+                "this state holds the estimates of a noisy run, which would pass for measurements; "
+                "go on with eaKCenter(..., noise=True), or begin with a new KCenterState()"
+            )
 
     def _require_same_objectives(self, solutions: Solutions) -> None:
         count = solutions.values.shape[1]

@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 from pf_archive import _stored
 from pf_archive._framework import Individual
+from pf_archive._noise.estimates import Estimates
 from pf_archive._ranking import Marks
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience, Results
@@ -28,7 +29,9 @@ class RunState(Generic[Individual]):
     seen: DigestSet = field(default_factory=DigestSet)
     """The designs that have been told."""
     evaluations: Evaluations | None = None
-    """Every result. Only a screened run keeps them, so that the memory of others stays bounded."""
+    """Every result. Only a screened or a noisy run keeps them."""
+    estimates: Estimates | None = None
+    """What a noisy run makes of them."""
     history: History[Individual] | None = None
     """The whole front. An adapter sets it if the survivors are to be chosen from it."""
     result_count: int = 0

@@ -16,7 +16,7 @@ class Polynomials:
         self.middle = (low + high) / 2
         self._half_range = np.where(high > low, (high - low) / 2, 1.0)
         # An input that takes only two values cannot show a curve.
-        self._can_curve = ((low < X) & (high > X)).any(axis=0)
+        self.can_curve = ((low < X) & (high > X)).any(axis=0)
 
     def evaluate(self, centered: Floats) -> list[Floats]:
         """Return the three bases B1, B2 and B3 at rows from which `middle` has been subtracted.
@@ -24,7 +24,7 @@ class Polynomials:
         They hold each input itself, its Chebyshev polynomial of degree 2, and those of 3 and 4.
         """
         # Polynomials grow fast beyond the known range, so they are held there.
-        u = (centered / self._half_range)[:, self._can_curve].clip(-1.1, 1.1)
+        u = (centered / self._half_range)[:, self.can_curve].clip(-1.1, 1.1)
         second = 2 * u * u - 1
         third = 2 * u * second - u
         fourth = 2 * u * third - second

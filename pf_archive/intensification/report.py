@@ -19,6 +19,9 @@ class Report:
         screened: With `screen`, how many of the offspring the model chose.
         accuracy: With `screen`, how well the latest predictions came true: their rank correlation
             with the outcomes, averaged over the objectives. 1 is perfect, and 0 is useless.
+        repeats: With `noise`, how many evaluations measured a design again.
+        noise: With `noise`, the standard deviation of one measurement in the population, for each
+            objective. It is 0 for an exact one, and NaN while it is not known.
     """
 
     generation: int
@@ -28,6 +31,8 @@ class Report:
     gains: dict[str, float] = field(default_factory=dict)
     screened: int = 0
     accuracy: float | None = None
+    repeats: int = 0
+    noise: tuple[float, ...] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no gains.

@@ -1,0 +1,13 @@
+"""Estimates of expected values, for a problem whose measurements are noisy.
+
+    tallies      what each design's own measurements say
+    regression   what its neighbours say
+    spread       how large the noise is at each place
+    model        those two for every noisy output
+    pooling      one estimate from a design's measurements and the model
+    estimates    all this for a run, kept up to date at a bounded cost
+    selection    who survives, and who goes on having an estimate
+    repeats      who is measured again
+
+An output is an objective, a constraint or the violation. docs/noise.md describes the method.
+"""

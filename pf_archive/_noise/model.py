@@ -1,0 +1,184 @@
+"""The model of a run's noisy outputs: their expected values between designs, and their noise."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive import _stored
+from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._noise import spread
+from pf_archive._noise.pooling import Own, Pooled, pool
+from pf_archive._noise.regression import Data, Regression, fit_regression
+from pf_archive._noise.tallies import Tallies
+from pf_archive._noise.tuning import Tuning
+
+_CERTAIN_DOUBT = 0.8
+"""A design that so likely contradicts the model may not bend it for the others. A lower limit would
+also drop the outliers of skewed noise, without which a mean is too low."""
+_NOISE_REACH = 10
+"""Noise alone may take a measurement so many deviations from its expected value."""
+_LARGEST = 1e50
+"""No value lies further from the population than this, in its ranges, so that squares are safe."""
+
+
+class Sample(NamedTuple):
+    """The designs that a model is fitted to or asked about."""
+
+    tallies: Tallies
+    inputs: Floats
+    """A design that cannot be modelled has a row of NaN."""
+    is_usable: Flags
+    """For each design and output, whether it has a mean, and that is no penalty."""
+
+    def find_modelled(self, output: int) -> Indices:
+        return np.flatnonzero(self.is_usable[:, output] & ~np.isnan(self.inputs[:, 0]))
+
+
+class Expectations(NamedTuple):
+    """What a model expects of each design and output, without its own measurements.
+
+    All three are in the model's units, and NaN where it has nothing to say.
+    """
+
+    values: Floats
+    uncertainty: Floats
+    """The variance of the true value about that."""
+    noise: Floats
+    """The variance of one measurement."""
+
+    def take(self, places: Indices) -> "Expectations":
+        return Expectations(*(table[places] for table in self))
+
+    def join(self, other: "Expectations") -> "Expectations":
+        return Expectations(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("expectations", self._asdict())
+
+
+class NoiseModel(NamedTuple):
+    """In its units, an output is its distance from `middles`, over `ranges`."""
+
+    objectives: int
+    middles: Floats
+    ranges: Floats
+    spreads: Mapping[int, Floats] = {}
+    """For each noisy output, the coefficients of its noise."""
+    regressions: Mapping[int, Regression] = {}
+    tunings: Mapping[int, Tuning] = {}
+
+    def pool(self, tallies: Tallies, expected: Expectations, output: int) -> Pooled:
+        values, uncertainty, noise = (table[:, output] for table in expected)
+        return pool(self._read_own(tallies, output), noise, values, uncertainty)
+
+    def expect(self, sample: Sample) -> Expectations:
+        """Return what is expected of designs that the model was not fitted to."""
+        values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
+        for output, regression in self.regressions.items():
+            rows = sample.find_modelled(output)
+            values[rows, output], uncertainty[rows, output] = regression.predict(
+                sample.inputs[rows]
+            )
+        noise = self._predict_noise(sample.tallies, values)
+        for output, regression in self.regressions.items():
+            excess = _measure_excess(self._read_own(sample.tallies, output), noise[:, output])
+            uncertainty[:, output] += regression.variance_per_excess * excess**2
+        return Expectations(values, uncertainty, noise)
+
+    def change_units(
+        self, middles: Floats, ranges: Floats, expected: Expectations
+    ) -> tuple["NoiseModel", Expectations]:
+        """Return, in other units, what a fit needs of this model and of its expectations."""
+        factors = self.ranges / ranges
+        tunings = {output: one.rescale(factors[output]) for output, one in self.tunings.items()}
+        return NoiseModel(self.objectives, middles, ranges, tunings=tunings), Expectations(
+            expected.values * factors + (self.middles - middles) / ranges,
+            expected.uncertainty * factors**2,
+            expected.noise * factors**2,
+        )
+
+    def fit(
+        self,
+        sample: Sample,
+        before: Expectations,
+        noisy: list[int],
+        is_modelled: Flags,
+        members: Indices,
+    ) -> tuple["NoiseModel", Expectations]:
+        """Return the fitted model, and what it expects of each design given the others.
+
+        A regression needs to know the noise, and the noise is what the regression leaves. So each
+        fit takes one turn at both, from what was expected `before`.
+        """
+        tallies = sample.tallies
+        values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
+        spreads, regressions, tunings = {}, {}, {}
+        for output in noisy:
+            own, is_usable = self._read_own(tallies, output), sample.is_usable[:, output]
+            features = self._build_features(tallies, before.values, output)
+            squares = np.where(is_usable, own.squares, 0)
+            freedom = np.where(is_usable, own.counts - 1, 0)
+            noise = before.noise[:, output]
+            if np.isnan(noise).all():
+                if not freedom.any():
+                    # Only designs with penalties have been repeated so far.
+                    continue
+                noise = spread.predict_variances(features, spread.fit(features, squares, freedom))
+
+            rows = sample.find_modelled(output)
+            if is_modelled[output] and len(rows) > 2:
+                misfits = _measure_misfits(own, noise, before, output)[rows]
+                means, variances = own.means[rows], (noise / own.counts)[rows]
+                excess = _measure_excess(own, noise)[rows]
+                data = Data(sample.inputs[rows], means, variances + misfits, excess)
+                fit, tunings[output] = fit_regression(
+                    data, np.isin(rows, members), self.tunings.get(output)
+                )
+                regressions[output] = fit.regression
+                values[rows, output], uncertainty[rows, output] = fit.leave_each_out()
+                # A residual tells of the noise as far as the noise accounts for it.
+                shares = variances / (data.noise + uncertainty[rows, output])
+                squares[rows] += own.counts[rows] * (shares * (means - values[rows, output])) ** 2
+                freedom[rows] += shares
+            if freedom.any():
+                spreads[output] = spread.fit(features, squares, freedom)
+
+        model = self._replace(spreads=spreads, regressions=regressions, tunings=tunings)
+        return model, Expectations(values, uncertainty, model._predict_noise(tallies, values))
+
+    def _read_own(self, tallies: Tallies, output: int) -> Own:
+        means = (tallies.means[:, output] - self.middles[output]) / self.ranges[output]
+        roots = (tallies.roots[:, output] / self.ranges[output]).clip(max=_LARGEST)
+        return Own(means.clip(-_LARGEST, _LARGEST), tallies.counts[:, output], roots**2)
+
+    def _predict_noise(self, tallies: Tallies, predicted: Floats) -> Floats:
+        noise = np.full(predicted.shape, np.nan)
+        for output, coefficients in self.spreads.items():
+            features = self._build_features(tallies, predicted, output)
+            noise[:, output] = spread.predict_variances(features, coefficients)
+        return noise
+
+    def _build_features(self, tallies: Tallies, predicted: Floats, output: int) -> Floats:
+        """Predictions say where a design lies, if there are any. Its own luck then has no say."""
+        measured = (tallies.means - self.middles) / self.ranges
+        places = np.where(np.isnan(predicted), measured, predicted)
+        return spread.build_features(places[:, : self.objectives], places[:, output])
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("noise model", self._asdict())
+
+
+def _measure_excess(own: Own, noise: Floats) -> Floats:
+    """Return how far each mean lies beyond the population's values, and half their range more.
+
+    Out there an output may do anything, and the model need not follow it.
+    """
+    return np.asarray((np.abs(own.means) - 1 - _NOISE_REACH * np.sqrt(noise / own.counts)).clip(0))
+
+
+def _measure_misfits(own: Own, noise: Floats, expected: Expectations, output: int) -> Floats:
+    """Return the squared distance from its prediction of each mean that contradicts it, or 0."""
+    predicted = expected.values[:, output]
+    doubt = pool(own, noise, predicted, expected.uncertainty[:, output]).doubt
+    return np.where(doubt > _CERTAIN_DOUBT, np.nan_to_num(own.means - predicted) ** 2, 0)
