@@ -22,7 +22,7 @@ _BUILDERS = {
     "elites": "intensification.elites.Elites",
     "evaluations": "_run.evaluations.Evaluations",
     "estimates": "_noise.estimates.Estimates",
-    "expectations": "_noise.model.Expectations",
+    "expectations": "_noise.pooling.Expectations",
     "experience": "_run.experience.Experience",
     "faced weights": "_front.weights.WeightsInUserSenses",
     "history": "_run.history.History",

@@ -2,8 +2,10 @@
 
     tallies      what each design's own measurements say
     regression   what its neighbours say
+    tuning       the regression's parameters
+    tails        how it gains from noise that is far from normal
     spread       how large the noise is at each place
-    model        those two for every noisy output
+    model        regression and spread for every noisy output
     pooling      one estimate from a design's measurements and the model
     estimates    all this for a run, kept up to date at a bounded cost
     selection    who survives, and who goes on having an estimate

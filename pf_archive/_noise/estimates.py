@@ -8,7 +8,8 @@ import numpy as np
 from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.rows import finite_rows
-from pf_archive._noise.model import Expectations, NoiseModel, Sample
+from pf_archive._noise.model import NoiseModel, Sample
+from pf_archive._noise.pooling import Expectations
 from pf_archive._noise.tallies import Tallies, read_outputs
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._screening.outputs import find_penalties

@@ -8,12 +8,13 @@ import numpy as np
 from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._noise import spread
-from pf_archive._noise.pooling import Own, Pooled, pool
+from pf_archive._noise.pooling import Expectations, Own, Pooled, pool
 from pf_archive._noise.regression import Data, Regression, fit_regression
+from pf_archive._noise.tails import clip_tails
 from pf_archive._noise.tallies import Tallies
 from pf_archive._noise.tuning import Tuning
 
-_CERTAIN_DOUBT = 0.8
+_CERTAIN_DOUBT = 0.95
 """A design that so likely contradicts the model may not bend it for the others. A lower limit would
 also drop the outliers of skewed noise, without which a mean is too low."""
 _NOISE_REACH = 10
@@ -35,28 +36,6 @@ class Sample(NamedTuple):
         return np.flatnonzero(self.is_usable[:, output] & ~np.isnan(self.inputs[:, 0]))
 
 
-class Expectations(NamedTuple):
-    """What a model expects of each design and output, without its own measurements.
-
-    All three are in the model's units, and NaN where it has nothing to say.
-    """
-
-    values: Floats
-    uncertainty: Floats
-    """The variance of the true value about that."""
-    noise: Floats
-    """The variance of one measurement."""
-
-    def take(self, places: Indices) -> "Expectations":
-        return Expectations(*(table[places] for table in self))
-
-    def join(self, other: "Expectations") -> "Expectations":
-        return Expectations(*map(np.concatenate, zip(self, other, strict=True)))
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("expectations", self._asdict())
-
-
 class NoiseModel(NamedTuple):
     """In its units, an output is its distance from `middles`, over `ranges`."""
 
@@ -69,8 +48,7 @@ class NoiseModel(NamedTuple):
     tunings: Mapping[int, Tuning] = {}
 
     def pool(self, tallies: Tallies, expected: Expectations, output: int) -> Pooled:
-        values, uncertainty, noise = (table[:, output] for table in expected)
-        return pool(self._read_own(tallies, output), noise, values, uncertainty)
+        return pool(self._read_own(tallies, output), expected.select(output))
 
     def expect(self, sample: Sample) -> Expectations:
         """Return what is expected of designs that the model was not fitted to."""
@@ -111,41 +89,42 @@ class NoiseModel(NamedTuple):
         A regression needs to know the noise, and the noise is what the regression leaves. So each
         fit takes one turn at both, from what was expected `before`.
         """
-        tallies = sample.tallies
         values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
         spreads, regressions, tunings = {}, {}, {}
         for output in noisy:
-            own, is_usable = self._read_own(tallies, output), sample.is_usable[:, output]
-            features = self._build_features(tallies, before.values, output)
+            own, is_usable = self._read_own(sample.tallies, output), sample.is_usable[:, output]
+            features = self._build_features(sample.tallies, before.values, output)
             squares = np.where(is_usable, own.squares, 0)
             freedom = np.where(is_usable, own.counts - 1, 0)
-            noise = before.noise[:, output]
-            if np.isnan(noise).all():
+            last = before.select(output)
+            if np.isnan(last.noise).all():
                 if not freedom.any():
                     # Only designs with penalties have been repeated so far.
                     continue
-                noise = spread.predict_variances(features, spread.fit(features, squares, freedom))
+                first_spread = spread.fit(features, squares, freedom)
+                last = last._replace(noise=spread.predict_variances(features, first_spread))
 
             rows = sample.find_modelled(output)
             if is_modelled[output] and len(rows) > 2:
-                misfits = _measure_misfits(own, noise, before, output)[rows]
-                means, variances = own.means[rows], (noise / own.counts)[rows]
-                excess = _measure_excess(own, noise)[rows]
-                data = Data(sample.inputs[rows], means, variances + misfits, excess)
+                own, last = own.take(rows), last.take(rows)
+                data = _prepare_data(sample.inputs[rows], own, last)
                 fit, tunings[output] = fit_regression(
                     data, np.isin(rows, members), self.tunings.get(output)
                 )
                 regressions[output] = fit.regression
                 values[rows, output], uncertainty[rows, output] = fit.leave_each_out()
                 # A residual tells of the noise as far as the noise accounts for it.
-                shares = variances / (data.noise + uncertainty[rows, output])
-                squares[rows] += own.counts[rows] * (shares * (means - values[rows, output])) ** 2
+                now = Expectations(values[rows, output], uncertainty[rows, output], last.noise)
+                shares = _measure_noise_shares(own, now)
+                squares[rows] += own.counts * (shares * (own.means - now.values)) ** 2
                 freedom[rows] += shares
             if freedom.any():
                 spreads[output] = spread.fit(features, squares, freedom)
 
         model = self._replace(spreads=spreads, regressions=regressions, tunings=tunings)
-        return model, Expectations(values, uncertainty, model._predict_noise(tallies, values))
+        return model, Expectations(
+            values, uncertainty, model._predict_noise(sample.tallies, values)
+        )
 
     def _read_own(self, tallies: Tallies, output: int) -> Own:
         means = (tallies.means[:, output] - self.middles[output]) / self.ranges[output]
@@ -177,8 +156,29 @@ def _measure_excess(own: Own, noise: Floats) -> Floats:
     return np.asarray((np.abs(own.means) - 1 - _NOISE_REACH * np.sqrt(noise / own.counts)).clip(0))
 
 
-def _measure_misfits(own: Own, noise: Floats, expected: Expectations, output: int) -> Floats:
-    """Return the squared distance from its prediction of each mean that contradicts it, or 0."""
-    predicted = expected.values[:, output]
-    doubt = pool(own, noise, predicted, expected.uncertainty[:, output]).doubt
-    return np.where(doubt > _CERTAIN_DOUBT, np.nan_to_num(own.means - predicted) ** 2, 0)
+def _prepare_data(inputs: Floats, own: Own, expected: Expectations) -> Data:
+    """Return what a regression is fitted to, given what the last one expected."""
+    means, variances = own.means.copy(), expected.noise / own.counts
+    gaps = np.nan_to_num(own.means - expected.values)
+
+    # A single measurement shows its noise, if that makes up most of its gap from the prediction.
+    shares = _measure_noise_shares(own, expected)
+    shows_noise = (own.counts == 1) & (shares > 0.5)
+    residuals = (shares * gaps)[shows_noise]
+    clipped, remaining = clip_tails(residuals, inputs[shows_noise])
+    means[shows_noise] += clipped - residuals
+    variances[shows_noise] *= remaining
+
+    contradicts = shares == 0
+    variances[contradicts] += gaps[contradicts] ** 2
+    return Data(inputs, means, variances, _measure_excess(own, expected.noise))
+
+
+def _measure_noise_shares(own: Own, expected: Expectations) -> Floats:
+    """Return how much of each mean's gap from its prediction is likely to be noise.
+
+    It is 0 if the mean contradicts the prediction, or there is none.
+    """
+    variances = expected.noise / own.counts
+    contradicts = pool(own, expected).doubt > _CERTAIN_DOUBT
+    return np.where(contradicts, 0, variances / (variances + expected.uncertainty))

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats
+from pf_archive import _stored
+from pf_archive._arrays import Floats, Indices
 
 _MISFIT_ODDS = 0.001
 """The prior odds that the model has no idea of a design, as at a cliff."""
@@ -20,6 +21,34 @@ class Own(NamedTuple):
     squares: Floats
     """The sum of squared deviations from the mean."""
 
+    def take(self, places: Indices) -> "Own":
+        return Own(*(column[places] for column in self))
+
+
+class Expectations(NamedTuple):
+    """What a model expects of each design and output, without its own measurements.
+
+    All three are in the model's units, and NaN where it has nothing to say.
+    """
+
+    values: Floats
+    uncertainty: Floats
+    """The variance of the true value about that."""
+    noise: Floats
+    """The variance of one measurement."""
+
+    def take(self, places: Indices) -> "Expectations":
+        return Expectations(*(table[places] for table in self))
+
+    def select(self, output: int) -> "Expectations":
+        return Expectations(*(table[:, output] for table in self))
+
+    def join(self, other: "Expectations") -> "Expectations":
+        return Expectations(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("expectations", self._asdict())
+
 
 class Pooled(NamedTuple):
     values: Floats
@@ -30,13 +59,14 @@ class Pooled(NamedTuple):
     """The chance that the model has no idea of the design."""
 
 
-def pool(own: Own, noise: Floats, predicted: Floats, uncertainty: Floats) -> Pooled:
+def pool(own: Own, expected: Expectations) -> Pooled:
     """Weigh each mean against the prediction, by their variances.
 
-    `noise` is the variance of one measurement, and `uncertainty` that of the prediction. Where the
-    prediction is NaN, or the measurements contradict it, the own mean serves.
+    Where there is no prediction, or the measurements contradict it, the own mean serves.
     """
+    predicted, uncertainty, noise = expected
     freedom = _SPREAD_FREEDOM + own.counts - 1
+    # This is the variance of the own mean, if the design's noise is not that of its neighbours.
     alone = (_SPREAD_FREEDOM * noise + own.squares) / freedom / own.counts
     gaps = own.means - predicted
 
