@@ -19,6 +19,40 @@ def drawn(ax, label):
     return next(line for line in ax.lines if line.get_label() == label).get_xydata()
 
 
+def test_error_bars_reach_to_each_side_and_an_unknown_error_has_none(ax):
+    F, errors = [(0, 4), (1, 1), (4, 0)], [(0.5, 0.25), (0, 1), (np.nan, np.nan)]
+    pf_archive.plot.clustering(F, cluster(F, 2), errors=errors, ax=ax)
+    across, upright = (np.array(bars.get_segments()) for bars in ax.collections)
+    assert across[:, :, 0].tolist() == [[-0.5, 0.5], [1, 1], [4, 4]]
+    assert upright[:, :, 1].tolist() == [[3.75, 4.25], [0, 2], [0, 0]]
+
+
+@pytest.mark.parametrize("objectives", [3, 5])
+def test_with_more_objectives_the_representatives_get_bars(objectives, rng):
+    F = rng.dirichlet(np.ones(objectives), 30)
+    ax = pf_archive.plot.clustering(F, cluster(F, 4, log=True), errors=np.full(F.shape, 0.02))
+    ax.figure.canvas.draw()
+    bars = ax.collections[:3] if objectives == 3 else ax.collections[:1]
+    ends = np.concatenate([one.get_segments() for one in bars])
+    assert len(ends) == 4 * objectives
+    assert np.isfinite(ends).all()
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize(
+    ("errors", "message"),
+    [
+        ([0.1, 0.1], r"errors has shape \(2,\)"),
+        ([(0, -1), (0, 0)], "negative"),
+        ("a", "errors must"),
+    ],
+)
+def test_bad_errors_are_refused(errors, message):
+    F = [(0, 1), (1, 0)]
+    with pytest.raises((TypeError, ValueError), match=message):
+        pf_archive.plot.clustering(F, cluster(F, 1), errors=errors)
+
+
 @pytest.mark.parametrize("p", [0.5, 1, 2, 3, math.inf])
 @pytest.mark.parametrize("normalize", [True, False])
 def test_balls_are_those_of_the_distance(p, normalize, ax, rng):

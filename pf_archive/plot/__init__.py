@@ -15,7 +15,7 @@ from pf_archive._arrays import Floats
 from pf_archive._front.finished import complete
 from pf_archive._front.options import Maximize
 from pf_archive._front.order import DOMINATED, find_feasible_front, sort
-from pf_archive._front.rows import objectives
+from pf_archive._front.rows import numbers, objectives
 from pf_archive.clustering import Clustering
 from pf_archive.model_choice import CostTable
 from pf_archive.plot import _plane, _wide
@@ -26,7 +26,9 @@ __all__ = ["clustering", "cost_curve", "gaps"]
 _COLORS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9")
 
 
-def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> Axes:
+def clustering(
+    F: ArrayLike, result: Clustering, *, errors: ArrayLike | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw the rows of `F` with the balls, representatives and outliers that `cluster` found.
 
     Everything is in the units of `F`, so normalisation stretches a ball along each axis, and an
@@ -35,6 +37,9 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
 
     Three objectives are drawn in 3D and more in parallel coordinates, both without balls. So are
     three, if `ax` is a flat Axes. A frame's column names label the objectives.
+
+    `errors` has the shape of `F`, and says how far a bar reaches to each side of a value. With two
+    objectives every row gets its bars, and with more only the representatives.
     """
     if not isinstance(result, Clustering):
         raise TypeError(f"result must be what cluster returned, not {type(result).__name__}")
@@ -45,12 +50,13 @@ def clustering(F: ArrayLike, result: Clustering, *, ax: Axes | None = None) -> A
         raise ValueError(
             f"F has {values.shape[1]} columns, but the clustering is of {len(result.scale)}"
         )
+    reaches = None if errors is None else _read_errors(errors, values.shape)
     tame = labels != DOMINATED
     for row in result.wild:
         tame &= (values != values[row]).any(axis=1)
     if values.shape[1] == 2:
-        return _plane.clustering(values, tame, result, _axes(ax), _COLORS)
-    return _wide.clustering(values, tame, getattr(F, "columns", None), result, ax, _COLORS)
+        return _plane.clustering(values, reaches, tame, result, _axes(ax), _COLORS)
+    return _wide.clustering(values, reaches, tame, getattr(F, "columns", None), result, ax, _COLORS)
 
 
 def cost_curve(
@@ -109,6 +115,18 @@ def gaps(
     if label is not None:
         ax.legend()
     return ax
+
+
+def _read_errors(errors: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """An error that is not known gets no bar."""
+    reaches = numbers(errors, "errors must be rows of numbers, like F")
+    if reaches.shape != shape:
+        raise ValueError(f"errors has shape {reaches.shape}, but F has {shape}")
+    if (reaches < 0).any():
+        raise ValueError(
+            "errors has a negative entry; give how far each bar reaches to either side"
+        )
+    return np.where(np.isfinite(reaches), reaches, 0)
 
 
 def _axes(ax: Axes | None) -> Axes:

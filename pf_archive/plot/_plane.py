@@ -15,7 +15,12 @@ _MARGIN = 0.15
 
 
 def clustering(
-    values: Floats, tame: Flags, result: Clustering, ax: Axes, colors: Sequence[str]
+    values: Floats,
+    errors: Floats | None,
+    tame: Flags,
+    result: Clustering,
+    ax: Axes,
+    colors: Sequence[str],
 ) -> Axes:
     labels, outline = result.labels, _unit_ball(result.p) * result.scale
     radii = _plain_radii(values, result) if result.weighted else result.radii
@@ -28,6 +33,19 @@ def clustering(
         color = colors[number % len(colors)]
         ax.add_patch(Polygon(ball, color=color, alpha=0.15))
         ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
+    if errors is not None:
+        x_errors, y_errors = errors.T
+        ax.errorbar(
+            values[:, 0],
+            values[:, 1],
+            y_errors,
+            x_errors,
+            fmt="none",
+            ecolor="0.5",
+            lw=0.8,
+            zorder=1,
+            label="errors",
+        )
     for name, rows, marker, color, size in (
         ("dominated", labels == DOMINATED, ".", "0.75", 4),
         ("representatives", result.representatives, "*", "black", 10),

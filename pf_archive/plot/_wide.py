@@ -20,6 +20,7 @@ _Drawn = tuple[Floats, Flags, list[str], Floats]
 
 def clustering(
     values: Floats,
+    errors: Floats | None,
     tame: Flags,
     columns: Iterable[object] | None,
     result: Clustering,
@@ -39,23 +40,36 @@ def clustering(
     names = names if columns is None else list(map(str, columns))
     # A 3D Axes has no working logarithmic scale, so both pictures place the logarithms themselves.
     signs = np.where(result.log, np.sign(result.centers[0]), 0)
-    with np.errstate(all="ignore"):
-        places = np.where(result.log, signs * np.log10(np.abs(values)), values)
+    places = _place(values, signs)
     low, high = places.min(axis=0), places.max(axis=0)
     if result.wild:
         low, high = places[tame].min(axis=0), places[tame].max(axis=0)
         low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
     beyond = np.asarray(((places < low) | (places > high)).any(axis=1))
     draw = _in_space if ax.name == "3d" else _in_parallel
-    draw(ax, (places.clip(low, high), beyond, names, signs), result, colors)
+    bars = None
+    if errors is not None:
+        rows = result.representatives
+        ends = _place(np.array([values[rows] - errors[rows], values[rows] + errors[rows]]), signs)
+        # A bar ends at the frame if it leaves that, or the logarithm's domain.
+        reach = 0.05 * (high - low)
+        bars = np.array([np.fmax(ends[0], low - reach), np.fmin(ends[1], high + reach)])
+    draw(ax, (places.clip(low, high), beyond, names, signs), bars, result, colors)
     return ax
+
+
+def _place(values: Floats, signs: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where(signs, signs * np.log10(signs * values), values)
 
 
 def _shown(place: float, sign: float) -> str:
     return f"{sign * 10 ** (sign * place) if sign else place:.4g}"
 
 
-def _in_space(ax: Any, drawn: _Drawn, result: Clustering, colors: Sequence[str]) -> None:
+def _in_space(
+    ax: Any, drawn: _Drawn, bars: Floats | None, result: Clustering, colors: Sequence[str]
+) -> None:
     places, beyond, names, signs = drawn
     for number in range(len(result.radii)):
         color = colors[number % len(colors)]
@@ -70,6 +84,12 @@ def _in_space(ax: Any, drawn: _Drawn, result: Clustering, colors: Sequence[str])
         if len(places[rows]):
             order = 1 if name == "dominated" else 3
             ax.plot(*places[rows].T, linestyle="", label=name, zorder=order, **style)
+    if bars is not None:
+        centers = places[result.representatives]
+        x_errors, y_errors, z_errors = np.abs(bars - centers).transpose(2, 0, 1)
+        ax.errorbar(
+            *centers.T, z_errors, y_errors, x_errors, fmt="none", ecolor="black", label="errors"
+        )
     for axis, name, sign in zip((ax.xaxis, ax.yaxis, ax.zaxis), names, signs.tolist(), strict=True):
         axis.set_label_text(name)
         axis.set_major_locator(MaxNLocator(5, integer=bool(sign)))
@@ -81,12 +101,22 @@ def _in_space(ax: Any, drawn: _Drawn, result: Clustering, colors: Sequence[str])
     ax.legend(loc="upper left")
 
 
-def _in_parallel(ax: Axes, drawn: _Drawn, result: Clustering, colors: Sequence[str]) -> None:
+def _in_parallel(
+    ax: Axes, drawn: _Drawn, bars: Floats | None, result: Clustering, colors: Sequence[str]
+) -> None:
     places, beyond, names, signs = drawn
     low, high = places.min(axis=0), places.max(axis=0)
     span, axes = high / 2 - low / 2, np.arange(len(names))
-    heights = np.where(span > 0, (places / 2 - low / 2) / np.where(span > 0, span, 1), 0.5)
-    lines = np.stack(np.broadcast_arrays(axes, heights), axis=2)
+
+    def measure_heights(rows: Floats) -> Floats:
+        return np.where(span > 0, (rows / 2 - low / 2) / np.where(span > 0, span, 1), 0.5)
+
+    lines = np.stack(np.broadcast_arrays(axes, measure_heights(places)), axis=2)
+    if bars is not None:
+        bottoms, tops = measure_heights(bars).reshape(2, -1)
+        ax.vlines(
+            np.resize(axes, len(tops)), bottoms, tops, "black", lw=5, alpha=0.4, label="errors"
+        )
     tints = np.array(colors)[result.labels % len(colors)]
     faint = float(np.clip(60 / len(places), 0.04, 0.5))
     outline = [withStroke(linewidth=4, foreground="black")]
