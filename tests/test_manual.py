@@ -16,6 +16,7 @@ EXPECTED = {
     "five_options.py": "one of these five",
     "knapsack_deap.py": "non-dominated packings",
     "mixed_design_pymoo.py": "Every fifth of our shelves",
+    "noisy_clinic.py": "promises are off by",
     "nsga2_deap.py": "selKCenter",
     "nsga2_pymoo.py": "KCenterSurvival",
     "tuning_shortlist.py": "diverged, and was left out",
@@ -40,6 +41,9 @@ def test_example(example, tmp_path):
     if example.name.startswith("nsga2"):
         stock, *ours = (float(line.split()[-3]) for line in output.splitlines()[1:])
         assert max(ours) < stock
+    if example.name.startswith("noisy"):
+        stock, ours = map(int, re.findall(r"off by (\d+)%", output))
+        assert ours < stock / 3
     if example.name.startswith("welded"):
         stock, ours = (float(line.split()[-2]) for line in output.splitlines()[2:4])
         assert ours < stock
