@@ -194,7 +194,7 @@ class _Loop:
             run.tell(unevaluated, host)
             if host.options.noise and (run.unreported or not run.is_underway):
                 # The population has to hold estimates, even if no generation follows.
-                population = run.select_entrants(read_solutions(population), host)
+                population = run.select_entrants(read_solutions(population), host.reader)
                 self._show_estimates(population)
             # An earlier call that was cut short may have left results without a report.
             run.catch_up(read_solutions(population), host)
@@ -221,7 +221,7 @@ class _Loop:
             alive = (
                 keep_eligible(run, self._population + offspring, host.reader) or self._population
             )
-            entrants = run.select_entrants(read_solutions(alive), host)
+            entrants = run.select_entrants(read_solutions(alive), host.reader)
             if has_own_dominance(alive):
                 # The history knows only objective values, so it cannot follow the user's fronts.
                 entrants = alive

@@ -68,6 +68,9 @@ class Connection(NamedTuple):
         call = MatingCall(algorithm.problem, pop, algorithm.n_offsprings, keywords)
         return self.build_host(call, sample)
 
+    def build_reader(self, algorithm: Algorithm, sample: Sequence[Individual]) -> PymooReader:
+        return PymooReader(algorithm.problem, algorithm, self.mating, self.settings, sample)
+
     def complete_migration(self, algorithm: Algorithm) -> None:
         """Do for a run from an earlier format's pickle what only its algorithm can."""
         if not self.run.is_migrated or algorithm.problem is None:

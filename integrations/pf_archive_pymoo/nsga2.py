@@ -156,9 +156,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
         """Choose the next population from the history, where NSGA-II has parents and children."""
         members = list_individuals(self.pop) + list_individuals(infills)
         connection = self.get_run_connection()
-        host = connection.build_host_for(self, members)
-        alive = host.reader.read_solutions(members)
-        entrants = connection.run.select_entrants(alive, host)
+        reader = connection.build_reader(self, members)
+        alive = reader.read_solutions(members)
+        entrants = connection.run.select_entrants(alive, reader)
         if self.archive is self.whole_front:
             # pymoo is about to offer the infills to its archive, which is the history itself.
             self.whole_front._already_recorded = infills
@@ -166,7 +166,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         if len(violators):
             tolerated = violators[read_tolerated_violations(violators.tolist()) == 0].tolist()
-            if not host.options.noise:
+            if not connection.settings.noise:
                 entrants += tolerated
             elif tolerated:
                 connection.run.warn(_NO_TOLERANCE)

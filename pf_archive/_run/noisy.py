@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pf_archive._arrays import Flags, Indices, Objects, list_row_keys
-from pf_archive._framework import Estimate, Host, Individual, Reader
+from pf_archive._framework import Estimate, Individual, Reader
 from pf_archive._noise import selection
 from pf_archive._noise.estimates import Estimates, Figures
 from pf_archive._noise.repeats import REPEAT
@@ -87,9 +87,9 @@ def tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
     )
 
 
-def select_population(run: RunState[Individual], host: Host[Individual]) -> list[Individual]:
+def select_population(run: RunState[Individual], reader: Reader[Individual]) -> list[Individual]:
     """Return the next population, chosen from all designs. History and elites are chosen anew."""
-    history, table, reader = run.history, run.evaluations, host.reader
+    history, table = run.history, run.evaluations
     assert history is not None and table is not None
     estimates = renew_estimates(run, reader)
     figures, designs = estimates.compute_figures(), estimates.tallies.rows

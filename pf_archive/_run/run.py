@@ -19,7 +19,7 @@ from itertools import compress, filterfalse
 import numpy as np
 
 from pf_archive._arrays import Flags, are_all
-from pf_archive._framework import Host, Individual
+from pf_archive._framework import Host, Individual, Reader
 from pf_archive._noise.repeats import choose_repeats
 from pf_archive._ranking import Ranking
 from pf_archive._run import noisy
@@ -173,12 +173,12 @@ class Run(RunState[Individual]):
             objective_count=solutions.values.shape[1],
         )
 
-    def select_entrants(self, alive: Solutions, host: Host[Individual]) -> list[Individual]:
+    def select_entrants(self, alive: Solutions, reader: Reader[Individual]) -> list[Individual]:
         """Return those who compete for the next population. `alive` are parents and children."""
         assert self.history is not None
-        if host.options.noise:
-            return noisy.select_population(self, host)
-        return self.history.select_entrants(alive, host.reader.copy)
+        if self.estimates is not None:
+            return noisy.select_population(self, reader)
+        return self.history.select_entrants(alive, reader.copy)
 
     def finish_generation(self, survivors: Solutions, host: Host[Individual]) -> None:
         """Learn from all that has been told since the last generation, and report on it."""
