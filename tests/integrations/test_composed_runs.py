@@ -62,10 +62,15 @@ def is_mixed(x):
 class Odd(Problem):
     """Logs what it evaluates. Its extra output cannot be copied, and is dropped by a pickle."""
 
+    rng = None
+    """With one, the objectives and the constraint are noisy."""
+
     def _evaluate(self, X, out, *args, **kwargs):
         rows = [list(x.values()) if isinstance(x, dict) else x.tolist() for x in X]
         self.seen += rows
         out["F"] = np.array([objectives(row, self.n_obj) for row in rows])
+        if self.rng is not None:
+            out["F"] += self.rng.normal(0, 0.1, out["F"].shape)
         if self.has_constraints():
             out["G"] = 0.3 - out["F"][:, 0]
         if self.extra:
@@ -159,6 +164,23 @@ def test_a_composed_pymoo_run(seed):
         assert resumed.problem.seen == problem.seen
         counts.append((len(problem.seen), callback.calls))
     assert counts[0] == counts[1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_composed_noisy_pymoo_run(seed):
+    pick = random.Random(seed).choice
+    (problem, options, rules), size = pymoo_parts(pick), pick([4, 12])
+    problem.extra, problem.seen, problem.rng = pick([True, False]), [], np.random.default_rng(seed)
+    callback = Meddling(pick(range(1, 6)), pick([0, 2, 4]))
+    algorithm = KCenterNSGA2(size, noise=True, screen=pick([True, False]), **options)
+    result = minimize(problem, algorithm, ("n_eval", 70), seed=seed, callback=callback)
+    first = {tuple(x) for x in problem.seen[:size]}
+    assert all(rule(x) for x in problem.seen if tuple(x) not in first for rule in rules)
+    assert (
+        len(evaluations(result.algorithm)) == len(problem.seen) == result.algorithm.evaluator.n_eval
+    )
+    assert result.pop.get("F_error").all()
+    assert np.array_equal(pickle.loads(callback.saved).run().pop.get("F"), result.pop.get("F"))
 
 
 def pymoo_start(pick, problem, options, size):
