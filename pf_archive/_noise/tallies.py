@@ -10,7 +10,7 @@ from pf_archive._arrays import Flags, Floats, Indices, Numbers
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._space.digests import Digests
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-14
 """Measurements that differ by a smaller share of their size agree. A sum in another order does."""
 
 
@@ -55,7 +55,7 @@ class Tallies(NamedTuple):
         """Count the table's rows from `first_row` on. Also return the design of each, as its row.
 
         Where the run asked for a repeat, `repeated` has the design. That finds it even if it cannot
-        be hashed.
+        be hashed, or if the evaluation has written on the individual.
         """
         places, new_rows = self._find_places(first_row, digests, repeated)
         zeros = np.zeros((len(new_rows), outputs.shape[1]))
@@ -88,7 +88,7 @@ class Tallies(NamedTuple):
         places: list[int] = []
         new_rows: list[int] = []
         for offset, (digest, design) in enumerate(zip(digests.tolist(), repeated, strict=True)):
-            place = by_digest.get(digest) if digest else by_row.get(design)
+            place = by_row.get(design, by_digest.get(digest) if digest else None)
             if place is None:
                 place = by_digest[digest] = self.size + len(new_rows)
                 new_rows.append(first_row + offset)
