@@ -206,7 +206,7 @@ class Estimates(NamedTuple):
 
     def _find_usable(self) -> Flags:
         is_usable = np.isfinite(self.tallies.means)
-        values = self.tallies.means[:, : self.objectives]
+        values = self.tallies.highs[:, : self.objectives]
         finite = np.flatnonzero(finite_rows(values))
         if len(finite):
             is_usable[finite[find_penalties(values[finite])], : self.objectives] = False

@@ -30,7 +30,7 @@ class Sample(NamedTuple):
     inputs: Floats
     """A design that cannot be modelled has a row of NaN."""
     is_usable: Flags
-    """For each design and output, whether it has a mean, and that is no penalty."""
+    """For each design and output, whether it has a mean, and no penalty is part of that."""
 
     def find_modelled(self, output: int) -> Indices:
         return np.flatnonzero(self.is_usable[:, output] & ~np.isnan(self.inputs[:, 0]))

@@ -31,11 +31,13 @@ class Tallies(NamedTuple):
     """They are NaN where there is no value."""
     roots: Floats
     """The root of the sum of squared deviations from the mean. The sum itself could overflow."""
+    highs: Floats
+    """The greatest value, which shows whether any was a penalty."""
 
     @classmethod
     def make_empty(cls, outputs: int) -> "Tallies":
         none, table = np.empty(0, np.int64), np.empty((0, outputs))
-        return cls(none, np.empty(0, np.uint64), none, table, table, table)
+        return cls(none, np.empty(0, np.uint64), none, table, table, table, table)
 
     @property
     def size(self) -> int:
@@ -64,6 +66,8 @@ class Tallies(NamedTuple):
         counts, means, roots = (
             np.concatenate([table, zeros]) for table in (self.counts, self.means, self.roots)
         )
+        highs = np.concatenate([self.highs, zeros * np.nan])
+        np.fmax.at(highs, places, outputs)
         means[counts == 0] = 0
         for place, measured in zip(places.tolist(), outputs, strict=True):
             # This is Welford's update. An equal measurement leaves the mean exactly as it is.
@@ -77,7 +81,7 @@ class Tallies(NamedTuple):
             roots[place] = np.hypot(roots[place], deviations * np.sqrt(earlier / total))
         means[counts == 0] = np.nan
         all_digests = np.concatenate([self.digests, digests[new_rows - first_row]])
-        return Tallies(rows, all_digests, attempts, counts, means, roots), rows[places]
+        return Tallies(rows, all_digests, attempts, counts, means, roots, highs), rows[places]
 
     def _find_places(
         self, first_row: int, digests: Digests, repeated: Sequence[int | None]
