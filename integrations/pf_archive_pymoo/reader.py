@@ -99,16 +99,15 @@ class PymooReader:
         twin.F = estimate.values.copy()
         if estimate.constraints is None:
             return twin
-        if np.isnan(estimate.constraints).all():
-            # The user gives the violation itself, or there are no constraints.
-            twin.CV = np.array([estimate.violation])
-            return twin
         # This undoes what `read_constraints` does.
         inequalities, equalities = np.split(estimate.constraints, [self._problem.n_ieq_constr])
         above, below = np.split(equalities, 2)
-        twin.G = inequalities + self._get_rules(individual)["cv_ieq"].get("eps", 0.0)
-        twin.H = (above - below) / 2
+        G = inequalities + self._get_rules(individual)["cv_ieq"].get("eps", 0.0)
+        twin.G, twin.H = _overwrite(twin.G, G), _overwrite(twin.H, (above - below) / 2)
         twin.CV = None
+        if estimate.violation and not twin.CV[0]:
+            # The user has set a violation that no constraint explains.
+            twin.CV = np.array([estimate.violation])
         return twin
 
     def label(self, child: Individual, move: str) -> None:
@@ -135,3 +134,10 @@ def _read_outputs(outputs: Floats | None, count: int) -> Floats:
     """Return the values of `count` constraints, or NaN for each if they are not all there."""
     values = np.ravel(() if outputs is None else outputs)
     return values if len(values) == count else np.full(count, np.nan)
+
+
+def _overwrite(measured: Floats | None, estimated: Floats) -> Floats | None:
+    """A constraint that has no estimate, such as one of minus infinity, stays as it is."""
+    if np.isnan(estimated).all():
+        return measured
+    return np.where(np.isnan(estimated), _read_outputs(measured, len(estimated)), estimated)

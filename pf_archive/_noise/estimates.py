@@ -178,7 +178,7 @@ class Estimates(NamedTuple):
         return news >= max(_REFIT_NEWS * outputs * self.tallies.size, _LEAST_NEWS)
 
     def _list_noisy_outputs(self) -> list[int]:
-        """The violation follows from the constraints, so it needs no model."""
+        """The last output is an amount of violation, whose own mean is all that counts."""
         return list(np.flatnonzero(self.is_noisy[:-1]).tolist())
 
     def _extend(self, table: Evaluations, space: Space) -> "Estimates":

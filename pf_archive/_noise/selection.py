@@ -24,12 +24,8 @@ def judge(estimates: Estimates, figures: Figures, *, cautiously: bool) -> Soluti
     if cautiously:
         allowances = (_CAUTION + _MORE_CAUTION_ALONE * figures.reliance) * figures.errors
         values = values + np.where(estimates.find_modelled_outputs(), np.nan_to_num(allowances), 0)
-    violation = values[:, -1]
-    if estimates.is_noisy[objectives:-1].any():
-        # Constraints count by their expected values, which the mean of the violations is not.
-        has_failed = np.isnan(violation)
-        violation = np.fmax(values[:, objectives:-1], 0).sum(axis=1)
-        violation[has_failed] = np.inf
+    # A constraint without any value holds. The last output has none only if the design has failed.
+    violation = np.fmax(values[:, objectives:-1], 0).sum(axis=1) + values[:, -1]
     return Solutions.build(range(len(values)), values[:, :objectives], violation)
 
 

@@ -17,7 +17,8 @@ _ROUNDING = 1e-14
 class Tallies(NamedTuple):
     """One row a design, in the order in which they were first measured, and one column an output.
 
-    The outputs are the objectives, then the constraints, and last the violation.
+    The outputs are the objectives, then the constraints, and last any violation that no constraint
+    explains, such as a CV that the user sets.
     """
 
     rows: Indices
@@ -106,6 +107,7 @@ class Tallies(NamedTuple):
 def read_outputs(table: Evaluations) -> Floats:
     """Return one row of outputs for each evaluation. That of a failed one is all NaN."""
     _, values, violation = table.solutions
-    outputs = np.column_stack([values, table.constraints, violation])
+    unexplained = np.where((table.constraints > 0).any(axis=1), 0, violation)
+    outputs = np.column_stack([values, table.constraints, unexplained])
     outputs[np.isinf(violation)] = np.nan
     return np.where(np.isfinite(outputs), outputs, np.nan)
