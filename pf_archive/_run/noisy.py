@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Indices, Objects, list_row_keys
+from pf_archive._arrays import Flags, Indices, Objects
 from pf_archive._framework import Estimate, Individual, Reader
 from pf_archive._noise import selection
 from pf_archive._noise.estimates import Estimates, Figures
@@ -18,6 +18,7 @@ from pf_archive._run.experience import Results
 from pf_archive._run.pending import Batch, Proposal
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions, measure_ranges
+from pf_archive._space.digests import Digests, digest_rows
 from pf_archive.intensification.elites import Elites
 
 _CAPACITY, _LEAST_POPULATIONS = 1500, 4
@@ -55,11 +56,13 @@ def renew_estimates(run: RunState[Individual], reader: Reader[Individual]) -> Es
     return estimates.renew(run.evaluations, reader.space)
 
 
-def find_estimated(estimates: Estimates | None, solutions: Solutions) -> Flags:
+def find_estimated(
+    estimates: Estimates | None, solutions: Solutions, reader: Reader[Individual]
+) -> Flags:
     """Tell which solutions hold values that the run itself has given out."""
     if estimates is None:
         return np.zeros(solutions.size, dtype=np.bool_)
-    return np.array([key in estimates.given_out for key in _list_keys(solutions)], dtype=np.bool_)
+    return estimates.given_out.contains(_digest(solutions, reader))
 
 
 def propose_repeats(
@@ -105,7 +108,7 @@ def select_population(run: RunState[Individual], reader: Reader[Individual]) -> 
     measured = table.solutions.individuals[designs]
     population = _copy_with_estimates(members, measured, estimates, figures, likely, reader)
     remembered = _copy_with_estimates(front, measured, estimates, figures, likely, reader)
-    given_out = frozenset(_list_keys(population.join(remembered)))
+    given_out = estimates.given_out.add(_digest(population.join(remembered), reader))
     elites, elite_places = _choose_elites(cautious.keep(competes), population, measured)
 
     # A child that survives is reported as the very individual that the population holds.
@@ -176,5 +179,7 @@ def _replace_values(told: Results, estimated: Solutions, designs: Indices) -> Re
     return Results(estimated.take(designs.searchsorted(told.designs)), told.proposals)
 
 
-def _list_keys(solutions: Solutions) -> list[bytes]:
-    return list_row_keys(np.column_stack([solutions.values, solutions.violation]))
+def _digest(solutions: Solutions, reader: Reader[Individual]) -> Digests:
+    """Digest each design together with its values."""
+    values = np.nan_to_num(np.column_stack([solutions.values, solutions.violation]))
+    return digest_rows(values) ^ reader.compute_digests(solutions.individuals.tolist())

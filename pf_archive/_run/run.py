@@ -257,7 +257,7 @@ class Run(RunState[Individual]):
         """Tell which solutions the run was never told. Only a table compares their values too."""
         if host.options.keeps_table:
             is_in_table = find_in_table(self.evaluations, solutions, host.reader)
-            return ~(is_in_table | noisy.find_estimated(self.estimates, solutions))
+            return ~(is_in_table | noisy.find_estimated(self.estimates, solutions, host.reader))
         return ~self.seen.contains(host.reader.compute_digests(solutions.individuals.tolist()))
 
     def _require_same_noise(self, host: Host[Individual]) -> None:
