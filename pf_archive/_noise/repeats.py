@@ -8,6 +8,7 @@ from pf_archive._front.rows import finite_rows
 from pf_archive._noise.estimates import Estimates
 from pf_archive._noise.selection import judge
 from pf_archive._solutions import Solutions, measure_ranges
+from pf_archive._space.scales import measure_squared_distances
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.checked import CheckedArchiver
 
@@ -20,47 +21,86 @@ as the estimates rest on their own means, and those have a large error."""
 _LARGE_ERROR = 0.04
 """This is a share of the front's ranges."""
 _CHECKS = 3
-"""A run begins with so many repeats. While all agree, as many follow each time that the number of
-evaluations grows by a factor of e."""
+"""A run begins with so many checks for noise. While any output seems exact, as many follow each
+time that the number of evaluations grows by a factor of e."""
 
 
 def choose_repeats(
     estimates: Estimates, n: int, pending: list[int], archiver: Archiver, rng: np.random.Generator
 ) -> list[int]:
-    """Return the designs that some of n evaluations should measure again, beside those `pending`.
-
-    First goes the candidate whose error another measurement would cut most.
-    """
+    """Return the designs that some of n evaluations should measure again, beside the `pending`."""
     members = estimates.find_places(estimates.members)
     if not (n and len(members)):
         return []
+    tallies = estimates.tallies
+    planned = tallies.attempts + (tallies.rows[:, None] == np.array(pending)).sum(axis=1)
+    places = []
+    if not estimates.is_noisy[:-1].all():
+        count = int(n * min(_CHECKS / estimates.result_count, _MOST_SHARE) + rng.random())
+        if not (estimates.repeat_count or pending):
+            count = min(_CHECKS, (n + 1) // 2)
+        places += _choose_checks(estimates, members, planned, count)
+    if estimates.is_noisy.any():
+        places += _choose_doubtful(estimates, members, planned, n - len(places), archiver, rng)
+    return list(tallies.rows[places].tolist())
+
+
+def _choose_checks(
+    estimates: Estimates, members: Indices, planned: Indices, count: int
+) -> list[int]:
+    """Return the members or recent designs whose results are least like those already repeated.
+
+    So noise is also found if it lies at one end of the front, or only where a constraint fails.
+    """
+    if not count:
+        return []
+    recent = np.arange(estimates.tallies.size)[-len(members) :]
+    candidates = np.union1d(members, recent)
+    # Each output counts by the share of the candidates that lie below it.
+    values = estimates.tallies.means
+    ranks = np.stack([np.sort(one[candidates]).searchsorted(one) for one in values.T], axis=1)
+    has_succeeded = estimates.tallies.counts[:, -1] > 0
+    distances = measure_squared_distances(ranks[candidates], ranks[(planned > 1) & has_succeeded])
+    nearest = distances.min(axis=1, initial=np.inf)
+    # A failure says nothing of the noise.
+    nearest[~has_succeeded[candidates]] = -1
+    chosen = []
+    for _ in range(count):
+        chosen.append(int(candidates[nearest.argmax()]))
+        nearest = np.minimum(nearest, ((ranks[candidates] - ranks[chosen[-1]]) ** 2).sum(axis=1))
+    return chosen
+
+
+def _choose_doubtful(
+    estimates: Estimates,
+    members: Indices,
+    planned: Indices,
+    n: int,
+    archiver: Archiver,
+    rng: np.random.Generator,
+) -> list[int]:
+    """Return a share of n places. First goes the one whose error a measurement would cut most."""
     figures, objectives = estimates.compute_figures(), estimates.objectives
     likely = judge(estimates, figures, cautiously=False)
     errors = np.nan_to_num(figures.errors[:, :objectives])
     places = rng.permutation(_list_candidates(likely, errors, members, archiver))
     values = likely.values[places]
-    variances = (errors[places] / measure_ranges(values[finite_rows(values)], values)) ** 2
+    ranges = measure_ranges(values[finite_rows(values)], values)
+    variances = (np.minimum(errors[places], ranges) / ranges) ** 2
 
-    if estimates.is_noisy.any():
-        reliance = figures.reliance[places][:, estimates.is_noisy].mean()
-        need = reliance * min(np.sqrt(variances.sum(axis=1).mean()) / _LARGE_ERROR, 1)
-        share = _LEAST_SHARE + (_MOST_SHARE - _LEAST_SHARE) * need
-    else:
-        share = min(_CHECKS / estimates.result_count, _MOST_SHARE)
-    count = int(share * n + rng.random())
-    if not (estimates.repeat_count or pending):
-        count = min(_CHECKS, (n + 1) // 2)
+    reliance = figures.reliance[places][:, estimates.is_noisy].mean()
+    need = reliance * min(np.sqrt(variances.sum(axis=1).mean()) / _LARGE_ERROR, 1)
+    share = _LEAST_SHARE + (_MOST_SHARE - _LEAST_SHARE) * need
 
-    designs, attempts = estimates.tallies.rows[places], estimates.tallies.attempts[places]
     # One more measurement cuts the own part of a variance by about 1 / attempts. The own part
     # itself shrinks in the same way with each repeat that is planned.
     own_variances = (variances * figures.reliance[places, :objectives]).sum(axis=1)
-    planned = attempts + (designs[:, None] == np.array(pending)).sum(axis=1)
+    attempts, planned = estimates.tallies.attempts[places], planned[places]
     chosen = []
-    for _ in range(count):
+    for _ in range(int(share * n + rng.random())):
         gains = own_variances * attempts / planned**2
         best = np.lexsort((planned, -gains))[0]
-        chosen.append(int(designs[best]))
+        chosen.append(int(places[best]))
         planned[best] += 1
     return chosen
 
