@@ -65,7 +65,7 @@ class Estimates(NamedTuple):
         outputs = objectives + table.constraints.shape[1] + 1
         return cls(
             Tallies.make_empty(outputs),
-            NoiseModel(objectives, np.zeros(outputs), np.ones(outputs)),
+            NoiseModel(objectives, np.zeros(outputs), np.ones(outputs), np.zeros(outputs)),
             Expectations(*np.empty((3, 0, outputs))),
             np.zeros(outputs, np.bool_),
             np.zeros(outputs, np.bool_),
@@ -199,7 +199,8 @@ class Estimates(NamedTuple):
         )
         population = self.find_places(self.members)
         units = self._choose_units(sample.is_usable, population)
-        model, before = self.model.change_units(*units, self.expected)
+        signs = np.select([self.limits[0] > 0, self.limits[1] < 0], [1.0, -1.0])
+        model, before = self.model.change_units(*units, signs, self.expected)
         noisy, is_modelled = self._list_noisy_outputs(), self.find_modelled_outputs()
         model, expected = model.fit(sample, before, noisy, is_modelled, population)
         return fitted._replace(model=model, expected=expected)

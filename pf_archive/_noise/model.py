@@ -15,8 +15,12 @@ from pf_archive._noise.tallies import Tallies
 from pf_archive._noise.tuning import Tuning
 
 _CERTAIN_DOUBT = 0.95
-"""A design that so likely contradicts the model may not bend it for the others. A lower limit would
-also drop the outliers of skewed noise, without which a mean is too low."""
+"""A design whose repeats so likely contradict the model may not bend it for the others. A single
+measurement always counts, since a mean is too low without the rare events."""
+_LEAST_NOISE_SHARE = 0.03
+"""To a regression, no measurement has less than this share of the variance of the noisiest tenth.
+It would otherwise fit the quiet places alone, and be far off where the noise is large. With
+three times this share, it missed the ripples of ZDT3."""
 _NOISE_REACH = 10
 """Noise alone may take a measurement so many deviations from its expected value."""
 _LARGEST = 1e50
@@ -42,8 +46,12 @@ class NoiseModel(NamedTuple):
     objectives: int
     middles: Floats
     ranges: Floats
+    signs: Floats
+    """It is 1 for an output that has always been positive, -1 for a negative one, and else 0."""
     spreads: Mapping[int, Floats] = {}
     """For each noisy output, the coefficients of its noise."""
+    leaps: Mapping[int, float] = {}
+    """For each, about the furthest that two measurements of one design have lain apart."""
     regressions: Mapping[int, Regression] = {}
     tunings: Mapping[int, Tuning] = {}
 
@@ -58,19 +66,21 @@ class NoiseModel(NamedTuple):
             values[rows, output], uncertainty[rows, output] = regression.predict(
                 sample.inputs[rows]
             )
-        noise = self._predict_noise(sample.tallies, values)
+        noise = self._predict_noise(sample.tallies, values, uncertainty)
         for output, regression in self.regressions.items():
-            excess = _measure_excess(self._read_own(sample.tallies, output), noise[:, output])
+            excess = _measure_excess(
+                self._read_own(sample.tallies, output), noise[:, output], self.leaps[output]
+            )
             uncertainty[:, output] += regression.variance_per_excess * excess**2
         return Expectations(values, uncertainty, noise)
 
     def change_units(
-        self, middles: Floats, ranges: Floats, expected: Expectations
+        self, middles: Floats, ranges: Floats, signs: Floats, expected: Expectations
     ) -> tuple["NoiseModel", Expectations]:
         """Return, in other units, what a fit needs of this model and of its expectations."""
         factors = self.ranges / ranges
         tunings = {output: one.rescale(factors[output]) for output, one in self.tunings.items()}
-        return NoiseModel(self.objectives, middles, ranges, tunings=tunings), Expectations(
+        return NoiseModel(self.objectives, middles, ranges, signs, tunings=tunings), Expectations(
             expected.values * factors + (self.middles - middles) / ranges,
             expected.uncertainty * factors**2,
             expected.noise * factors**2,
@@ -90,12 +100,15 @@ class NoiseModel(NamedTuple):
         fit takes one turn at both, from what was expected `before`.
         """
         values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
-        spreads, regressions, tunings = {}, {}, {}
+        spreads, leaps, regressions, tunings = {}, {}, {}, {}
         for output in noisy:
             own, is_usable = self._read_own(sample.tallies, output), sample.is_usable[:, output]
-            features = self._build_features(sample.tallies, before.values, output)
+            features = self._build_features(
+                sample.tallies, before.values, before.uncertainty, output
+            )
             squares = np.where(is_usable, own.squares, 0)
             freedom = np.where(is_usable, own.counts - 1, 0)
+            leaps[output] = float(np.sqrt(2 * squares.max(initial=0, where=is_usable)))
             last = before.select(output)
             if np.isnan(last.noise).all():
                 if not freedom.any():
@@ -107,7 +120,7 @@ class NoiseModel(NamedTuple):
             rows = sample.find_modelled(output)
             if is_modelled[output] and len(rows) > 2:
                 own, last = own.take(rows), last.take(rows)
-                data = _prepare_data(sample.inputs[rows], own, last)
+                data = _prepare_data(sample.inputs[rows], own, last, leaps[output])
                 fit, tunings[output] = fit_regression(
                     data, np.isin(rows, members), self.tunings.get(output)
                 )
@@ -121,9 +134,11 @@ class NoiseModel(NamedTuple):
             if freedom.any():
                 spreads[output] = spread.fit(features, squares, freedom)
 
-        model = self._replace(spreads=spreads, regressions=regressions, tunings=tunings)
+        model = self._replace(
+            spreads=spreads, leaps=leaps, regressions=regressions, tunings=tunings
+        )
         return model, Expectations(
-            values, uncertainty, model._predict_noise(sample.tallies, values)
+            values, uncertainty, model._predict_noise(sample.tallies, values, uncertainty)
         )
 
     def _read_own(self, tallies: Tallies, output: int) -> Own:
@@ -131,34 +146,44 @@ class NoiseModel(NamedTuple):
         roots = (tallies.roots[:, output] / self.ranges[output]).clip(max=_LARGEST)
         return Own(means.clip(-_LARGEST, _LARGEST), tallies.counts[:, output], roots**2)
 
-    def _predict_noise(self, tallies: Tallies, predicted: Floats) -> Floats:
+    def _predict_noise(self, tallies: Tallies, predicted: Floats, uncertainty: Floats) -> Floats:
         noise = np.full(predicted.shape, np.nan)
         for output, coefficients in self.spreads.items():
-            features = self._build_features(tallies, predicted, output)
+            features = self._build_features(tallies, predicted, uncertainty, output)
             noise[:, output] = spread.predict_variances(features, coefficients)
         return noise
 
-    def _build_features(self, tallies: Tallies, predicted: Floats, output: int) -> Floats:
+    def _build_features(
+        self, tallies: Tallies, predicted: Floats, uncertainty: Floats, output: int
+    ) -> Floats:
         """Predictions say where a design lies, if there are any. Its own luck then has no say."""
         measured = (tallies.means - self.middles) / self.ranges
         places = np.where(np.isnan(predicted), measured, predicted)
-        return spread.build_features(places[:, : self.objectives], places[:, output])
+        # The distance from 0 is known no better than the prediction is.
+        origin = -self.middles[output] / self.ranges[output]
+        sizes = (self.signs[output] * (predicted[:, output] - origin)).clip(0) + np.sqrt(
+            uncertainty[:, output]
+        )
+        log_sizes = abs(self.signs[output]) * np.log(sizes / abs(origin))
+        return spread.build_features(places[:, : self.objectives], places[:, output], log_sizes)
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("noise model", self._asdict())
 
 
-def _measure_excess(own: Own, noise: Floats) -> Floats:
+def _measure_excess(own: Own, noise: Floats, leap: float) -> Floats:
     """Return how far each mean lies beyond the population's values, and half their range more.
 
     Out there an output may do anything, and the model need not follow it.
     """
-    return np.asarray((np.abs(own.means) - 1 - _NOISE_REACH * np.sqrt(noise / own.counts)).clip(0))
+    reach = np.maximum(_NOISE_REACH * np.sqrt(noise), leap) / np.sqrt(own.counts)
+    return np.asarray((np.abs(own.means) - 1 - reach).clip(0))
 
 
-def _prepare_data(inputs: Floats, own: Own, expected: Expectations) -> Data:
+def _prepare_data(inputs: Floats, own: Own, expected: Expectations, leap: float) -> Data:
     """Return what a regression is fitted to, given what the last one expected."""
-    means, variances = own.means.copy(), expected.noise / own.counts
+    least_noise = _LEAST_NOISE_SHARE * np.quantile(expected.noise, 0.9)
+    means, variances = own.means.copy(), np.maximum(expected.noise, least_noise) / own.counts
     gaps = np.nan_to_num(own.means - expected.values)
 
     # A single measurement shows its noise, if that makes up most of its gap from the prediction.
@@ -171,7 +196,7 @@ def _prepare_data(inputs: Floats, own: Own, expected: Expectations) -> Data:
 
     contradicts = shares == 0
     variances[contradicts] += gaps[contradicts] ** 2
-    return Data(inputs, means, variances, _measure_excess(own, expected.noise))
+    return Data(inputs, means, variances, _measure_excess(own, expected.noise, leap))
 
 
 def _measure_noise_shares(own: Own, expected: Expectations) -> Floats:
@@ -180,5 +205,5 @@ def _measure_noise_shares(own: Own, expected: Expectations) -> Floats:
     It is 0 if the mean contradicts the prediction, or there is none.
     """
     variances = expected.noise / own.counts
-    contradicts = pool(own, expected).doubt > _CERTAIN_DOUBT
+    contradicts = (own.counts > 1) & (pool(own, expected).doubt > _CERTAIN_DOUBT)
     return np.where(contradicts, 0, variances / (variances + expected.uncertainty))

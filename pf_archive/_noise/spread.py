@@ -14,13 +14,21 @@ _NEWTON_STEPS = 12
 _LEAST_VARIANCE = 1e-30
 
 
-def build_features(objectives: Floats, output: Floats) -> Floats:
+def build_features(objectives: Floats, output: Floats, log_sizes: Floats) -> Floats:
     """Describe each design by where it lies, given in units of the population's ranges.
 
-    Noise mostly changes with the size of the output itself, or along the front.
+    Noise mostly changes with the size of the output itself, or along the front. Where it is a share
+    of the output, it follows `log_sizes`, the logarithms of the distances from 0.
     """
     places = np.tanh(np.nan_to_num(np.column_stack([objectives, output])))
-    return np.column_stack([np.ones(len(places)), places, places[:, -1] ** 2])
+    return np.column_stack(
+        [
+            np.ones(len(places)),
+            places,
+            places[:, -1] ** 2,
+            np.where(np.isfinite(log_sizes), log_sizes, 0),
+        ]
+    )
 
 
 def fit(features: Floats, squares: Floats, freedom: Floats) -> Floats:
