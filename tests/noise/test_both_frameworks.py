@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from noisy_problems import NOISES, Simulator, normal, run_deap, run_pymoo
-from screened import igd
+from screened import igd, objectives
 
 pytestmark = pytest.mark.filterwarnings("error")
 in_both = pytest.mark.parametrize("run", [run_pymoo, run_deap])
@@ -115,3 +115,27 @@ def test_an_objective_that_is_constant_but_for_its_noise():
     rng = np.random.default_rng(1)
     outcome = run_pymoo(lambda x: (x[0] + x[1], 5 + rng.normal()), 20)
     assert np.abs(outcome.F[:, 1] - 5).max() < 0.5
+
+
+@in_both
+def test_a_penalty_that_comes_only_sometimes_does_not_pass_for_noise(run):
+    def breaks_down(rng, x):
+        return normal(rng, x) + 1e6 * (x[0] + 0.03 * rng.normal() < 0.2)
+
+    outcome = run(Simulator(breaks_down))
+    assert np.ptp(outcome.X[:, 0]) > 0.6
+    assert np.median(outcome.errors) < 0.04
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_at_one_end_of_the_front_is_found(seed):
+    simulator = Simulator(lambda rng, x: 2 * normal(rng, x) * (x[0] > 0.8), seed)
+    outcome = run_pymoo(simulator, 20, seed=seed)
+    assert outcome.errors.all()
+    assert np.abs(outcome.F - outcome.truth).mean() < 0.03
+
+
+def test_noise_that_is_a_share_of_values_which_span_decades():
+    rng = np.random.default_rng(1)
+    outcome = run_pymoo(lambda x: 1e4 ** np.array(objectives(x)) * rng.normal(1, 0.05, 2))
+    assert np.median(np.abs(outcome.F / 1e4**outcome.truth - 1)) < 0.06

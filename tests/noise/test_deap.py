@@ -144,3 +144,15 @@ def test_a_dominance_of_ones_own_is_refused():
     )
     with pytest.raises(TypeError, match="dominates of its own"):
         run(*start(fitness=fitness))
+
+
+def test_repeats_are_known_although_the_evaluation_writes_on_the_individual():
+    def evaluate(one):
+        one.last_result = simulator(one)
+        return one.last_result
+
+    simulator = Simulator()
+    population, toolbox, state = start(evaluate)
+    toolbox.register("mutate", lambda one: tools.mutPolynomialBounded(one, 20, 0, 1, 0.5))
+    assert run(population, toolbox, state)[-1]["noise"] == pytest.approx((0.1, 0.1), rel=0.25)
+    assert np.abs(values(population) - list(map(objectives, population))).mean() < 0.04

@@ -175,3 +175,36 @@ def test_an_archive_of_measurements_is_refused_before_any_evaluation():
 def test_noise_must_be_a_flag():
     with pytest.raises(TypeError, match="noise"):
         KCenterNSGA2(noise=0.1)
+
+
+def test_a_limit_on_the_chance_of_a_violation():
+    result = run(Simulated(constraint=lambda rng, x: (rng.random() < 0.5 - x[0]) - 0.05), 50)
+    assert 0.35 < result.X[:, 0].min() < 0.6
+
+
+def test_a_constraint_of_minus_infinity_holds_beside_a_noisy_one():
+    problem = Simulated(constraint=lambda rng, x: [0.5 - x[0] + 0.1 * rng.normal(), -np.inf])
+    problem.n_ieq_constr = 2
+    result = run(problem, 10)
+    assert len(result.F) > 5
+    assert np.isneginf(result.G[:, 1]).all()
+
+
+def test_a_violation_that_the_user_sets_counts_beside_a_noisy_constraint():
+    problem = Simulated(constraint=lambda rng, x: 0.2 - x[0] + 0.05 * rng.normal())
+    algorithm = KCenterNSGA2(20, noise=True).setup(problem, seed=1)
+    for _ in range(15):
+        batch = algorithm.evaluator.eval(problem, algorithm.ask())
+        batch.set("CV", batch.get("G").clip(0) + (batch.get("X")[:, :1] - 0.6).clip(0))
+        algorithm.tell(infills=batch)
+    assert 0.5 < algorithm.opt.get("X")[:, 0].max() <= 0.6
+
+
+def test_members_of_an_earlier_generation_that_return_are_no_measurements():
+    algorithm = run(generations=5).algorithm
+    earlier = algorithm.pop[:5]
+    for _ in range(3):
+        algorithm.next()
+    algorithm.pop = Population.merge(algorithm.pop, earlier)
+    algorithm.next()
+    assert len(evaluations(algorithm)) == 180

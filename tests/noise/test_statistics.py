@@ -92,7 +92,7 @@ def test_without_a_prediction_the_own_mean_serves():
 def test_the_spread_follows_noise_that_grows(rng):
     places = rng.uniform(-0.5, 0.5, (3000, 2))
     deviations = 0.1 + 0.16 * places[:, 0]
-    features = spread.build_features(places, places[:, 0])
+    features = spread.build_features(places, places[:, 0], np.zeros(3000))
     coefficients = spread.fit(features, (deviations * rng.normal(size=3000)) ** 2, np.ones(3000))
     found = np.sqrt(spread.predict_variances(features, coefficients))
     assert np.median(np.abs(found / deviations - 1)) < 0.1
