@@ -3,6 +3,7 @@
     tallies      what each design's own measurements say
     regression   what its neighbours say
     tuning       the regression's parameters
+    training     what it is fitted to
     tails        how it gains from noise that is far from normal
     spread       how large the noise is at each place
     model        regression and spread for every noisy output

@@ -66,7 +66,7 @@ class Estimates(NamedTuple):
         return cls(
             Tallies.make_empty(outputs),
             NoiseModel(objectives, np.zeros(outputs), np.ones(outputs), np.zeros(outputs)),
-            Expectations(*np.empty((3, 0, outputs))),
+            Expectations.make_blank((0, outputs)),
             np.zeros(outputs, np.bool_),
             np.zeros(outputs, np.bool_),
             np.full((2, outputs), np.nan),

@@ -9,20 +9,11 @@ from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._noise import spread
 from pf_archive._noise.pooling import Expectations, Own, Pooled, pool
-from pf_archive._noise.regression import Data, Regression, fit_regression
-from pf_archive._noise.tails import clip_tails
+from pf_archive._noise.regression import Regression, fit_regression
 from pf_archive._noise.tallies import Tallies
+from pf_archive._noise.training import measure_excess, measure_noise_shares, prepare_data
 from pf_archive._noise.tuning import Tuning
 
-_CERTAIN_DOUBT = 0.95
-"""A design whose repeats so likely contradict the model may not bend it for the others. A single
-measurement always counts, since a mean is too low without the rare events."""
-_LEAST_NOISE_SHARE = 0.03
-"""To a regression, no measurement has less than this share of the variance of the noisiest tenth.
-It would otherwise fit the quiet places alone, and be far off where the noise is large. With
-three times this share, it missed the ripples of ZDT3."""
-_NOISE_REACH = 10
-"""Noise alone may take a measurement so many deviations from its expected value."""
 _LARGEST = 1e50
 """No value lies further from the population than this, in its ranges, so that squares are safe."""
 
@@ -60,19 +51,17 @@ class NoiseModel(NamedTuple):
 
     def expect(self, sample: Sample) -> Expectations:
         """Return what is expected of designs that the model was not fitted to."""
-        values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
+        expected = Expectations.make_blank(sample.is_usable.shape)
         for output, regression in self.regressions.items():
             rows = sample.find_modelled(output)
-            values[rows, output], uncertainty[rows, output] = regression.predict(
-                sample.inputs[rows]
-            )
-        noise = self._predict_noise(sample.tallies, values, uncertainty)
+            values, uncertainty = regression.predict(sample.inputs[rows])
+            expected.values[rows, output], expected.uncertainty[rows, output] = values, uncertainty
+        self._fill_in_noise(sample.tallies, expected)
         for output, regression in self.regressions.items():
-            excess = _measure_excess(
-                self._read_own(sample.tallies, output), noise[:, output], self.leaps[output]
-            )
-            uncertainty[:, output] += regression.variance_per_excess * excess**2
-        return Expectations(values, uncertainty, noise)
+            own = self._read_own(sample.tallies, output)
+            excess = measure_excess(own, expected.noise[:, output], self.leaps[output])
+            expected.uncertainty[:, output] += regression.variance_per_excess * excess**2
+        return expected
 
     def change_units(
         self, middles: Floats, ranges: Floats, signs: Floats, expected: Expectations
@@ -80,11 +69,12 @@ class NoiseModel(NamedTuple):
         """Return, in other units, what a fit needs of this model and of its expectations."""
         factors = self.ranges / ranges
         tunings = {output: one.rescale(factors[output]) for output, one in self.tunings.items()}
-        return NoiseModel(self.objectives, middles, ranges, signs, tunings=tunings), Expectations(
+        converted = Expectations(
             expected.values * factors + (self.middles - middles) / ranges,
             expected.uncertainty * factors**2,
             expected.noise * factors**2,
         )
+        return NoiseModel(self.objectives, middles, ranges, signs, tunings=tunings), converted
 
     def fit(
         self,
@@ -99,16 +89,15 @@ class NoiseModel(NamedTuple):
         A regression needs to know the noise, and the noise is what the regression leaves. So each
         fit takes one turn at both, from what was expected `before`.
         """
-        values, uncertainty = np.full((2, *sample.is_usable.shape), np.nan)
+        expected = Expectations.make_blank(sample.is_usable.shape)
         spreads, leaps, regressions, tunings = {}, {}, {}, {}
         for output in noisy:
             own, is_usable = self._read_own(sample.tallies, output), sample.is_usable[:, output]
-            features = self._build_features(
-                sample.tallies, before.values, before.uncertainty, output
-            )
+            features = self._build_features(sample.tallies, before, output)
+            # The repeats tell of the noise through these sums, with these degrees of freedom.
             squares = np.where(is_usable, own.squares, 0)
             freedom = np.where(is_usable, own.counts - 1, 0)
-            leaps[output] = float(np.sqrt(2 * squares.max(initial=0, where=is_usable)))
+            leaps[output] = float(np.sqrt(2 * squares.max()))
             last = before.select(output)
             if np.isnan(last.noise).all():
                 if not freedom.any():
@@ -120,16 +109,16 @@ class NoiseModel(NamedTuple):
             rows = sample.find_modelled(output)
             if is_modelled[output] and len(rows) > 2:
                 own, last = own.take(rows), last.take(rows)
-                data = _prepare_data(sample.inputs[rows], own, last, leaps[output])
-                fit, tunings[output] = fit_regression(
-                    data, np.isin(rows, members), self.tunings.get(output)
-                )
+                data = prepare_data(sample.inputs[rows], own, last, leaps[output])
+                is_member = np.isin(rows, members)
+                fit, tunings[output] = fit_regression(data, is_member, self.tunings.get(output))
                 regressions[output] = fit.regression
-                values[rows, output], uncertainty[rows, output] = fit.leave_each_out()
-                # A residual tells of the noise as far as the noise accounts for it.
-                now = Expectations(values[rows, output], uncertainty[rows, output], last.noise)
-                shares = _measure_noise_shares(own, now)
-                squares[rows] += own.counts * (shares * (own.means - now.values)) ** 2
+                values, uncertainty = fit.leave_each_out()
+                expected.values[rows, output] = values
+                expected.uncertainty[rows, output] = uncertainty
+                # A residual tells of the noise too, as far as the noise accounts for it.
+                shares = measure_noise_shares(own, Expectations(values, uncertainty, last.noise))
+                squares[rows] += own.counts * (shares * (own.means - values)) ** 2
                 freedom[rows] += shares
             if freedom.any():
                 spreads[output] = spread.fit(features, squares, freedom)
@@ -137,73 +126,30 @@ class NoiseModel(NamedTuple):
         model = self._replace(
             spreads=spreads, leaps=leaps, regressions=regressions, tunings=tunings
         )
-        return model, Expectations(
-            values, uncertainty, model._predict_noise(sample.tallies, values, uncertainty)
-        )
+        model._fill_in_noise(sample.tallies, expected)
+        return model, expected
 
     def _read_own(self, tallies: Tallies, output: int) -> Own:
         means = (tallies.means[:, output] - self.middles[output]) / self.ranges[output]
         roots = (tallies.roots[:, output] / self.ranges[output]).clip(max=_LARGEST)
         return Own(means.clip(-_LARGEST, _LARGEST), tallies.counts[:, output], roots**2)
 
-    def _predict_noise(self, tallies: Tallies, predicted: Floats, uncertainty: Floats) -> Floats:
-        noise = np.full(predicted.shape, np.nan)
+    def _fill_in_noise(self, tallies: Tallies, expected: Expectations) -> None:
         for output, coefficients in self.spreads.items():
-            features = self._build_features(tallies, predicted, uncertainty, output)
-            noise[:, output] = spread.predict_variances(features, coefficients)
-        return noise
+            features = self._build_features(tallies, expected, output)
+            expected.noise[:, output] = spread.predict_variances(features, coefficients)
 
-    def _build_features(
-        self, tallies: Tallies, predicted: Floats, uncertainty: Floats, output: int
-    ) -> Floats:
+    def _build_features(self, tallies: Tallies, expected: Expectations, output: int) -> Floats:
         """Predictions say where a design lies, if there are any. Its own luck then has no say."""
         measured = (tallies.means - self.middles) / self.ranges
-        places = np.where(np.isnan(predicted), measured, predicted)
+        places = np.where(np.isnan(expected.values), measured, expected.values)
+
+        predicted, uncertainty, _ = expected.select(output)
+        sign, origin = self.signs[output], -self.middles[output] / self.ranges[output]
         # The distance from 0 is known no better than the prediction is.
-        origin = -self.middles[output] / self.ranges[output]
-        sizes = (self.signs[output] * (predicted[:, output] - origin)).clip(0) + np.sqrt(
-            uncertainty[:, output]
-        )
-        log_sizes = abs(self.signs[output]) * np.log(sizes / abs(origin))
+        sizes = (sign * (predicted - origin)).clip(0) + np.sqrt(uncertainty)
+        log_sizes = np.log(sizes / abs(origin)) if sign else np.zeros(len(sizes))
         return spread.build_features(places[:, : self.objectives], places[:, output], log_sizes)
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("noise model", self._asdict())
-
-
-def _measure_excess(own: Own, noise: Floats, leap: float) -> Floats:
-    """Return how far each mean lies beyond the population's values, and half their range more.
-
-    Out there an output may do anything, and the model need not follow it.
-    """
-    reach = np.maximum(_NOISE_REACH * np.sqrt(noise), leap) / np.sqrt(own.counts)
-    return np.asarray((np.abs(own.means) - 1 - reach).clip(0))
-
-
-def _prepare_data(inputs: Floats, own: Own, expected: Expectations, leap: float) -> Data:
-    """Return what a regression is fitted to, given what the last one expected."""
-    least_noise = _LEAST_NOISE_SHARE * np.quantile(expected.noise, 0.9)
-    means, variances = own.means.copy(), np.maximum(expected.noise, least_noise) / own.counts
-    gaps = np.nan_to_num(own.means - expected.values)
-
-    # A single measurement shows its noise, if that makes up most of its gap from the prediction.
-    shares = _measure_noise_shares(own, expected)
-    shows_noise = (own.counts == 1) & (shares > 0.5)
-    residuals = (shares * gaps)[shows_noise]
-    clipped, remaining = clip_tails(residuals, inputs[shows_noise])
-    means[shows_noise] += clipped - residuals
-    variances[shows_noise] *= remaining
-
-    contradicts = shares == 0
-    variances[contradicts] += gaps[contradicts] ** 2
-    return Data(inputs, means, variances, _measure_excess(own, expected.noise, leap))
-
-
-def _measure_noise_shares(own: Own, expected: Expectations) -> Floats:
-    """Return how much of each mean's gap from its prediction is likely to be noise.
-
-    It is 0 if the mean contradicts the prediction, or there is none.
-    """
-    variances = expected.noise / own.counts
-    contradicts = (own.counts > 1) & (pool(own, expected).doubt > _CERTAIN_DOUBT)
-    return np.where(contradicts, 0, variances / (variances + expected.uncertainty))

@@ -37,6 +37,10 @@ class Expectations(NamedTuple):
     noise: Floats
     """The variance of one measurement."""
 
+    @classmethod
+    def make_blank(cls, shape: tuple[int, ...]) -> "Expectations":
+        return cls(*np.full((3, *shape), np.nan))
+
     def take(self, places: Indices) -> "Expectations":
         return Expectations(*(table[places] for table in self))
 

@@ -94,22 +94,15 @@ class Run(RunState[Individual]):
         if host.options.is_stock:
             children = host.mating.breed_as_stock()
             # DEAP's offspring include unchanged copies, whose results nobody waits for.
-            offspring = Offspring.describe(
-                list(filterfalse(host.reader.is_evaluated, children)), host.reader
-            )
+            unevaluated = list(filterfalse(host.reader.is_evaluated, children))
+            offspring = Offspring.describe(unevaluated, host.reader)
         elif n and members and not np.count_nonzero(eligible):
             offspring = breeder.move_inside(members, n)
             children = offspring.children
         else:
-            if host.options.noise:
-                self.estimates = noisy.renew_estimates(self, host.reader)
-                pending = self.pending.list_repeated()
-                repeated = choose_repeats(
-                    self.estimates, n, pending, host.options.archiver, host.operators.rng
-                )
-            offspring = self._breed(
-                breeder, n - len(repeated), population.keep(eligible), number, host
-            )
+            repeated = self._choose_repeats(n, host)
+            parents = population.keep(eligible)
+            offspring = self._breed(breeder, n - len(repeated), parents, number, host)
             children = offspring.children
 
         isolated = int(np.count_nonzero(population.isolated))
@@ -226,6 +219,14 @@ class Run(RunState[Individual]):
         )
         if asked_for_none or any(results.answers_proposals for results in self.unreported):
             self.finish_generation(population, host)
+
+    def _choose_repeats(self, n: int, host: Host[Individual]) -> list[int]:
+        """Return the designs that a batch of n measures again. Without noise there are none."""
+        if not host.options.noise:
+            return []
+        self.estimates = noisy.renew_estimates(self, host.reader)
+        pending = self.pending.list_repeated()
+        return choose_repeats(self.estimates, n, pending, host.options.archiver, host.operators.rng)
 
     def _breed(
         self,
