@@ -48,6 +48,8 @@ def main() -> None:
     if hasattr(os, "sched_setaffinity"):
         # The cores of a virtual machine differ in speed, so both sides get the same one.
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    # Otherwise a side without cached kernels would run them as Python for a while.
+    os.environ["PF_ARCHIVE_EAGER"] = "1"
     rows, ratios = [], []
     with start_workers(args.revision, 1) as before, start_workers(None, 1) as now:
         for case in CASES:
