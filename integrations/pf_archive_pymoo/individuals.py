@@ -105,6 +105,7 @@ def make_individuals(designs: Iterable[object]) -> list[Individual]:
     """Do as `Individual(X=design)` for each, in a third of the time."""
     blank = vars(Individual())
     rules = blank["config"]
+    inequality_rules, equality_rules = rules["cv_ieq"], rules["cv_eq"]
     individuals = []
     for design in designs:
         individual = object.__new__(Individual)
@@ -112,7 +113,8 @@ def make_individuals(designs: Iterable[object]) -> list[Individual]:
         individual._X = design
         # Only what can be changed in place needs to be the individual's own.
         individual.data, individual.evaluated = {}, set()
-        individual.config = {**rules, "cv_ieq": {**rules["cv_ieq"]}, "cv_eq": {**rules["cv_eq"]}}
+        individual.config = config = rules.copy()
+        config["cv_ieq"], config["cv_eq"] = inequality_rules.copy(), equality_rules.copy()
         individuals.append(individual)
     return individuals
 

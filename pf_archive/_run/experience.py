@@ -1,7 +1,8 @@
 """What a run has learnt about how to search. Without it a run is slower, but has lost no result."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from itertools import compress
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -34,12 +35,14 @@ class Results(NamedTuple):
     def split_by_batch(self) -> Iterator[tuple[Solutions, list[Proposal]]]:
         """Yield the children of each batch, with their proposals."""
         # A design that is measured again is nobody's child.
-        bred = [one if one is not None and one.repeats is None else None for one in self.proposals]
-        answered = [proposal for proposal in bred if proposal is not None]
-        numbers = np.array([-1 if one is None else one.batch.number for one in bred])
-        for number in sorted(set(numbers.tolist()) - {-1}):
-            proposals = [proposal for proposal in answered if proposal.batch.number == number]
-            yield self.solutions.keep(numbers == number), proposals
+        numbers = [
+            -1 if one is None or one.repeats is not None else one.batch.number
+            for one in self.proposals
+        ]
+        for number in sorted(set(numbers) - {-1}):
+            is_in_batch = np.equal(numbers, number)
+            proposals = list(compress(self.proposals, is_in_batch.tolist()))
+            yield self.solutions.keep(is_in_batch), cast(list[Proposal], proposals)
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("results", self._asdict())
