@@ -14,6 +14,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
 
 import deap_problems
+from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter, varIntensify
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
@@ -87,7 +88,26 @@ def in_flight():
     return (population, children, state), (algorithm, batch[3:])
 
 
-BUILDERS = archives, deap_checkpoint, pymoo_checkpoints, wide_and_weighted, screened, in_flight
+def noisy():
+    """From format 4 on: both frameworks' runs with estimates, and in pymoo with pending repeats."""
+    (population, toolbox), state = deap_problems.setup(size=10), KCenterState()
+    toolbox.register("evaluate", Simulator())
+    eaKCenter(population, toolbox, 10, 10, 0.6, 0.4, 2, verbose=False, state=state, noise=True)
+    algorithm = KCenterNSGA2(10, noise=True).setup(Simulated(), termination=("n_gen", 6), seed=1)
+    for _ in range(3):
+        algorithm.next()
+    return (population, state), (algorithm, algorithm.ask())
+
+
+BUILDERS = (
+    archives,
+    deap_checkpoint,
+    pymoo_checkpoints,
+    wide_and_weighted,
+    screened,
+    in_flight,
+    noisy,
+)
 
 if __name__ == "__main__":
     for build in BUILDERS:
