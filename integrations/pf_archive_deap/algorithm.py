@@ -195,7 +195,7 @@ class _Loop:
             if host.options.noise and (run.unreported or not run.is_underway):
                 # The population has to hold estimates, even if no generation follows.
                 population = run.select_entrants(read_solutions(population), host.reader)
-                self._show_estimates(population)
+                self._refill_hall_of_fame(population)
             # An earlier call that was cut short may have left results without a report.
             run.catch_up(read_solutions(population), host)
             run.is_underway = True
@@ -231,7 +231,7 @@ class _Loop:
             run.marks = Marks(survivors.values, chosen.crowding, chosen.isolated)
 
             if host.options.noise:
-                self._show_estimates(survivors.individuals.tolist())
+                self._refill_hall_of_fame(survivors.individuals.tolist())
 
             run.finish_generation(survivors, host)
             self._population[:], self._state._run = survivors.individuals, run
@@ -262,8 +262,8 @@ class _Loop:
         if self._halloffame is not None and not self._arguments.noise:
             self._halloffame.update(everyone)
 
-    def _show_estimates(self, population: list[Individual]) -> None:
-        """Fill the hall of fame anew. It would otherwise keep the luckiest values of all time."""
+    def _refill_hall_of_fame(self, population: list[Individual]) -> None:
+        """In a noisy run it would otherwise keep the luckiest values of all time."""
         if self._halloffame is not None:
             self._halloffame.clear()
             self._halloffame.update(population)

@@ -84,8 +84,13 @@ class Estimates(NamedTuple):
     def is_just_fitted(self) -> bool:
         return self.fitted_count == self.result_count
 
+    @property
+    def _may_be_noisy(self) -> Flags:
+        """No output counts as exact before a design has been repeated."""
+        return np.asarray(self.is_noisy | (not self.repeat_count))
+
     def find_places(self, designs: Indices) -> Indices:
-        """Return the places of those of some designs that still have estimates."""
+        """Return the places of these designs. One that no longer has an estimate is left out."""
         return np.flatnonzero(np.isin(self.tallies.rows, designs))
 
     def add(
@@ -116,8 +121,7 @@ class Estimates(NamedTuple):
         """Return the estimates. They must have been renewed since the last result."""
         tallies, model = self.tallies, self.model
         values, reliance = tallies.means.copy(), np.ones(tallies.means.shape)
-        is_unknown = self.is_noisy | (not self.repeat_count)
-        errors = np.where(np.isnan(values) | is_unknown, np.nan, 0.0)
+        errors = np.where(np.isnan(values) | self._may_be_noisy, np.nan, 0.0)
         with np.errstate(all="ignore"):
             for output in model.spreads:
                 pooled = model.pool(tallies, self.expected, output)
@@ -142,7 +146,7 @@ class Estimates(NamedTuple):
     def measure_noise(self) -> tuple[float, ...]:
         """Return the standard deviation of one measurement of a member, for each objective."""
         members = self.keep(self.find_places(self.members))
-        deviations = np.where(self.is_noisy | (not self.repeat_count), np.nan, 0.0)
+        deviations = np.where(self._may_be_noisy, np.nan, 0.0)
         for output in self.model.spreads:
             variance = members.expected.noise[:, output].mean()
             deviations[output] = self.model.ranges[output] * np.sqrt(variance)
@@ -224,17 +228,16 @@ class Estimates(NamedTuple):
             if len(rows):
                 low, high = column[rows].min(), column[rows].max()
                 middles[output] = low / 2 + high / 2
-                least = _LEAST_RANGE * self._guess_noise(output, rows, is_usable)
+                least = self._find_least_range(output, rows, is_usable)
                 ranges[output] = max(high - low, least) or abs(high) or 1.0
         return middles, ranges
 
-    def _guess_noise(self, output: int, rows: Indices, is_usable: Flags) -> float:
-        """Return the deviation of a measurement of some designs, or else the largest of any."""
+    def _find_least_range(self, output: int, rows: Indices, is_usable: Flags) -> float:
+        """Return a few deviations of the noise. Before any fit, the widest repeats stand in."""
         if output not in self.model.spreads:
-            return float(self.tallies.roots[is_usable[:, output], output].max()) / _LEAST_RANGE
-        return float(
-            np.sqrt(np.median(self.expected.noise[rows, output])) * self.model.ranges[output]
-        )
+            return float(self.tallies.roots[is_usable[:, output], output].max())
+        variance = np.median(self.expected.noise[rows, output])
+        return _LEAST_RANGE * float(np.sqrt(variance) * self.model.ranges[output])
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce_fields("estimates", self._asdict())

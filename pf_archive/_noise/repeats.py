@@ -56,7 +56,7 @@ def _choose_checks(
         return []
     recent = np.arange(estimates.tallies.size)[-len(members) :]
     candidates = np.union1d(members, recent)
-    # Each output counts by the share of the candidates that lie below it.
+    # Outputs differ in size, so each value counts by its rank among the candidates.
     values = estimates.tallies.means
     ranks = np.stack([np.sort(one[candidates]).searchsorted(one) for one in values.T], axis=1)
     has_succeeded = estimates.tallies.counts[:, -1] > 0

@@ -93,7 +93,10 @@ class Tallies(NamedTuple):
         places: list[int] = []
         new_rows: list[int] = []
         for offset, (digest, design) in enumerate(zip(digests.tolist(), repeated, strict=True)):
-            place = by_row.get(design, by_digest.get(digest) if digest else None)
+            place = by_row.get(design)
+            # A design that cannot be hashed has the digest 0, and equals no other.
+            if place is None and digest != 0:
+                place = by_digest.get(digest)
             if place is None:
                 place = by_digest[digest] = self.size + len(new_rows)
                 new_rows.append(first_row + offset)

@@ -84,11 +84,10 @@ class Experience(NamedTuple):
                     gains[proposal.move] = gains.get(proposal.move, 0.0) + lead
 
         # A noisy run chooses its elites anew whenever its estimates change.
-        has_elites = self.elites is not None and not host.options.noise
-        if results and has_elites and latest_batch.baseline is not None:
-            assert self.elites is not None
+        elites = None if host.options.noise else self.elites
+        if results and elites is not None and latest_batch.baseline is not None:
             first, *others = (told.solutions for told in results)
-            elites = self.elites.renew(
+            elites = elites.renew(
                 first.join(*others, survivors),
                 latest_batch.baseline.ranges,
                 host.reader.copy,

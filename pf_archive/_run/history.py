@@ -115,16 +115,15 @@ class History(Generic[Individual]):
         return self.archive.front.payloads
 
     def keep(self, wanted: Flags) -> None:
-        """Forget all but some of `list_individuals`. An archive only grows, so it is replaced."""
-        old, held = self.archive, self.archive._settled().held
-        self.archive = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
+        """Forget all but some of `list_individuals`."""
+        held = self.archive._settled().held
+        self._empty_archive()
         self.archive._offer(held.points[wanted], held.payloads()[wanted], lambda copied: copied)
         self.recorded = frozenset()
 
     def replace_front(self, solutions: Solutions) -> None:
         """Hold these very individuals in place of all others, as when estimates have changed."""
-        old = self.archive
-        self.archive = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
+        self._empty_archive()
         self.least_violator, self.least_violation = None, np.inf
         self.offer(solutions, lambda individual: individual)
 
@@ -139,6 +138,11 @@ class History(Generic[Individual]):
         points, _, position = sort(np.concatenate([living, sample]))
         centers = np.unique(position[: len(living)].clip(0))
         return solver(store.archiver.place(points, normalized=True)).radius(centers)
+
+    def _empty_archive(self) -> None:
+        """An archive only grows, so it is replaced."""
+        old = self.archive
+        self.archive = Archive(old.k, archiver=old.archiver, capacity=old.capacity)
 
     def _get_rule_for_many_objectives(self) -> Callable[[Floats, Floats], Indices] | None:
         """Return the function that finds a front's few points that can improve on the population.
