@@ -33,7 +33,7 @@ GROUPS = {
         Case("grid_zdt1", "normal"),
         Case("queue", "simulated"),
     ),
-    "held out": (
+    "studied": (
         Case("shifted_zdt1_10", "skewed"),
         Case("zdt6", "normal"),
         Case("wfg4", "growing"),
@@ -44,7 +44,20 @@ GROUPS = {
         Case("grid_bbob1", "skewed"),
         Case("three_dtlz2", "normal"),
     ),
+    "held out": (
+        Case("zdt3_10", "skewed"),
+        Case("shifted_zdt2_10", "normal"),
+        Case("wfg7", "growing"),
+        Case("bbob2", "heavy-tailed"),
+        Case("RE23", "skewed"),
+        Case("UF7", "normal"),
+        Case("bnh", "one exact", has_noisy_constraints=True),
+        Case("grid_osy", "skewed"),
+        Case("three_RE34", "normal"),
+    ),
 }
+"""The studied problems were held out at first. Their losses have been examined since, but no
+change has come of that."""
 _CONSTRAINT_NOISE = 0.5
 """A constraint's deviation is this many times the level, in its own deviations over the box."""
 
