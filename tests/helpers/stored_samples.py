@@ -111,5 +111,6 @@ BUILDERS = (
 
 if __name__ == "__main__":
     for build in BUILDERS:
-        with (FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle").open("xb") as file:
-            pickle.dump(build(), file, protocol=4)
+        path = FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle"
+        if not path.exists():
+            path.write_bytes(pickle.dumps(build(), protocol=4))
