@@ -3,7 +3,7 @@
 It has the kernel of `_screening.gaussian_process`, with a relevance for each input in the
 polynomials. It is not warped, since a mean on a logarithmic scale is too low under skewed noise.
 Matérn's part goes through m inducing inputs, and what they miss counts as each design's own
-(Snelson and Ghahramani, "Sparse Gaussian processes using pseudo-inputs", NIPS 2005).
+(Snelson and Ghahramani, "Sparse Gaussian processes using pseudo-inputs", NIPS 18, 2006).
 
 ========== ========= =========================================================================
 Name       Shape     Meaning

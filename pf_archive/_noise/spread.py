@@ -1,7 +1,8 @@
 """How the variance of the noise changes from place to place.
 
 Its logarithm is linear in a few features of a design. That is a generalised linear model for
-squared residuals (Aitkin, "Modelling variance heterogeneity in normal regression", 1987).
+squared residuals (Aitkin, "Modelling variance heterogeneity in normal regression using GLIM",
+Journal of the Royal Statistical Society C 36, 1987).
 """
 
 import numpy as np

@@ -1,9 +1,8 @@
 """Under skewed or heavy-tailed noise, the bulk of the measurements tells more than their mean.
 
 Residuals are clipped, and then shifted and stretched so that their mean and their slope in the true
-value stay as they were. These are Huber's pseudo-observations ("Robust Statistics", 1981, section
-7.8), with the mean put back. They are right only if the noise is the same everywhere, which is
-tested at each fit.
+value stay as they were. That is right only if the noise is the same everywhere, which is tested
+at each fit.
 """
 
 import numpy as np
