@@ -7,6 +7,7 @@ from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver, KCenterArchiver, Selection, SumRadiiArchiver
 from pf_archive.clustering import Clustering, cluster
 from pf_archive.intensification import Report
+from pf_archive.journal import read_journal
 from pf_archive.model_choice import CostTable, cost_table, elbow
 from pf_archive.points import Points
 from pf_archive.regions import region
@@ -27,6 +28,7 @@ __all__ = [
     "cluster",
     "cost_table",
     "elbow",
+    "read_journal",
     "region",
     "select",
 ]

@@ -6,12 +6,13 @@ parent. docs/contributing.md has a glossary.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Numbers
+from pf_archive._journal.journal import Journal
 from pf_archive._ranking import Ranking
 from pf_archive._screening.regressor import Screen
 from pf_archive._solutions import Solutions
@@ -140,11 +141,18 @@ class Options(NamedTuple):
     always_gate: bool = False
     """Whether offspring pass the gate even if there are neither moves nor screening."""
     noise: bool = False
+    journal: Journal[Any] | bool = False
+    """True is a journal in memory alone, which is just the run's table."""
 
     @property
     def keeps_table(self) -> bool:
         """Whether the run keeps every result. Otherwise its memory stays bounded."""
-        return self.screen is not None or self.noise
+        return self.screen is not None or self.noise or self.journal is not False
+
+    @property
+    def open_journal(self) -> Journal[Any] | None:
+        journal = self.journal
+        return journal if isinstance(journal, Journal) and journal.is_open else None
 
     @property
     def is_stock(self) -> bool:

@@ -3,16 +3,23 @@
 from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Flags, Floats, Indices, Numbers
+from pf_archive._frames.cells import BinaryCells, ChoiceCells, IntegerCells, RealCells
+from pf_archive._frames.reading import read_frame
+from pf_archive._frames.writing import Frame, Layout, Uncertainty, build_frame, name_results
 from pf_archive._framework import DEFAULT_SHARE, Estimate, Host, Options, check_options
 from pf_archive._front.rows import finite_rows
+from pf_archive._journal.journal import Journal, JournalOption, resolve_journal
+from pf_archive._journal.options import OptionLabels
+from pf_archive._journal.records import Design, Outcome, Subject, number_columns
 from pf_archive._ranking import Marks, Ranking
 from pf_archive._run.fitting import find_eligible, judge_history, keep_eligible
 from pf_archive._run.history import History
 from pf_archive._run.migration import complete_migration, migrate_intensifier
+from pf_archive._run.resuming import Backlog, open_journal, resume_start
 from pf_archive._run.run import Run, select_best
 from pf_archive._screening.regressor import Screen, check_screen
 from pf_archive._solutions import Solutions
-from pf_archive._space.digests import Digests, digest_designs
+from pf_archive._space.digests import Digests, digest_designs, digest_pickle
 from pf_archive._space.tables import infer_dtype, stack_numbers, tabulate
 from pf_archive._space.variables import (
     BINARY,
@@ -23,6 +30,8 @@ from pf_archive._space.variables import (
     Space,
     describe_vectors,
 )
+from pf_archive._workers.dispatcher import Plan, keep_workers_busy
+from pf_archive._workers.pool import Pool, Staff, check_staff
 from pf_archive.archiver import resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history

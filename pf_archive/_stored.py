@@ -27,6 +27,7 @@ _BUILDERS = {
     "faced weights": "_front.weights.WeightsInUserSenses",
     "history": "_run.history.History",
     "history archiver": "archiver.even_steps.EvenStepArchiver",
+    "journal": "_journal.journal.Journal",
     "last fit": "_screening.model.LastFit",
     "margins": "_space.margins.Margins",
     "marks": "_ranking.Marks",
@@ -41,6 +42,7 @@ _BUILDERS = {
     "run": "_run.run.Run",
     "solutions": "_solutions.Solutions",
     "tallies": "_noise.tallies.Tallies",
+    "ticket": "_journal.journal.Ticket",
     "trust": "_screening.trust.Trust",
     "tuning": "_noise.tuning.Tuning",
 }

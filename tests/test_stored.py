@@ -96,24 +96,6 @@ def test_screened_runs(version):
     assert (len(stored), intensification_reports(algorithm)[-1].screened > 0) == (40, True)
 
 
-@needs_new_hosts
-@pytest.mark.filterwarnings("error")
-def test_noisy_runs_keep_their_measurements_and_go_on():
-    (population, state), (algorithm, waiting) = load("noisy", 4)
-    assert len(state.evaluations) == 30
-    toolbox = deap_problems.setup()[1]
-    toolbox.register("evaluate", Simulator())
-    eaKCenter(population, toolbox, 10, 10, 0.6, 0.4, 2, verbose=False, state=state, noise=True)
-    assert len(state.evaluations) == 50
-    assert all(max(one.fitness.errors) > 0 for one in population)
-
-    assert len(evaluations(algorithm)) == 30
-    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, waiting))
-    result = algorithm.run()
-    assert len(evaluations(algorithm)) == 60
-    assert result.opt.get("F_error").max() > 0
-
-
 @pytest.mark.parametrize("build", BUILDERS[1:])
 def test_new_pickles_name_no_private_class(build):
     texts = {

@@ -3,7 +3,7 @@
     start              The first population is checked, and becomes pending.
     ask                moves and the framework's mating -> gate -> screen -> pending
                        (The framework evaluates.)
-    tell               Results end their designs' wait, and go to the history and the table.
+    tell               Results end their designs' wait, and go to journal, history and table.
     select_entrants    The history says who competes. (The adapter has the survivors chosen.)
     finish_generation  credit, elites and trust -> report
 
@@ -138,6 +138,11 @@ class Run(RunState[Individual]):
             is_new |= is_newcomer
         eligible = find_eligible(self, individuals, reader)
 
+        journal = host.options.open_journal
+        if journal is not None:
+            asked = [None if one is None else one.individual for one in proposals]
+            wanted = is_new.tolist()
+            journal.record_told(list(compress(individuals, wanted)), list(compress(asked, wanted)))
         if self.history is not None and not host.options.noise:
             self.history.record(solutions.keep(eligible), reader.copy)
         evaluations, estimates, designs = self.evaluations, self.estimates, None
@@ -165,6 +170,8 @@ class Run(RunState[Individual]):
             result_count=self.result_count + int(np.count_nonzero(is_new)),
             objective_count=solutions.values.shape[1],
         )
+        if journal is not None:
+            journal.forget([*individuals, *asked])
 
     def select_entrants(self, alive: Solutions, reader: Reader[Individual]) -> list[Individual]:
         """Return those who compete for the next population. `alive` are parents and children."""

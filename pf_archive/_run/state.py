@@ -29,7 +29,7 @@ class RunState(Generic[Individual]):
     seen: DigestSet = field(default_factory=DigestSet)
     """The designs that have been told."""
     evaluations: Evaluations | None = None
-    """Every result. Only screened and noisy runs keep them, so the memory of others is bounded."""
+    """Every result. Only runs with a screen, noise or a journal keep them all."""
     estimates: Estimates | None = None
     """What a noisy run makes of them."""
     history: History[Individual] | None = None

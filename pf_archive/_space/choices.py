@@ -1,6 +1,7 @@
 """Recognises an option of a choice, also once a file, a table or a copy has changed its form."""
 
 import math
+import re
 from collections.abc import Sequence
 from numbers import Real
 
@@ -35,6 +36,11 @@ def recognize_option(options: Sequence[object], value: object) -> int | None:
         if len(places) == 1:
             return places[0]
     return None
+
+
+def describe_option(option: object) -> str:
+    """Return an option as text that is the same in every process, and so has no address."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(option))
 
 
 def _are_blank(option: object, value: object) -> bool:

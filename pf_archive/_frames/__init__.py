@@ -1,0 +1,1 @@
+"""Between evaluations and pandas' tables. Only a call of one of these needs pandas."""

@@ -1,0 +1,124 @@
+"""A user's table as designs and results."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from pf_archive import _checks
+from pf_archive._frames.cells import BadCell, clean_text, read_number
+from pf_archive._frames.columns import explain_missing, find_columns
+from pf_archive._frames.writing import FAILURE, Frame
+
+Value = TypeVar("Value")
+
+
+class Row(NamedTuple):
+    variables: list[object]
+    results: list[float] | None
+    """The objectives and then the constraints, or None if the design is still to be evaluated."""
+    failure: str | None
+
+
+class _Column(NamedTuple):
+    header: object
+    cells: list[object]
+    """A blank cell is None."""
+    labels: list[object]
+    """The table's index."""
+
+    def read(self, row: int, reader: Callable[[object], Value]) -> Value:
+        cell = self.cells[row]
+        try:
+            return reader(cell)
+        except BadCell as fault:
+            content = "is blank" if cell is None else f"holds {cell!r}"
+            place = f"column {self.header!r} {content} in row {self.labels[row]!r}"
+            raise ValueError(f"{place}, {fault}") from None
+
+
+def read_frame(
+    frame: Frame,
+    variables: Mapping[Any, Callable[[object], object]],
+    objectives: Sequence[object],
+    constraints: Sequence[object],
+) -> list[Row]:
+    """Read each row that is not empty. `variables` has the reader of each variable's cells."""
+    _checks.require("pandas", extra="pandas", user="from_frame")
+    import pandas
+
+    if not isinstance(frame, pandas.DataFrame):
+        raise TypeError(
+            f"from_frame takes a pandas DataFrame, not a {type(frame).__name__}; read a file with "
+            "pandas.read_csv"
+        )
+    frame = _move_index_to_columns(frame)
+    names = [*variables, *objectives, *constraints]
+    *places, failure_place = find_columns(frame, [*names, FAILURE])
+    if len(frame.columns) == len(variables) and None not in places[: len(variables)]:
+        # The table holds designs and nothing else, so no result can have been overlooked.
+        names, places = names[: len(variables)], places[: len(variables)]
+    columns = []
+    for name, place in zip(names, places, strict=True):
+        if place is None:
+            raise ValueError(explain_missing(frame, name, _suggest(name, variables, objectives)))
+        columns.append(_take_column(frame, place))
+    failures = None if failure_place in (None, *places) else _take_column(frame, failure_place)
+
+    rows = []
+    variable_columns, result_columns = columns[: len(variables)], columns[len(variables) :]
+    for row in range(len(frame)):
+        if all(column.cells[row] is None for column in columns):
+            continue
+        readers = zip(variable_columns, variables.values(), strict=True)
+        values = [column.read(row, reader) for column, reader in readers]
+        reason = None if failures is None else failures.cells[row]
+        rows.append(Row(values, *_read_results(result_columns, row, reason)))
+    if not rows:
+        raise ValueError("the table has no row with a design")
+    return rows
+
+
+def _move_index_to_columns(frame: Frame) -> Frame:
+    """A variable may have become the index, as with ``index_col=0``."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(named).set_axis(frame.index) if named else frame
+
+
+def _suggest(name: object, variables: Mapping[Any, object], objectives: Sequence[object]) -> str:
+    if name in variables:
+        return "add it, or rename the column that holds this variable"
+    option = "objectives" if name in objectives else "constraints"
+    return f"name the columns in {option}=[...], or add this one"
+
+
+def _take_column(frame: Frame, place: int | None) -> _Column:
+    series = frame.iloc[:, place]
+    cells = [
+        None if is_missing or (isinstance(cell, str) and not clean_text(cell)) else cell
+        for cell, is_missing in zip(series.tolist(), series.isna().tolist(), strict=True)
+    ]
+    return _Column(frame.columns[place], cells, frame.index.tolist())
+
+
+def _read_results(
+    columns: list[_Column], row: int, reason: object
+) -> tuple[list[float] | None, str | None]:
+    results = [column.read(row, _read_result) for column in columns]
+    blank = [column for column, result in zip(columns, results, strict=True) if math.isnan(result)]
+    if blank and isinstance(reason, str):
+        return results, reason
+    if len(blank) == len(columns):
+        return None, None
+    if blank:
+        raise ValueError(
+            f"column {blank[0].header!r} is blank in row {blank[0].labels[row]!r}, which has other "
+            "results; fill it in, clear them all to have the design evaluated, or give a reason in "
+            f"a column {FAILURE!r}"
+        )
+    return results, None
+
+
+def _read_result(cell: object) -> float:
+    if cell is None or (isinstance(cell, str) and clean_text(cell).casefold() == "nan"):
+        return math.nan
+    return float(read_number(cell))

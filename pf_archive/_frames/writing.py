@@ -1,0 +1,163 @@
+"""Designs and their results as a table: one row a design."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats
+from pf_archive._journal.records import Design, Outcome, number_columns
+
+Frame = Any
+"""This is a `pandas.DataFrame`. pandas is optional, so its name cannot stand here."""
+
+FAILURE = "failure"
+"""This column says why an evaluation has failed."""
+
+
+class Layout(NamedTuple):
+    """Which columns a problem has."""
+
+    names: Sequence[Any] | None
+    """The variables' own names, if they have any."""
+    variables: int
+    """How many unnamed ones a table without rows has."""
+    objectives: int
+    inequalities: int | None
+    """None stands for as many as the results have."""
+    equalities: int
+
+
+class Uncertainty(NamedTuple):
+    """What a noisy run says of an estimate."""
+
+    errors: Sequence[float]
+    samples: int
+
+
+def build_frame(
+    designs: Sequence[Design],
+    outcomes: Sequence[Outcome],
+    layout: Layout,
+    objectives: Sequence[str] | None,
+    constraints: Sequence[str] | None,
+    uncertainties: Sequence[Uncertainty | None] = (),
+) -> Frame:
+    _checks.require("pandas", extra="pandas", user="a table of evaluations")
+    import pandas
+
+    inequalities = layout.inequalities
+    if inequalities is None:
+        inequalities = max((len(one.inequalities) for one in outcomes), default=0)
+    objective_names, constraint_names = name_results(
+        layout._replace(inequalities=inequalities), objectives, constraints
+    )
+    results = np.hstack(
+        [
+            _stack([one.objectives for one in outcomes], layout.objectives),
+            _stack([one.inequalities for one in outcomes], inequalities),
+            _stack([one.equalities for one in outcomes], layout.equalities),
+        ]
+    )
+    variables = _split_designs([design.x for design in designs], layout)
+    violation = np.array([one.violation for one in outcomes], dtype=np.float64)
+    columns: list[tuple[object, Any]] = [
+        *variables.items(),
+        *zip(objective_names + constraint_names, results.T, strict=True),
+        ("feasible", violation == 0),
+    ]
+    # Without a reason, a NaN would be read back as a design that is still to be evaluated.
+    is_blank = np.isnan(results).any(axis=1) & (violation == np.inf)
+    reasons = [
+        outcome.failure or ("a result is NaN" if blank else None)
+        for outcome, blank in zip(outcomes, is_blank.tolist(), strict=True)
+    ]
+    if any(reasons):
+        columns.append((FAILURE, reasons))
+    if any(uncertainties):
+        errors = _stack([one.errors if one else () for one in uncertainties], layout.objectives)
+        columns += zip([f"{name}_error" for name in objective_names], errors.T, strict=True)
+        columns.append(("n_samples", [one.samples if one else 1 for one in uncertainties]))
+    _require_distinct(name for name, _ in columns)
+
+    table = dict(columns)
+    for name, values in _collect_attributes(designs).items():
+        table.setdefault(name, values)
+    return pandas.DataFrame(
+        {name: pandas.Series(values, dtype=_choose_type(values)) for name, values in table.items()}
+    )
+
+
+def name_results(
+    layout: Layout, objectives: Sequence[str] | None, constraints: Sequence[str] | None
+) -> tuple[list[object], list[object]]:
+    """Return the names of the objectives' columns, and those of the constraints'."""
+    usual_objectives = number_columns("f", layout.objectives)
+    usual_constraints = number_columns("g", layout.inequalities or 0)
+    usual_constraints += number_columns("h", layout.equalities)
+    objective_names = _choose_names("objectives", objectives, usual_objectives)
+    constraint_names = _choose_names("constraints", constraints, usual_constraints)
+    _require_distinct([*(layout.names or ()), *objective_names, *constraint_names])
+    return objective_names, constraint_names
+
+
+def _choose_names(option: str, given: Sequence[str] | None, usual: list[str]) -> list[object]:
+    if given is None:
+        return list(usual)
+    is_empty = isinstance(given, list | tuple) and not given
+    names = [] if is_empty else _checks.entries(option, given, "a list of column names")
+    if len(names) != len(usual):
+        raise ValueError(f"{option}= has {len(names)} names, but there are {len(usual)} {option}")
+    return names
+
+
+def _require_distinct(names: Iterable[object]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(
+                f"two columns would have the name {name!r}; give other names in objectives= or "
+                "constraints=, or rename the variable"
+            )
+
+
+def _stack(rows: Sequence[Sequence[float]], width: int) -> Floats:
+    """Return the rows as an array, with NaN for whatever one lacks."""
+    padded = [[*row, *[np.nan] * (width - len(row))] for row in rows]
+    return np.array(padded, dtype=np.float64).reshape(len(rows), width)
+
+
+def _split_designs(designs: list[Any], layout: Layout) -> dict[object, list[object]]:
+    """Return each variable's column. Designs without variables, such as sets, fill one column."""
+    names = layout.names
+    if names is None and designs and isinstance(designs[0], Mapping):
+        names = list(dict.fromkeys(name for design in designs for name in design))
+    if names is not None:
+        return {name: [design.get(name) for design in designs] for name in names}
+    if not designs:
+        return {name: [] for name in number_columns("x", layout.variables)}
+    if all(isinstance(design, list) for design in designs) and len(set(map(len, designs))) == 1:
+        columns = map(list, zip(*designs, strict=True))
+        return dict(zip(number_columns("x", len(designs[0])), columns, strict=True))
+    return {"x": designs}
+
+
+def _collect_attributes(designs: Sequence[Design]) -> dict[str, list[object]]:
+    """Return a column for each attribute that is one number or one string."""
+    columns: dict[str, list[object]] = {}
+    for row, design in enumerate(designs):
+        for name, value in design.attributes.items():
+            if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+                value = value.item()
+            if isinstance(value, str | Real):
+                if name not in columns:
+                    columns[name] = [np.nan] * len(designs)
+                columns[name][row] = value
+    return columns
+
+
+def _choose_type(values: Sequence[object]) -> type | None:
+    """Keep pandas from turning None into NaN, and the integers beside it into floats."""
+    return object if isinstance(values, list) and type(None) in set(map(type, values)) else None

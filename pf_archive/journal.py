@@ -1,0 +1,42 @@
+"""A journal as a table."""
+
+import os
+from collections.abc import Sequence
+
+from pf_archive._frames.writing import Frame, Layout, build_frame
+from pf_archive._journal.contents import read_contents
+
+
+def read_journal(
+    path: str | os.PathLike[str],
+    *,
+    objectives: Sequence[str] | None = None,
+    constraints: Sequence[str] | None = None,
+) -> Frame:
+    """Return a pandas `DataFrame` with one row for each evaluation in a journal, in order.
+
+    It may be called while the run goes on. It needs neither the problem nor its framework, runs no
+    code from the file, and changes nothing.
+
+    Args:
+        path: The file that was given as ``journal=``.
+        objectives: Names for the columns ``f1``, ``f2`` and so on.
+        constraints: Names for the columns ``g1``, ..., and then ``h1``, ....
+
+    Returns:
+        The variables, the objectives, the constraints and ``feasible``. If any evaluation has
+        failed, the column ``failure`` has the reason. Further outputs follow.
+    """
+    with open(os.path.expanduser(os.fspath(path)), "rb") as file:
+        contents = read_contents(file, os.fspath(path))
+    if contents is None:
+        return build_frame([], [], Layout(None, 0, 0, 0, 0), None, None)
+    subject, results = contents.subject, contents.results.values()
+    counts = len(subject.maximize), subject.inequalities, subject.equalities
+    return build_frame(
+        [result.design for result in results],
+        [result.outcome for result in results],
+        Layout(subject.names, subject.variables or 0, *counts),
+        objectives,
+        constraints,
+    )
