@@ -5,15 +5,20 @@ from pf_archive._host import checks
 checks.require("pymoo", extra="pymoo", user=__name__)
 
 from pf_archive_pymoo.archive import KCenterArchive
+from pf_archive_pymoo.frames import from_frame, to_frame
 from pf_archive_pymoo.intensification import evaluations, intensification_reports, intensify
 from pf_archive_pymoo.nsga2 import KCenterNSGA2
 from pf_archive_pymoo.survival import KCenterSurvival
+from pf_archive_pymoo.workers import minimize_async
 
 __all__ = [
     "KCenterArchive",
     "KCenterNSGA2",
     "KCenterSurvival",
     "evaluations",
+    "from_frame",
     "intensification_reports",
     "intensify",
+    "minimize_async",
+    "to_frame",
 ]

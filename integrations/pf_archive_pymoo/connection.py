@@ -50,6 +50,7 @@ class Connection(NamedTuple):
             # The share is None if `intensify` was never called. A share of 0 asks for stock.
             always_gate=settings.share is None,
             noise=bool(settings.noise),
+            journal=settings.journal or False,
         )
         return Host(
             reader,

@@ -1,4 +1,4 @@
-"""Keeps the results of a batch that an exception cuts short."""
+"""Keeps the results of a batch that an exception or a crash cuts short."""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
+from pf_archive._host import Journal
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
 
 Outputs = dict[str, object]
@@ -24,6 +25,7 @@ class CarefulEvaluator(Evaluator):
     n_eval: int
     rest: Population | None = None
     """The batch that was cut short, without the design that raised."""
+    journal: Journal[Individual] | None = None
 
     @classmethod
     def stand_in_for(cls, evaluator: Evaluator) -> "CarefulEvaluator":
@@ -51,6 +53,10 @@ class CarefulEvaluator(Evaluator):
             raise
 
     def _eval(self, problem: Problem, pop: Population, *args: Any, **kwargs: Any) -> None:
+        journal = self.journal
+        if journal is not None and journal.is_open and journal.find_tickets(list_individuals(pop)):
+            self._eval_for_journal(journal, problem, pop, *args, **kwargs)
+            return
         if not evaluates_in_turn(problem):
             super()._eval(problem, pop, *args, **kwargs)
             return
@@ -62,6 +68,29 @@ class CarefulEvaluator(Evaluator):
             if len(recorder.calls) == 1 and recorder.calls[0]:
                 self._replay(problem, pop, recorder.calls[0], *args, **kwargs)
             raise
+
+    def _eval_for_journal(
+        self,
+        journal: Journal[Individual],
+        problem: Problem,
+        pop: Population,
+        *args: Any,
+        **kwargs: Any,
+    ) -> None:
+        """Write each result as soon as the problem gives it.
+
+        A vectorised problem gives a batch at once. But if a run has died of that batch, its designs
+        are tried one by one, so that only the one at fault can count as failed.
+        """
+        batch = list_individuals(pop)
+        is_retry = any(ticket.is_retry for ticket in journal.find_tickets(batch))
+        is_split = evaluates_in_turn(problem) or (is_retry and not problem.elementwise)
+        with _set_temporarily(problem, callback=None):
+            for part in [[one] for one in batch] if is_split else [batch]:
+                journal.note_started(part)
+                super()._eval(problem, make_population(part), *args, **kwargs)
+                journal.record(part)
+        call_problem_callback(problem, batch)
 
     def _replay(
         self, problem: Problem, pop: Population, outputs: list[Outputs], *args: Any, **kwargs: Any
@@ -80,6 +109,13 @@ class CarefulEvaluator(Evaluator):
 def evaluates_in_turn(problem: Problem) -> bool:
     runner = getattr(problem, "elementwise_runner", None)
     return bool(problem.elementwise) and type(runner) is LoopedElementwiseEvaluation
+
+
+def call_problem_callback(problem: Problem, evaluated: list[Individual]) -> None:
+    """Show the problem's callback designs that were evaluated without it."""
+    if problem.callback is not None and evaluated:
+        batch = make_population(evaluated)
+        problem.callback(batch.get("X"), {name: batch.get(name) for name in evaluated[0].evaluated})
 
 
 class _Recorder:

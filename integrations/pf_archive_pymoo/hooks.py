@@ -1,7 +1,8 @@
 """The points at which a pymoo algorithm starts the core's run, and tells it of results.
 
 pymoo's `ask` is `infill`, its `tell` is `advance`, and `next` calls both around the evaluator.
-`infill` reaches the run's `ask` through the mating, in `mating.py`. All else is here.
+`infill` reaches the run's `ask` through the mating, in `mating.py`. The journal's hooks are
+in `journal_hooks.py`, and all else is here.
 
 An algorithm shows its results to none of its parts, so these hooks have to be its own methods.
 `KCenterNSGA2` inherits them. `intensify` gives any other algorithm a subclass of its own class that
@@ -10,6 +11,7 @@ has them, as pymoo's `MetaAlgorithm` does for its wrappers.
 
 import contextlib
 from functools import cache
+from itertools import filterfalse
 from typing import Any, SupportsIndex
 
 from pymoo.core.algorithm import Algorithm
@@ -19,16 +21,22 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
-from pf_archive._host import judge_history, keep_eligible
+from pf_archive._host import Host, judge_history, keep_eligible, resume_start, select_best
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.evaluator import CarefulEvaluator, evaluates_in_turn
-from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
+from pf_archive_pymoo.individuals import (
+    get_failure,
+    is_evaluated,
+    list_individuals,
+    make_population,
+)
+from pf_archive_pymoo.journal_hooks import JournalHooks
 from pf_archive_pymoo.reader import PymooReader
 from pf_archive_pymoo.start import check_start, tell_and_shorten
 
 
-class RunHooks(Algorithm):
+class RunHooks(JournalHooks):
     """Without a connection to a run, as once the mating has been replaced, they do nothing."""
 
     evaluator: Evaluator
@@ -37,9 +45,6 @@ class RunHooks(Algorithm):
     """What `infill` last returned, until it has been through survival."""
     _interrupted: Population | None = None
     """An evaluated batch that an exception kept from survival."""
-
-    def get_run_connection(self) -> Connection | None:
-        return getattr(self.mating, "connection", None)
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Algorithm:
         algorithm = super().setup(problem, *args, **kwargs)
@@ -53,17 +58,19 @@ class RunHooks(Algorithm):
 
     def next(self) -> None:
         self._latest_infills = None
-        try:
-            super().next()
-        except BaseException:
-            # If this fails too, the first exception is the one that the user needs to see.
-            with contextlib.suppress(Exception):
-                self._keep_results()
-            raise
+        with self.close_journal_on_error():
+            try:
+                super().next()
+            except BaseException:
+                # If this fails too, the first exception is the one that the user needs to see.
+                with contextlib.suppress(Exception):
+                    self._keep_results()
+                raise
 
     def infill(self) -> Population | None:
         is_connected = self.problem is not None and self._connect_run() is not None
-        if is_connected and type(self.evaluator) is Evaluator and evaluates_in_turn(self.problem):
+        needs_care = is_connected and (evaluates_in_turn(self.problem) or self.get_journal())
+        if needs_care and type(self.evaluator) is Evaluator:
             self.evaluator = CarefulEvaluator.stand_in_for(self.evaluator)
         self._latest_infills = super().infill()
         return self._latest_infills
@@ -85,6 +92,10 @@ class RunHooks(Algorithm):
             self.initialization.sampling = sampling
         host = connection.build_host_for(self, start)
         start = check_start(start, self.problem, connection.run, host)
+        self._open_journal(start)
+        if self._backlog is not None:
+            start = resume_start(connection.run, start, self._backlog, self.pop_size, host)
+            return make_population(start)
         # What one of pymoo's own samplers has drawn is the run's own, like a child.
         is_drawn = isinstance(sampling, Sampling) and type(sampling).__module__.startswith("pymoo.")
         if is_drawn:
@@ -102,6 +113,10 @@ class RunHooks(Algorithm):
     def _post_advance(self) -> None:
         """Finish the run's generation, before a callback or the display reads its report."""
         self._forget_interruption()
+        self.n_iter = max(self.n_iter, self._resumed_generation)
+        if self._is_within_generation:
+            self._set_optimum()
+            return
         connection = self.get_run_connection()
         if connection is not None:
             survivors = list_individuals(self.pop)
@@ -133,11 +148,13 @@ class RunHooks(Algorithm):
     def _begin_new_run(self, connection: Connection) -> None:
         connection.run.reset()
         self._forget_interruption()
+        self._forget_journal()
 
     def _read_given_start(self, sampling: Population, connection: Connection) -> Population:
         given = list_individuals(sampling)
         host = connection.build_host_for(self, given)
         given = check_start(given, self.problem, connection.run, host)
+        self._open_journal(given)
         return make_population(tell_and_shorten(given, self.pop_size, connection.run, host))
 
     def _tell_run(
@@ -151,7 +168,10 @@ class RunHooks(Algorithm):
         host = connection.build_host_for(self, told)
         assert isinstance(host.reader, PymooReader)
         restored = host.reader.restore_options(told)
+        self._open_journal(restored)
         run.tell(restored, host)
+        if host.options.keeps_table:
+            restored = self._leave_out_surplus(restored, host)
 
         if not run.set_aside.size:
             return infills if restored == told else make_population(restored)
@@ -167,6 +187,20 @@ class RunHooks(Algorithm):
             if type(self.archive) is KCenterArchive:
                 judge_history(run, self.archive._history, host.reader)
         return infills if eligible == told else make_population(eligible)
+
+    def _leave_out_surplus(
+        self, told: list[Individual], host: Host[Individual]
+    ) -> list[Individual]:
+        """Return the results that pymoo's survival should see.
+
+        Its own sorting can put a failure into the first front. And it cuts no first population
+        down, although a resumed one holds more than a population's worth.
+        """
+        succeeded = list(filterfalse(get_failure, told))
+        if self.is_initialized:
+            return succeeded
+        told = succeeded or told
+        return select_best(told, self.pop_size, host) if self._resumed_generation else told
 
     def _keep_results(self) -> None:
         """After an exception in `next`, tell the run whatever of the batch was evaluated."""

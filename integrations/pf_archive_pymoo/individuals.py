@@ -17,6 +17,9 @@ from pf_archive._host import Floats, Solutions
 Config = Mapping[str, Any]
 """An individual's `config` holds the rules by which its constraints become one violation."""
 
+FAILURE = "failure"
+"""Under this key, an individual whose evaluation gave no values at all has the reason."""
+
 _DEFAULT_CONFIG = default_config()
 
 
@@ -27,6 +30,11 @@ def has_values(individual: Individual) -> bool:
 def is_evaluated(individual: Individual) -> bool:
     """Tell whether pymoo counts it as evaluated. It evaluates one again whose F was only set."""
     return "F" in individual.evaluated
+
+
+def get_failure(individual: Individual) -> str | None:
+    """Return why the evaluation gave no values. A problem's output of that name is none."""
+    return None if FAILURE in individual.evaluated else individual.data.get(FAILURE)
 
 
 def read_objectives(individuals: Sequence[Individual]) -> Floats:

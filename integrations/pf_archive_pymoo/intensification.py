@@ -12,12 +12,14 @@ from pymoo.util.display.output import Output
 from pf_archive import Archiver, Report
 from pf_archive._host import (
     DEFAULT_SHARE,
+    JournalOption,
     Run,
     Screen,
     check_options,
     check_screen,
     checks,
     resolve,
+    resolve_journal,
 )
 from pf_archive_pymoo.algorithms import refuse_unsupported
 from pf_archive_pymoo.hooks import add_hooks
@@ -32,6 +34,9 @@ _UNSUPPORTED = {
     "MOEAD": "it picks the parents of each subproblem itself",
     "CTAEA": "it mates across two archives",
 }
+_SELF_EVALUATING = dict.fromkeys(
+    ("DNSGA2", "KGB"), "it evaluates by itself, on a problem that changes over time"
+)
 
 
 def intensify(
@@ -42,6 +47,7 @@ def intensify(
     operator: Operator | None = None,
     vectors: bool | None = None,
     screen: Screen = None,
+    journal: JournalOption = None,
 ) -> SomeAlgorithm:
     """Breed some of a genetic algorithm's offspring around its isolated points and extremes.
 
@@ -62,6 +68,9 @@ def intensify(
         screen: For expensive problems: breed many more children, and evaluate those that a model
             predicts to fill the front best. True uses the built-in model; or give a regressor with
             `fit` and `predict`, which is copied. `share` then applies to the children bred.
+        journal: The path of a file that gets each result as soon as it is there. If the file holds
+            an earlier run, this one goes on from it, and those results count against the
+            termination. True keeps the results in memory alone, for `evaluations`.
     """
     if isinstance(algorithm, type):
         raise TypeError(
@@ -85,12 +94,34 @@ def intensify(
         vectors=before.vectors if vectors is None else checks.flag("vectors", vectors),
         screen=before.screen if screen is None else check_screen(screen),
         noise=before.noise,
+        journal=before.journal if journal is None else resolve_journal(journal),
     )
+    if settings.journal:
+        refuse_unsupported(algorithm, _SELF_EVALUATING, "{name} cannot keep a journal: {reason}")
     algorithm.mating = IntensifiedMating(mating, settings, run)
     add_hooks(algorithm)
     if settings.screen is not None:
         algorithm.output = _add_accuracy_column(algorithm.output)
     return algorithm
+
+
+def keep_evaluations(algorithm: Algorithm) -> None:
+    """Give an algorithm a run that keeps all results, and leave the way that it breeds as it is."""
+    if isinstance(algorithm, type):
+        raise TypeError(f"pass an algorithm instance: write {algorithm.__name__}()")
+    refuse_unsupported(
+        algorithm,
+        _UNSUPPORTED | _SELF_EVALUATING,
+        "{name} cannot breed one design at a time: {reason}",
+    )
+    mating = require_mating(algorithm, getattr(algorithm, "mating", None))
+    run: Run[Individual] = Run()
+    settings = Settings()
+    if isinstance(mating, IntensifiedMating):
+        run, settings, _ = mating.connection
+    settings = settings._replace(journal=settings.journal or True)
+    algorithm.mating = IntensifiedMating(mating, settings, run)
+    add_hooks(algorithm)
 
 
 def intensification_reports(algorithm: Algorithm) -> list[Report]:
@@ -105,17 +136,17 @@ def intensification_reports(algorithm: Algorithm) -> list[Report]:
 
 
 def evaluations(algorithm: Algorithm) -> Population:
-    """Copies of all that a screened or noisy run has evaluated; pass ``result.algorithm``.
+    """Copies of all that a run has evaluated; pass ``result.algorithm``.
 
-    They are in order, and an evaluated start comes first. Failed evaluations are there too. Those
-    of a noisy run hold the measurements themselves, with one individual for each.
+    A run keeps them if it has ``journal=``, ``screen=`` or ``noise=``, or is one of
+    `minimize_async`. They are in order, and an evaluated start comes first. Failed evaluations are
+    there too. Those of a noisy run hold the measurements themselves, with one individual for each.
     """
     run = _find_run(algorithm)
-    settings = Settings() if run is None else algorithm.mating.connection.settings
-    if run is None or (settings.screen is None and not settings.noise):
+    if run is None or not algorithm.mating.connection.settings.keeps_evaluations:
         raise TypeError(
             f"this {type(algorithm).__name__} keeps no evaluations; pass the result.algorithm of a "
-            "run with screen=True or noise=True"
+            "run with journal=True, screen=True or noise=True"
         )
     return make_population(list(map(copy_individual, run.list_evaluations(is_evaluated))))
 

@@ -68,6 +68,11 @@ class IntensifiedMating(InfillCriterion):
         archiver = connection.get_archiver(algorithm)
         CheckedArchiver(archiver).require_objectives(problem.n_obj, "the problem")
         will_tell = self.attach_to(algorithm)
+        if connection.settings.journal and not will_tell:
+            raise TypeError(
+                "a journal has to see every result, so the intensified mating must be the "
+                "algorithm's own; call intensify after you have set any other mating"
+            )
         if will_tell and isinstance(algorithm, RunHooks):
             interrupted = algorithm.take_interrupted_batch()
             if interrupted is not None:

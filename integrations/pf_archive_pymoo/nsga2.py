@@ -13,11 +13,13 @@ from pf_archive import Archiver
 from pf_archive._host import (
     DEFAULT_SHARE,
     CheckedArchiver,
+    JournalOption,
     Run,
     Screen,
     check_screen,
     checks,
     resolve_for_history,
+    resolve_journal,
 )
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.archive import KCenterArchive
@@ -58,7 +60,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
-        vectors, screen: As in `intensify`.
+        vectors, screen, journal: As in `intensify`.
         capacity: The most solutions to remember; by default no limit.
         noise: For problems that give another result each time: measure some designs again, and
             work on estimates of the expected values. `F` and `G` of the results are then
@@ -82,6 +84,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         capacity: int | None = None,
         screen: Screen = False,
         noise: bool = False,
+        journal: JournalOption = None,
         **kwargs: Any,
     ) -> None:
         names = ("sampling", "selection", "crossover", "mutation", "survival", "output")
@@ -101,10 +104,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
         share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
-        if checks.flag("noise", noise):
-            self.mating = IntensifiedMating(
-                require_mating(self, self.mating), Settings(noise=True), self._run
-            )
+        settings = Settings(noise=checks.flag("noise", noise), journal=resolve_journal(journal))
+        if settings.keeps_evaluations:
+            self.mating = IntensifiedMating(require_mating(self, self.mating), settings, self._run)
         if share or check_screen(screen) is not None:
             intensification.intensify(self, share=share, vectors=vectors, screen=screen)
 
@@ -147,7 +149,8 @@ class KCenterNSGA2(RunHooks, NSGA2):
             self.__dict__["mating"] = mating
 
     def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        if self.get_run_connection().settings.noise:
+        # Estimates, and the results of earlier runs, are known only to the history.
+        if self.get_run_connection().settings.noise or self._resumed_generation:
             self._advance(infills, **kwargs)
         else:
             super()._initialize_advance(infills, **kwargs)

@@ -12,7 +12,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
 
 from pf_archive import Archiver
-from pf_archive._host import Screen
+from pf_archive._host import Journal, Screen
 
 Operator = Callable[[Problem, Individual, Individual, np.random.Generator], object]
 
@@ -28,6 +28,12 @@ class Settings(NamedTuple):
     screen: Screen = None
     noise: bool | None = None
     """Only `KCenterNSGA2` sets it, since the survivors have to be chosen on estimates."""
+    journal: Journal[Individual] | bool | None = None
+    """True is a journal in memory alone."""
+
+    @property
+    def keeps_evaluations(self) -> bool:
+        return self.screen is not None or bool(self.noise) or bool(self.journal)
 
 
 def get_repair(mating: InfillCriterion, algorithm: Algorithm | None) -> Repair:

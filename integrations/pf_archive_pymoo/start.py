@@ -23,10 +23,11 @@ def check_start(
     reader = host.reader
     assert isinstance(reader, PymooReader)
     start = reader.restore_options(start)
-    if host.options.screen is None:
+    if not host.options.keeps_table:
         return start
-    # This refuses designs that no model can be fitted to.
-    reader.space.encode(reader.read_designs(start))
+    if host.options.screen is not None:
+        # This refuses designs that no model can be fitted to.
+        reader.space.encode(reader.read_designs(start))
     return [
         _accept_results(one, position, problem, run.warn) if has_values(one) else one
         for position, one in enumerate(start)

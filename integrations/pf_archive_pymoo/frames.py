@@ -1,0 +1,159 @@
+"""Populations as pandas' tables, and back."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
+
+from pf_archive._host import (
+    BinaryCells,
+    ChoiceCells,
+    Frame,
+    IntegerCells,
+    Layout,
+    Outcome,
+    RealCells,
+    Uncertainty,
+    build_frame,
+    name_results,
+    number_columns,
+    read_frame,
+)
+from pf_archive_pymoo.individuals import (
+    has_values,
+    list_individuals,
+    make_individuals,
+    make_population,
+    read_solutions,
+)
+from pf_archive_pymoo.records import read_design, read_outcome, set_outcome
+
+CellReader = Callable[[object], object]
+
+
+def to_frame(
+    population: Population | Iterable[Individual] | None,
+    problem: Problem,
+    *,
+    objectives: Sequence[str] | None = None,
+    constraints: Sequence[str] | None = None,
+) -> Frame:
+    """Return a pandas `DataFrame` with one row an individual.
+
+    Args:
+        population: Such as ``result.opt``, ``result.archive.front`` or what `evaluations` returns.
+        problem: It gives the names of the variables, which are otherwise ``x1``, ``x2`` and so on.
+        objectives: Names for the columns ``f1``, ``f2`` and so on.
+        constraints: Names for the columns ``g1``, ..., and then ``h1``, ....
+
+    Returns:
+        The variables, the objectives, the constraints and ``feasible``. Where there are any, the
+        reasons for failures, the errors of estimates, and the problem's further outputs follow.
+    """
+    layout = _describe_columns(problem)
+    if not (population is None or isinstance(population, Iterable | Individual)):
+        raise TypeError(
+            f"to_frame takes a population, not a {type(population).__name__}; pass result.opt"
+        )
+    individuals = list_individuals(population)
+    if not all(isinstance(one, Individual) for one in individuals):
+        raise TypeError("to_frame takes individuals, such as result.opt, and not their values")
+    evaluated = list(filter(has_values, individuals))
+    solutions = read_solutions(evaluated)
+    if evaluated and solutions.values.shape[1] != problem.n_obj:
+        raise ValueError(
+            f"the population has {solutions.values.shape[1]} objectives, but the problem has "
+            f"{problem.n_obj}"
+        )
+    violations = dict(zip(evaluated, solutions.violation.tolist(), strict=True))
+    return build_frame(
+        list(map(read_design, individuals)),
+        [read_outcome(one, violations.get(one, math.nan)) for one in individuals],
+        layout,
+        objectives,
+        constraints,
+        list(map(_read_uncertainty, individuals)),
+    )
+
+
+def from_frame(
+    frame: Frame,
+    problem: Problem,
+    objectives: Sequence[str] | None = None,
+    constraints: Sequence[str] | None = None,
+) -> Population:
+    """Return a table of earlier experiments as a `Population`, to be given as ``sampling=``.
+
+    A row with results is not evaluated again, and one without is. Columns may come in any order,
+    letter case and padding. Other columns, and empty rows, are passed over.
+
+    Args:
+        frame: A pandas `DataFrame` with a column for each variable, as `to_frame` names them.
+        problem: It says which variables, objectives and constraints there are.
+        objectives: The columns that hold the objectives, if not ``f1``, ``f2`` and so on.
+        constraints: Those that hold `G` and then `H`, if not ``g1``, ..., ``h1``, ....
+
+    Raises:
+        ValueError: If a column is missing or a cell is ambiguous. It names the column and the row.
+    """
+    layout = _describe_columns(problem)
+    readers = _choose_readers(problem)
+    rows = read_frame(frame, readers, *name_results(layout, objectives, constraints))
+    designs: list[object]
+    if layout.names is None:
+        designs = list(np.array([row.variables for row in rows]))
+    else:
+        designs = [dict(zip(readers, row.variables, strict=True)) for row in rows]
+    individuals = make_individuals(designs)
+    ends = problem.n_obj, problem.n_obj + problem.n_ieq_constr
+    for individual, row in zip(individuals, rows, strict=True):
+        if row.results is not None:
+            F, G, H = (part.tolist() for part in np.split(np.array(row.results), ends))
+            violation = 0.0 if row.failure is None else math.inf
+            set_outcome(individual, Outcome(F, G, H, violation, row.failure))
+    return make_population(individuals)
+
+
+def _describe_columns(problem: Problem) -> Layout:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a pymoo Problem, not a {type(problem).__name__}")
+    names = list(getattr(problem, "vars", None) or ()) or None
+    return Layout(names, problem.n_var, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+
+
+def _read_uncertainty(individual: Individual) -> Uncertainty | None:
+    data = individual.data
+    return Uncertainty(data["F_error"], data["n_samples"]) if "F_error" in data else None
+
+
+def _choose_readers(problem: Problem) -> dict[Hashable, CellReader]:
+    if getattr(problem, "vars", None):
+        return {name: _choose_reader(name, one) for name, one in problem.vars.items()}
+    if problem.n_var < 1:
+        raise ValueError("from_frame needs a problem that has n_var or vars=")
+    names: list[Hashable] = list(number_columns("x", problem.n_var))
+    kind = np.dtype(problem.vtype or float).kind
+    if kind in "biu":
+        return dict.fromkeys(names, BinaryCells() if kind == "b" else IntegerCells())
+    low = np.broadcast_to(-np.inf if problem.xl is None else problem.xl, problem.n_var)
+    high = np.broadcast_to(np.inf if problem.xu is None else problem.xu, problem.n_var)
+    return dict(zip(names, map(RealCells, low.tolist(), high.tolist()), strict=True))
+
+
+def _choose_reader(name: Hashable, variable: Variable) -> CellReader:
+    if isinstance(variable, Choice):
+        return ChoiceCells(list(variable.options))
+    if isinstance(variable, Binary):
+        return BinaryCells()
+    if isinstance(variable, Integer):
+        return IntegerCells()
+    if not isinstance(variable, Real):
+        raise TypeError(f"from_frame cannot read the {type(variable).__name__} variable {name!r}")
+    low, high = variable.bounds
+    return RealCells(
+        -math.inf if low is None else float(low), math.inf if high is None else float(high)
+    )
