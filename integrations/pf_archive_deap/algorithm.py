@@ -1,41 +1,28 @@
 """A (mu + lambda) loop with survival from the whole history and intensification."""
 
-import copy
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from itertools import filterfalse
+from concurrent.futures import Executor
 from typing import cast
 
 from deap import base, tools
 
-from pf_archive import Archive, Archiver, Report
+from pf_archive import Archiver
 from pf_archive._host import (
     DEFAULT_SHARE,
-    History,
-    Host,
-    Marks,
-    Ranking,
-    Run,
+    JournalOption,
     Screen,
+    check_staff,
     checks,
-    complete_migration,
-    keep_eligible,
     resolve_for_history,
+    resolve_journal,
 )
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
-from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
-from pf_archive_deap.host import build_host
-from pf_archive_deap.individuals import (
-    Individual,
-    SomeIndividual,
-    adapt_archiver,
-    is_evaluated,
-    read_solutions,
-    read_violation,
-)
-from pf_archive_deap.selection import select_and_mark
+from pf_archive_deap.dominance import has_own_dominance
+from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver
+from pf_archive_deap.log import Log
+from pf_archive_deap.loop import Loop
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.variation import ask_for_offspring, require_table
+from pf_archive_deap.variation import require_table
+from pf_archive_deap.workers import run_on_workers
 
 
 def eaKCenter(
@@ -60,6 +47,10 @@ def eaKCenter(
     state: KCenterState | None = None,
     screen: Screen = False,
     noise: bool = False,
+    journal: JournalOption = None,
+    workers: int | None = None,
+    timeout: float | None = None,
+    executor: Executor | None = None,
 ) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
@@ -87,6 +78,15 @@ def eaKCenter(
             estimates, with the standard errors `fitness.errors` and the count `fitness.samples`.
             The hall of fame is filled anew from each population, and the logbook has the columns
             `repeats` and `noise`.
+        journal: The path of a file that gets each result as soon as it is there. If the file holds
+            an earlier run, this one goes on from it, and those generations count against `ngen`.
+            True keeps the results in memory alone, for `state.evaluations`.
+        workers: How many designs are evaluated at once, in place of `toolbox.map`. A worker that
+            finishes gets its next design at once. An evaluation that raises, passes the `timeout`
+            or kills its worker is a failed one: `state.evaluations` has it, with values of NaN and
+            the reason in `fitness.failure`. If the whole first population fails, that is raised.
+        timeout: The most seconds that one evaluation on a worker may take.
+        executor: Any `concurrent.futures.Executor`. Without one, `workers` starts local processes.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
     arguments = Arguments(
@@ -98,8 +98,7 @@ def eaKCenter(
     if not population:
         raise ValueError("the population is empty")
     state = resolve_state(state)
-    is_screened = arguments.screen is not None
-    if is_screened:
+    if arguments.screen is not None:
         require_table(population)
     if arguments.noise and has_own_dominance(population):
         raise TypeError(
@@ -107,188 +106,20 @@ def eaKCenter(
             "with a dominates of its own; remove that method, or use selKCenter"
         )
 
-    logbook = tools.Logbook()
-    logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
-    if is_screened:
-        logbook.header.append("accuracy")
-    if arguments.noise:
-        logbook.header += ["repeats", "noise"]
-    if stats is not None:
-        logbook.header += stats.fields
+    staff = None
+    if workers is not None or executor is not None:
+        staff = check_staff(workers, executor, timeout)
+    elif timeout is not None:
+        raise TypeError("only a worker can be ended, so timeout needs workers=1 or more")
+    # Workers keep their failures in the table, which a journal in memory brings.
+    arguments.journal = state._adopt_journal(resolve_journal(journal) or staff is not None)
 
-    def log(nevals: int, report: Report | None) -> None:
-        columns = {} if stats is None else stats.compile(population)
-        if is_screened:
-            columns = {"accuracy": None if report is None else report.accuracy, **columns}
-        if arguments.noise:
-            columns = {**_describe_noise(report), **columns}
-        logbook.record(
-            gen=state.generation,
-            nevals=nevals,
-            archive=len(state.memory or ()),
-            isolated=0 if report is None else report.isolated,
-            children=0 if report is None else sum(report.children.values()),
-            survived=0 if report is None else report.survived,
-            **columns,
-        )
-        if verbose:
-            print(logbook.stream)
-
-    is_resumed = state.memory is not None and state._run.is_underway
-    loop = _Loop(cast(list[Individual], population), state, arguments, mu, archiver, halloffame)
-    nevals = loop.start(capacity)
-    if not is_resumed:
-        log(nevals, None)
-    for _ in range(ngen):
-        nevals = loop.run_generation()
-        log(nevals, state._run.reports.latest)
-    return population, logbook
-
-
-def _describe_noise(report: Report | None) -> dict[str, object]:
-    if report is None or report.noise is None:
-        return {"repeats": 0, "noise": None}
-    # A logbook prints all digits of the numbers in a tuple.
-    rounded = tuple(float(f"{deviation:.3g}") for deviation in report.noise)
-    return {"repeats": report.repeats, "noise": rounded}
-
-
-class _Loop:
-    """The steps of `eaKCenter`. Each returns how many evaluations it has made.
-
-    A step works on a copy of the run, and changes `state` and `population` only at its end.
-    """
-
-    def __init__(
-        self,
-        population: list[Individual],
-        state: KCenterState,
-        arguments: Arguments,
-        mu: int,
-        archiver: Archiver,
-        halloffame: tools.HallOfFame | None,
-    ) -> None:
-        self._population = population
-        self._state = state
-        self._arguments = arguments
-        self._mu = mu
-        self._archiver = archiver
-        self._halloffame = halloffame
-
-    def start(self, capacity: int | None) -> int:
-        """Evaluate those of the first population that need it."""
-        run, host = self._prepare_step()
-        complete_migration(run, [], host)
-        # Building an archive checks the capacity.
-        empty = Archive(self._mu, archiver=self._archiver, capacity=capacity)
-        if run.history is None:
-            run.history = History(empty)
-        run.history.adopt_settings(empty.k, empty.archiver, empty.capacity)
-        if has_own_dominance(self._population):
-            run.warn(explain_ignored_dominance("the memory of eaKCenter"))
-
-        population = run.start(self._population, self._mu, host)
-        unevaluated = list(filterfalse(is_evaluated, population))
-        with self._keep_results_on_error(run, unevaluated, population, host):
-            self._evaluate(unevaluated, population)
-            run.tell(unevaluated, host)
-            if host.options.noise and (run.unreported or not run.is_underway):
-                # The population has to hold estimates, even if no generation follows.
-                population = run.select_entrants(read_solutions(population), host.reader)
-                self._refill_hall_of_fame(population)
-            # An earlier call that was cut short may have left results without a report.
-            run.catch_up(read_solutions(population), host)
-            run.is_underway = True
-            self._population[:], self._state._run = population, run
-        return len(unevaluated)
-
-    def run_generation(self) -> int:
-        run, host = self._prepare_step()
-        assert run.history is not None
-        archiver = host.options.archiver
-        parents = read_solutions(self._population)
-        # The last survival's marks still hold, unless the user has changed the population.
-        ranking = None if run.marks is None else run.marks.apply(parents)
-        if ranking is None:
-            ranking = Ranking.compute(parents, archiver)
-
-        offspring = ask_for_offspring(run, ranking, self._arguments, host)
-        children = list(filterfalse(is_evaluated, offspring))
-        with self._keep_results_on_error(run, children, self._population, host):
-            self._evaluate(children, offspring)
-            run.tell(children, host)
-
-            alive = (
-                keep_eligible(run, self._population + offspring, host.reader) or self._population
-            )
-            entrants = run.select_entrants(read_solutions(alive), host.reader)
-            if has_own_dominance(alive):
-                # The history knows only objective values, so it cannot follow the user's fronts.
-                entrants = alive
-            # This is `survival.survive`, with the marks written on the fitnesses.
-            chosen = select_and_mark(entrants, self._mu, archiver)
-            survivors = read_solutions([entrants[row] for row in chosen.rows.tolist()])
-            run.marks = Marks(survivors.values, chosen.crowding, chosen.isolated)
-
-            if host.options.noise:
-                self._refill_hall_of_fame(survivors.individuals.tolist())
-
-            run.finish_generation(survivors, host)
-            self._population[:], self._state._run = survivors.individuals, run
-            self._state.generation += 1
-        return len(children)
-
-    def _prepare_step(self) -> tuple[Run[Individual], Host[Individual]]:
-        run = copy.copy(self._state._run)
-        return run, build_host(
-            self._population, self._arguments, self._archiver, run.warn, always_gate=True
-        )
-
-    def _evaluate(self, unevaluated: list[Individual], everyone: list[Individual]) -> None:
-        """Evaluate some individuals, and show the hall of fame `everyone`, as DEAP's loops do."""
-        toolbox = self._arguments.toolbox
-        results = toolbox.map(toolbox.evaluate, unevaluated)
-        for individual, values in zip(unevaluated, results, strict=True):
-            if values is not None and len(values):
-                individual.fitness.values = values
-            # By DEAP's convention a violator has no values, which its fitness refuses to be given.
-            elif not read_violation(individual):
-                raise ValueError(
-                    f"toolbox.evaluate returned {values!r} for an individual without a "
-                    "constraint_violation. If it sets one, toolbox.map lost it: a pool's workers "
-                    "get copies. Set it in a map of your own from what they return, or use a "
-                    "penalty"
-                )
-        if self._halloffame is not None and not self._arguments.noise:
-            self._halloffame.update(everyone)
-
-    def _refill_hall_of_fame(self, population: list[Individual]) -> None:
-        """In a noisy run it would otherwise keep the luckiest values of all time."""
-        if self._halloffame is not None:
-            self._halloffame.clear()
-            self._halloffame.update(population)
-
-    @contextmanager
-    def _keep_results_on_error(
-        self,
-        run: Run[Individual],
-        batch: list[Individual],
-        population: list[Individual],
-        host: Host[Individual],
-    ) -> Iterator[None]:
-        """After an exception or Ctrl-C, the state has whatever of the batch was evaluated.
-
-        Those results return from the history to compete in the next generation. The user is left
-        with `population`.
-        """
-        try:
-            yield
-        except BaseException:
-            if evaluated := list(filter(is_evaluated, batch)):
-                run.give_up(batch, host)
-                self._population[:], self._state._run = population, run
-                if self._halloffame is not None and not self._arguments.noise:
-                    # It may be what raised, and the first exception is the one to be seen.
-                    with suppress(Exception):
-                        self._halloffame.update(evaluated)
-            raise
+    log = Log(arguments, stats, verbose)
+    individuals = cast(list[Individual], population)
+    loop = Loop(individuals, state, arguments, mu, archiver, capacity, halloffame, log)
+    with loop.close_journal_afterwards():
+        if staff is None:
+            loop.run_in_batches(ngen)
+        else:
+            run_on_workers(loop, ngen, staff)
+    return population, log.logbook

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from pf_archive._host import Screen, check_options, check_screen, checks
+from pf_archive._host import Journal, Screen, check_options, check_screen, checks
 
 Operator = Callable[[Any, Any], object]
 """It takes two individuals of the user's own class."""
@@ -29,6 +29,7 @@ class Arguments:
     eliminate_duplicates: bool
     screen: Screen
     noise: bool = False
+    journal: Journal[Any] | bool = False
 
     def __post_init__(self) -> None:
         self.lambda_ = checks.count("lambda_", self.lambda_)

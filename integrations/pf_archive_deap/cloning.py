@@ -26,8 +26,8 @@ def choose_clone(toolbox: base.Toolbox) -> Clone:
 def copy_with_results(individual: Individual, clone: Clone = copy.deepcopy) -> Individual:
     """Clone an individual, and give the clone whatever of the evaluation it has lost.
 
-    DEAP's own cloning drops a violation and an estimate's errors, and a user's may drop the
-    values too.
+    DEAP's own cloning drops a violation, an estimate's errors and a failure's reason. A user's may
+    drop the values too.
     """
     twin, fitness = clone(individual), individual.fitness
     if not twin.fitness.wvalues:
@@ -36,6 +36,8 @@ def copy_with_results(individual: Individual, clone: Clone = copy.deepcopy) -> I
         twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
     if hasattr(fitness, "errors") and hasattr(fitness, "samples"):
         twin.fitness.errors, twin.fitness.samples = fitness.errors, fitness.samples
+    if hasattr(fitness, "failure"):
+        twin.fitness.failure = fitness.failure
     return twin
 
 

@@ -31,6 +31,7 @@ def build_host(
         avoid_repeats=bool(arguments.eliminate_duplicates),
         always_gate=always_gate,
         noise=arguments.noise,
+        journal=arguments.journal,
     )
     return Host(
         DeapReader(list(population), arguments, known, clone),

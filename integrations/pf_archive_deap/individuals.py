@@ -49,6 +49,13 @@ def is_evaluated(individual: Individual) -> bool:
     return bool(individual.fitness.valid) or read_violation(individual) != 0
 
 
+def has_failed(individual: Individual) -> bool:
+    """Tell whether its evaluation has ended without any result, as by an exception on a worker."""
+    return hasattr(individual.fitness, "failure") and bool(
+        np.isnan(individual.fitness.wvalues).any()
+    )
+
+
 def read_fitnesses(
     individuals: Sequence[Individual], missing: float = 0.0
 ) -> tuple[Floats, Floats | None]:

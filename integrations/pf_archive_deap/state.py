@@ -4,7 +4,7 @@ import copy
 from typing import Any
 
 from pf_archive import Archive, Report
-from pf_archive._host import History, Marks, Run, migrate_intensifier, stored
+from pf_archive._host import History, Journal, Marks, Run, migrate_intensifier, stored
 from pf_archive_deap.individuals import Individual, is_evaluated
 
 
@@ -17,6 +17,10 @@ class KCenterState:
     Attributes:
         generation: How many generations `eaKCenter` has finished.
     """
+
+    _journal: Journal[Individual] | None = None
+    _generations_ahead = 0
+    """How many of the generations that a journal has brought no call has asked for yet."""
 
     def __init__(self) -> None:
         self.generation = 0
@@ -39,7 +43,7 @@ class KCenterState:
 
     @property
     def evaluations(self) -> list[Individual]:
-        """With `screen` or `noise`, all that the run has evaluated, in order.
+        """With `journal`, `workers`, `screen` or `noise`, all that the run has evaluated, in order.
 
         An evaluated start comes first. They are the run's own copies: clone one before you change
         it. Those of a noisy run hold the measurements themselves, with one individual for each.
@@ -47,8 +51,33 @@ class KCenterState:
         run = self._run
         has_begun = run.latest_batch is not None or run.history is not None
         if has_begun and run.evaluations is None:
-            raise AttributeError("this run keeps no evaluations; pass screen=True or noise=True")
+            raise AttributeError(
+                "this run keeps no evaluations; pass journal=True to eaKCenter, or screen=True"
+            )
         return run.list_evaluations(is_evaluated)
+
+    def _adopt_journal(self, journal: Journal[Individual] | bool) -> Journal[Individual] | bool:
+        """Return the journal to use. One that an earlier call has used knows what the run has."""
+        if not isinstance(journal, Journal):
+            return journal
+        if self._journal is None or self._journal.path != journal.path:
+            self._journal = journal
+        # A shallow copy of the state goes on by itself.
+        self._journal = copy.copy(self._journal)
+        return self._journal
+
+    def _catch_up(self, run: Run[Individual], generation: int) -> None:
+        """Take a run that has been told all that a journal holds up to this generation."""
+        ahead = max(generation - self.generation, 0)
+        self._run = run
+        self.generation += ahead
+        self._generations_ahead += ahead
+
+    def _count_generations_to_run(self, wanted: int) -> int:
+        """Return how many of the generations that a call wants are not already in the journal."""
+        held = min(self._generations_ahead, wanted)
+        self._generations_ahead -= held
+        return wanted - held
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": stored.FORMAT, **vars(self)}

@@ -1,0 +1,57 @@
+"""Individuals as a pandas table."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from deap import gp
+
+from pf_archive._host import Design, Frame, Layout, Outcome, Uncertainty, build_frame
+from pf_archive_deap.individuals import Individual, is_evaluated
+from pf_archive_deap.records import list_senses, read_design, read_outcomes
+
+_UNEVALUATED = Outcome([], [], [], math.nan)
+
+
+def to_frame(
+    individuals: Iterable[Individual],
+    *,
+    objectives: Sequence[str] | None = None,
+    constraints: Sequence[str] | None = None,
+) -> Frame:
+    """Return a pandas `DataFrame` with one row an individual.
+
+    Args:
+        individuals: Such as a population, a hall of fame or ``state.evaluations``.
+        objectives: Names for the columns ``f1``, ``f2`` and so on, which hold `fitness.values`.
+        constraints: Names for ``g1``, ``g2`` and so on, which hold a `constraint_violation`.
+
+    Returns:
+        The genes as ``x1``, ``x2`` and so on, the objectives, any constraints and ``feasible``.
+        Trees, sets and ragged lists fill one column, ``x``. Where there are any, the reasons for
+        failures, the errors of estimates, and the individuals' attributes follow.
+    """
+    rows = list(individuals)
+    if not all(hasattr(one, "fitness") for one in rows):
+        raise TypeError("to_frame takes DEAP's individuals, each with a fitness")
+    outcomes = iter(read_outcomes(list(filter(is_evaluated, rows))))
+    count = len(list_senses(rows[0])) if rows else len(objectives or ())
+    return build_frame(
+        list(map(_read_design, rows)),
+        [next(outcomes) if is_evaluated(one) else _UNEVALUATED for one in rows],
+        Layout(None, 0, count, None, 0),
+        objectives,
+        constraints,
+        list(map(_read_uncertainty, rows)),
+    )
+
+
+def _read_design(individual: Individual) -> Design:
+    design = read_design(individual)
+    return (
+        design._replace(x=str(individual)) if isinstance(individual, gp.PrimitiveTree) else design
+    )
+
+
+def _read_uncertainty(individual: Individual) -> Uncertainty | None:
+    fitness = individual.fitness
+    return Uncertainty(fitness.errors, fitness.samples) if hasattr(fitness, "errors") else None

@@ -1,0 +1,107 @@
+"""`eaKCenter` with ``workers=``, in which no worker waits for a generation."""
+
+import functools
+import math
+from collections.abc import Sequence
+from itertools import filterfalse
+
+from _pf_archive_worker import evaluate_individual
+from pf_archive._host import Plan, Pool, Staff, keep_workers_busy
+from pf_archive_deap.cloning import choose_clone
+from pf_archive_deap.evaluation import set_values
+from pf_archive_deap.individuals import Individual, is_evaluated
+from pf_archive_deap.loop import Loop, Start
+
+Returned = tuple[Sequence[float] | None, object, dict[str, object]]
+"""This is what `evaluate_individual` returns."""
+
+
+def run_on_workers(loop: Loop, ngen: int, staff: Staff) -> None:
+    function = functools.partial(evaluate_individual, loop.arguments.toolbox.evaluate)
+    pool: Pool[Individual] = Pool(staff, function)
+    start = loop.begin()
+    search = _Search(loop, start)
+    state = loop.state
+    plan = Plan(
+        evaluated=list(filter(is_evaluated, start.population)),
+        unevaluated=list(filterfalse(is_evaluated, start.population)),
+        generation=state.generation,
+        asked=search.generation_size if start.backlog is None else start.backlog.generation_size,
+        last_generation=state.generation + state._count_generations_to_run(ngen),
+        spent=0 if start.backlog is None else start.backlog.paid,
+        budget=math.inf,
+        population_size=loop.mu,
+    )
+    keep_workers_busy(search, pool, plan, progress=None)
+
+
+class _Search:
+    """Drives the loop's steps for the core's dispatcher."""
+
+    is_over = False
+
+    def __init__(self, loop: Loop, start: Start) -> None:
+        self._loop, self._start = loop, start
+        self.translator = loop.make_translator(start.host)
+        self.journal = loop.journal
+        arguments = loop.arguments
+        # A generation evaluates as many designs as one of varOr's does on average.
+        self.generation_size = max(round(arguments.lambda_ * (arguments.cxpb + arguments.mutpb)), 1)
+        self._waiting = {id(one): one for one in filterfalse(is_evaluated, start.population)}
+        self._nevals = 0
+        self._has_survivors = False
+        self._is_first_generation = True
+        loop.state._run = start.run
+
+    def ask(self, n: int, generation: int) -> list[Individual]:
+        run, host = self._loop.prepare_step()
+        children = run.ask(n, self._loop.rank(run, host), host)
+        self._waiting.update((id(one), one) for one in children)
+        self._loop.state._run = run
+        return children
+
+    def make_argument(self, individual: Individual) -> object:
+        """A thread gets a clone too, since one that has passed its timeout goes on running."""
+        return choose_clone(self._loop.arguments.toolbox)(individual)
+
+    def accept(self, individual: Individual, result: Returned) -> None:
+        values, violation, attributes = result
+        if violation is not None:
+            individual.fitness.constraint_violation = violation
+        set_values(individual, values)
+        for name, value in attributes.items():
+            setattr(individual, name, value)
+
+    def tell(self, results: list[Individual], *, ends_generation: bool) -> None:
+        loop, state = self._loop, self._loop.state
+        run, host = loop.prepare_step()
+        run.tell(results, host)
+        loop.show_hall_of_fame(results)
+        parents = loop.population if self._has_survivors else []
+        survivors = loop.select(run, parents + results, host)
+        if ends_generation and run.unreported:
+            run.finish_generation(survivors, host)
+        run.is_underway = self._has_survivors = True
+        loop.population[:], state._run = survivors.individuals, run
+        self._nevals += sum(self._waiting.pop(id(one), None) is not None for one in results)
+        if not ends_generation:
+            return
+        if not self._is_first_generation:
+            state.generation += 1
+            loop.log.record(loop.population, state, self._nevals, run.reports.latest)
+        elif self._start.is_logged:
+            loop.log.record(loop.population, state, self._nevals, None)
+        self._nevals, self._is_first_generation = 0, False
+
+    def keep(self, results: list[Individual]) -> None:
+        loop = self._loop
+        run, host = loop.prepare_step()
+        run.tell(results, host)
+        run.pending = run.pending.remove(list(self._waiting.values()))
+        loop.state._run = run
+        if not self._has_survivors:
+            loop.population[:] = self._start.population
+            # The failures that have stopped a run are evaluated again by the next call.
+            for individual in () if results else self._waiting.values():
+                del individual.fitness.values
+        loop.show_hall_of_fame(results)
