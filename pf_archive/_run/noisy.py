@@ -23,6 +23,10 @@ from pf_archive.intensification.elites import Elites
 
 _CAPACITY, _LEAST_POPULATIONS = 1500, 4
 """So many designs have estimates, or so many populations' worth if that is more."""
+_SELECTION_ALLOWANCE = 1.25
+"""A run returns the designs whose estimates came out best, and those are further from the truth
+than others. So it reports errors that are larger by this factor. After 5,000 evaluations, the root
+mean square of the misses was 1.2 to 1.6 of the model's own errors."""
 
 
 def count_results(
@@ -151,7 +155,7 @@ def _copy_with_estimates(
         keeps_constraints = samples == tallies.attempts[place] and not are_constraints_noisy
         estimate = Estimate(
             likely.values[place],
-            figures.errors[place, :objectives],
+            _SELECTION_ALLOWANCE * figures.errors[place, :objectives],
             samples,
             float(likely.violation[place]),
             None if keeps_constraints else figures.values[place, objectives:-1],
