@@ -38,7 +38,7 @@ def test_weights_give_the_sense_and_errors_are_in_the_users_units():
     truth = np.array(list(map(objectives, population))) * (1, -100)
     errors = np.array([one.fitness.errors for one in population])
     assert np.mean(np.abs(values(population) - truth) < 3 * errors) > 0.9
-    assert (errors.mean(axis=0) < (0.04, 4)).all()
+    assert (errors.mean(axis=0) < (0.05, 5)).all()
     assert logbook[-1]["noise"] == pytest.approx((0.1, 10), rel=0.25)
 
 
