@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from pf_archive import _stored
+from pf_archive._arrays import Flags
 from pf_archive._screening.trust import Prediction
 from pf_archive._space.digests import Digests, DigestSet
 from pf_archive._space.margins import Probe
@@ -99,20 +100,26 @@ class Pending(NamedTuple):
         kept = tuple(one for one in self.proposals if id(one.individual) not in removed)
         return self._replace(proposals=kept)
 
+    def holds_all(self, individuals: Sequence[object]) -> bool:
+        return {id(one.individual) for one in self.proposals}.issuperset(map(id, individuals))
+
     def match(
-        self, individuals: Sequence[object], digests: Digests, result_count: int
+        self, individuals: Sequence[object], digests: Digests, is_unheard: Flags, result_count: int
     ) -> tuple[list[Proposal | None], "Pending"]:
         """Return the proposal that each told individual answers, and those that still wait.
 
         An individual answers the proposal that holds this very object. A copy or a rebuilt one
         answers the oldest proposal of the same design. One that was never asked for has None.
+
+        A resumed run is told its old results again, while a repeat of one may be unfinished. So a
+        design that waits as part of the start takes only a result that `is_unheard`.
         """
-        answered, waiting = self._find_answered(individuals, digests)
+        answered, waiting = self._find_answered(individuals, digests, is_unheard)
         waits = [result_count - one.results_before for one in answered if one is not None]
         return answered, Pending(waiting, max([self.longest_wait, *waits]))
 
     def _find_answered(
-        self, individuals: Sequence[object], digests: Digests
+        self, individuals: Sequence[object], digests: Digests, is_unheard: Flags
     ) -> tuple[list[Proposal | None], tuple[Proposal, ...]]:
         if list(map(id, individuals)) == [id(one.individual) for one in self.proposals]:
             # This is the usual case, in which all that was asked for comes back at once.
@@ -125,8 +132,11 @@ class Pending(NamedTuple):
             for place, proposal in waiting.items():
                 places_by_design[proposal.digest].append(place)
             for row, digest in enumerate(digests.tolist()):
-                if answered[row] is None and digest != 0 and places_by_design[digest]:
-                    answered[row] = waiting.pop(places_by_design[digest].pop(0))
+                same = places_by_design[digest]
+                if answered[row] is not None or digest == 0 or not same:
+                    continue
+                if is_unheard[row] or waiting[same[0]].batch.number > 0:
+                    answered[row] = waiting.pop(same.pop(0))
         return answered, tuple(waiting.values())
 
     def __reduce__(self) -> _stored.Reduced:

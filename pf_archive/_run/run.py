@@ -127,13 +127,17 @@ class Run(RunState[Individual]):
         solutions = reader.read_solutions(individuals)
         self._require_same_objectives(solutions)
         digests = reader.compute_digests(individuals)
-        proposals, pending = self.pending.match(individuals, digests, self.result_count)
+        if self.pending.holds_all(individuals):
+            is_unheard = np.ones(len(individuals), dtype=bool)
+        else:
+            is_unheard = self._find_unheard(solutions, host)
+        proposals, pending = self.pending.match(individuals, digests, is_unheard, self.result_count)
 
         # A result is new if it answers a proposal.
         is_new = np.array([proposal is not None for proposal in proposals])
         if not are_all(is_new):
             # Any other is new only if the run has never heard of it.
-            is_newcomer = ~is_new & self._find_unheard(solutions, host)
+            is_newcomer = ~is_new & is_unheard
             set_aside_unfit(self, list(compress(individuals, is_newcomer.tolist())), reader)
             is_new |= is_newcomer
         eligible = find_eligible(self, individuals, reader)
