@@ -125,7 +125,8 @@ class Journal(Generic[Individual]):
         """Write down designs that wait for their evaluation. Those already written are left out."""
         known = self._index_tickets()
         new = [one for one in individuals if id(one) not in known]
-        if individuals and not new:
+        # A generation without any design is written too, so that a resumed run counts it.
+        if not new and (individuals or generation <= self.generation):
             return
         first, designs = self.next_number, list(map(self._write_design, new))
         self._append(

@@ -74,8 +74,9 @@ def test_a_journal_does_not_change_a_seeded_run(framework, path):
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_finished_run_returns_its_front_at_once(framework, seed, staff, path):
     first, function = run(framework, Counted(), 9, journal=path), Counted()
+    content = path.read_bytes()
     again = run(framework, function, 9, journal=path, seed=seed, **staff)
-    assert len(read_journal(path)) == 100
+    assert path.read_bytes() == content
     assert function.calls == []
     assert again.front == first.front
 
