@@ -4,9 +4,12 @@ Each has an executor of its own from loky, so that one can die or be killed whil
 loky starts a fresh interpreter, and sends it even lambdas and the classes of a script.
 """
 
+import io
+import marshal
 import os
 import re
 from concurrent.futures import BrokenExecutor, Future
+from types import CodeType
 from typing import Any, NamedTuple
 
 import _pf_archive_worker as inside
@@ -26,10 +29,8 @@ class LocalProcesses:
     """A process is started when no other is idle."""
 
     def __init__(self, function: Function) -> None:
-        import cloudpickle
-
         try:
-            self._pickled_function = cloudpickle.dumps(function)
+            self._pickled_function = _pickle_function(function)
         except Exception as error:
             raise TypeError(
                 f"the evaluation cannot be sent to other processes: {error}. Open such things "
@@ -84,3 +85,18 @@ class LocalProcesses:
     def _remove(self, worker: _Worker) -> None:
         worker.kill()
         self._workers.remove(worker)
+
+
+def _pickle_function(function: Function) -> bytes:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: object) -> object:
+            # cloudpickle would drop a script's file name, and so the source lines of a traceback.
+            if isinstance(value, CodeType):
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    buffer = io.BytesIO()
+    Pickler(buffer).dump(function)
+    return buffer.getvalue()
