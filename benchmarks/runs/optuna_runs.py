@@ -26,7 +26,9 @@ def _design(trial: optuna.Trial, problem: Problem) -> Any:
     return [suggest(f"x{i}", *box) for i, box in enumerate(np.transpose(list(sides)).tolist())]
 
 
-def run(name: str, problem: Problem, generations: int, seed: int, size: int) -> None:
+def run(
+    name: str, problem: Problem, generations: int, seed: int, size: int, workers: int = 1
+) -> None:
     """It chooses one design at a time, and so sees more than a contender with batches does."""
 
     def objective(trial: optuna.Trial) -> list[float]:
@@ -40,6 +42,8 @@ def run(name: str, problem: Problem, generations: int, seed: int, size: int) -> 
     # Its successor needs Optuna 5.
     warnings.filterwarnings("ignore", "`constraints_func`", FutureWarning)
     limits = (lambda trial: trial.user_attrs["G"]) if problem.has_constraints() else None
-    sampler = SAMPLERS[name](seed=seed, constraints_func=limits)
+    # Optuna advises this for several workers, so that they do not all try the same place.
+    options = {"constant_liar": True} if workers > 1 else {}
+    sampler = SAMPLERS[name](seed=seed, constraints_func=limits, **options)
     study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
-    study.optimize(objective, n_trials=generations * size)
+    study.optimize(objective, n_trials=generations * size, n_jobs=workers)
