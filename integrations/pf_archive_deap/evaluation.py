@@ -32,6 +32,6 @@ def set_values(individual: Individual, values: Sequence[float] | None) -> None:
         raise ValueError(
             f"toolbox.evaluate returned {values!r} for an individual without a "
             "constraint_violation. If it sets one, toolbox.map lost it: a pool's workers "
-            "get copies. Set it in a map of your own from what they return, or use a "
-            "penalty"
+            "get copies. Use workers= in place of the pool, set it in a map of your own from "
+            "what they return, or use a penalty"
         )
