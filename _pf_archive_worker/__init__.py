@@ -55,12 +55,15 @@ class Task:
     """One evaluation. It returns a `Failure` in place of raising."""
 
     function: Function
-    argument: object
+    argument: Any
     token: str = ""
     """Dask would take two equal tasks for one, but a noisy run repeats designs on purpose."""
+    is_argument_pickled: bool = False
 
     def __call__(self) -> object:
         try:
+            if self.is_argument_pickled:
+                return self.function(pickle.loads(self.argument))
             return self.function(self.argument)
         except (Exception, SystemExit) as error:
             return Failure.describe(error)

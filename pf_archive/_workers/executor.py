@@ -3,7 +3,8 @@
 import uuid
 from concurrent.futures import BrokenExecutor, Executor, Future
 
-from _pf_archive_worker import Failure, Function, Task
+from _pf_archive_worker import Failure, Function
+from pf_archive._workers.pickling import SendableTask
 
 
 class ForeignExecutor:
@@ -13,7 +14,7 @@ class ForeignExecutor:
         self._tells_of_starts = False
 
     def start(self, argument: object) -> Future[object]:
-        return self._executor.submit(Task(self._function, argument, uuid.uuid4().hex))
+        return self._executor.submit(SendableTask(self._function, argument, uuid.uuid4().hex))
 
     def has_begun(self, future: Future[object]) -> bool:
         """Some executors, such as Dask's, never say so. There a task counts as begun at once."""

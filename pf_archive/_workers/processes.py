@@ -4,16 +4,14 @@ Each has an executor of its own from loky, so that one can die or be killed whil
 loky starts a fresh interpreter, and sends it even lambdas and the classes of a script.
 """
 
-import io
-import marshal
 import os
 import re
 from concurrent.futures import BrokenExecutor, Future
-from types import CodeType
 from typing import Any, NamedTuple
 
 import _pf_archive_worker as inside
-from _pf_archive_worker import Failure, Function, Task
+from _pf_archive_worker import Failure, Function
+from pf_archive._workers.pickling import SendableTask, pickle_for_worker
 
 
 class _Worker(NamedTuple):
@@ -30,7 +28,7 @@ class LocalProcesses:
 
     def __init__(self, function: Function) -> None:
         try:
-            self._pickled_function = _pickle_function(function)
+            self._pickled_function = pickle_for_worker(function)
         except Exception as error:
             raise TypeError(
                 f"the evaluation cannot be sent to other processes: {error}. Open such things "
@@ -42,8 +40,9 @@ class LocalProcesses:
     def start(self, argument: object) -> Future[object]:
         idle = [worker for worker in self._workers if worker not in self._busy.values()]
         worker = idle[0] if idle else self._add_worker()
+        task = SendableTask(inside.call_function, argument)
         try:
-            future: Future[object] = worker.executor.submit(Task(inside.call_function, argument))
+            future: Future[object] = worker.executor.submit(task)
         except BrokenExecutor:
             self._remove(worker)
             if not idle:
@@ -85,18 +84,3 @@ class LocalProcesses:
     def _remove(self, worker: _Worker) -> None:
         worker.kill()
         self._workers.remove(worker)
-
-
-def _pickle_function(function: Function) -> bytes:
-    import cloudpickle
-
-    class Pickler(cloudpickle.Pickler):
-        def reducer_override(self, value: object) -> object:
-            # cloudpickle would drop a script's file name, and so the source lines of a traceback.
-            if isinstance(value, CodeType):
-                return marshal.loads, (marshal.dumps(value),)
-            return super().reducer_override(value)
-
-    buffer = io.BytesIO()
-    Pickler(buffer).dump(function)
-    return buffer.getvalue()
