@@ -79,7 +79,8 @@ class _Search:
         loop.show_hall_of_fame(results)
         parents = loop.population if self._has_survivors else []
         survivors = loop.select(run, parents + results, host)
-        if ends_generation and run.unreported:
+        is_start = self._is_first_generation and state.generation == 0
+        if ends_generation and run.unreported and not is_start:
             run.finish_generation(survivors, host)
         run.is_underway = self._has_survivors = True
         loop.population[:], state._run = survivors.individuals, run

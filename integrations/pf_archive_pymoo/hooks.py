@@ -118,7 +118,10 @@ class RunHooks(JournalHooks):
             self._set_optimum()
             return
         connection = self.get_run_connection()
-        if connection is not None:
+        if connection is not None and self.n_iter == 1:
+            # The first population gets no report, even if workers already have its children.
+            connection.run.is_underway = True
+        elif connection is not None:
             survivors = list_individuals(self.pop)
             host = connection.build_host_for(self, survivors)
             if self.off is None:
