@@ -1,5 +1,6 @@
 """Designs and their results as a table: one row a design."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
@@ -69,12 +70,7 @@ def build_frame(
         *zip(objective_names + constraint_names, results.T, strict=True),
         ("feasible", violation == 0),
     ]
-    # Without a reason, a NaN would be read back as a design that is still to be evaluated.
-    is_blank = np.isnan(results).any(axis=1) & (violation == np.inf)
-    reasons = [
-        outcome.failure or ("a result is NaN" if blank else None)
-        for outcome, blank in zip(outcomes, is_blank.tolist(), strict=True)
-    ]
+    reasons = list(map(_explain_failure, outcomes))
     if any(reasons):
         columns.append((FAILURE, reasons))
     if any(uncertainties):
@@ -102,6 +98,12 @@ def name_results(
     constraint_names = _choose_names("constraints", constraints, usual_constraints)
     _require_distinct([*(layout.names or ()), *objective_names, *constraint_names])
     return objective_names, constraint_names
+
+
+def _explain_failure(outcome: Outcome) -> str | None:
+    """Without a reason, a NaN would be read back as a design that is still to be evaluated."""
+    values = *outcome.objectives, *outcome.inequalities, *outcome.equalities
+    return outcome.failure or ("a result is NaN" if any(map(math.isnan, values)) else None)
 
 
 def _choose_names(option: str, given: Sequence[str] | None, usual: list[str]) -> list[object]:
