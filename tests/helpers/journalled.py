@@ -42,6 +42,16 @@ class Counted:
         return self
 
 
+class ExitAt(NamedTuple):
+    """A fault that ends its process at one design. Unlike a local function, pickle can send it."""
+
+    design: tuple
+
+    def __call__(self, x, call):
+        if x == self.design:
+            os._exit(1)
+
+
 class Elementwise(ElementwiseProblem):
     def __init__(self, function, n_var=3, low=0.0, high=1.0, **options):
         super().__init__(n_var=n_var, n_obj=2, xl=low, xu=high, **options)

@@ -1,0 +1,131 @@
+"""`minimize_async` beside `minimize`."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.variable import Binary, Choice, Integer
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from pymoo.termination.default import DefaultMultiObjectiveTermination
+
+from journalled import Counted, Elementwise
+from pf_archive_pymoo import (
+    KCenterNSGA2,
+    evaluations,
+    intensification_reports,
+    intensify,
+    minimize_async,
+)
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def solve(problem, algorithm, termination, **options):
+    with ThreadPoolExecutor(3) as executor:
+        return minimize_async(problem, algorithm, termination, executor=executor, seed=1, **options)
+
+
+@pytest.mark.parametrize(
+    "build", [KCenterNSGA2, NSGA2, lambda size: intensify(SMSEMOA(size), screen=True)]
+)
+@pytest.mark.parametrize("name", ["zdt1", "tnk", "dtlz2"])
+def test_it_returns_what_minimize_returns(build, name):
+    problem, algorithm = get_problem(name), build(10)
+    control = minimize(problem, algorithm, ("n_gen", 6), seed=1, save_history=True)
+    result = solve(problem, algorithm, ("n_gen", 6), save_history=True)
+    assert vars(result).keys() == vars(control).keys()
+    assert result.algorithm.n_gen == control.algorithm.n_gen
+    assert len(result.pop) == len(control.pop)
+    assert [one.evaluator.n_eval for one in result.history] == [10, 20, 30, 40, 50, 60]
+    assert np.array_equal(result.F, problem.evaluate(result.X, return_values_of=["F"]))
+    assert not algorithm.is_initialized
+
+
+def test_callbacks_and_the_display_see_each_generation(capsys):
+    seen, batches = [], []
+    problem = Elementwise(Counted(), callback=lambda X, out: batches.append(len(X)))
+
+    def look(algorithm):
+        seen.append((algorithm.n_gen, algorithm.evaluator.n_eval, len(algorithm.off)))
+
+    algorithm = KCenterNSGA2(10, n_offsprings=4)
+    result = solve(problem, algorithm, ("n_gen", 4), callback=look, verbose=True)
+    assert seen == [(1, 10, 10), (2, 14, 4), (3, 18, 4), (4, 22, 4)]
+    assert sum(batches) == 22
+    assert len(intensification_reports(result.algorithm)) == 3
+    rows = capsys.readouterr().out.splitlines()[3:]
+    assert [int(row.split("|")[1]) for row in rows] == [10, 14, 18, 22]
+
+
+@pytest.mark.parametrize("budget", [10, 11, 37])
+def test_a_limit_on_evaluations_is_met_exactly(budget):
+    function = Counted()
+    result = solve(Elementwise(function), KCenterNSGA2(10), ("n_eval", budget))
+    assert len(function.calls) == result.algorithm.evaluator.n_eval == budget
+
+
+@pytest.mark.parametrize(
+    "termination", [("time", 0.3), DefaultMultiObjectiveTermination(ftol=0.5, period=2), None]
+)
+def test_what_has_begun_is_kept_however_the_run_ends(termination):
+    def stop(algorithm):
+        if termination is None and algorithm.n_gen == 3:
+            algorithm.termination.terminate()
+
+    function = Counted()
+    result = solve(Elementwise(function), KCenterNSGA2(10), termination, callback=stop)
+    assert sorted(function.calls) == sorted(map(tuple, evaluations(result.algorithm).get("X")))
+    assert termination is not None or len(function.calls) <= 33
+
+
+def test_a_space_that_runs_out_ends_the_run():
+    class Small(ElementwiseProblem):
+        def __init__(self):
+            variables = {"a": Integer(bounds=(0, 3)), "b": Binary(), "c": Choice(options=[None, 1])}
+            super().__init__(vars=variables, n_obj=2)
+
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"] = [x["a"], (x["c"] or 0) + x["b"] - x["a"]]
+            out["label"] = f"a={x['a']}"
+
+    result = solve(Small(), KCenterNSGA2(4), ("n_gen", 30))
+    everyone = evaluations(result.algorithm)
+    assert len({tuple(one.X.values()) for one in everyone}) == 16
+    assert all(one.get("label") == f"a={one.X['a']}" for one in everyone)
+    assert sorted(result.F.tolist()) == [[0, 0], [1, -1], [2, -2], [3, -3]]
+
+
+def test_after_ctrl_c_the_users_own_algorithm_has_all_that_finished():
+    def interrupt(algorithm):
+        if algorithm.n_gen == 2 and not interrupted:
+            interrupted.append(True)
+            raise KeyboardInterrupt
+
+    problem, algorithm, interrupted = Elementwise(Counted()), KCenterNSGA2(10), []
+    with pytest.raises(KeyboardInterrupt):
+        solve(problem, algorithm, ("n_eval", 50), callback=interrupt, copy_algorithm=False)
+    kept = evaluations(algorithm).get("X")
+    assert 20 <= len(kept) == algorithm.evaluator.n_eval
+    solve(problem, algorithm, None, copy_algorithm=False)
+    assert len(evaluations(algorithm)) == 50
+    assert np.array_equal(evaluations(algorithm).get("X")[: len(kept)], kept)
+
+
+def test_what_workers_cannot_do_is_refused():
+    class Caching(Evaluator):
+        pass
+
+    problem = Elementwise(function := Counted())
+    with pytest.raises(TypeError, match="cannot use a Caching"):
+        solve(problem, KCenterNSGA2(10, evaluator=Caching()), ("n_gen", 2))
+    with pytest.raises(TypeError, match="requires_kwargs"):
+        solve(Elementwise(function, requires_kwargs=True), KCenterNSGA2(10), ("n_gen", 2))
+    with pytest.raises(TypeError, match="MOEAD"):
+        solve(problem, MOEAD(np.eye(2)), ("n_gen", 2))
+    assert function.calls == []
