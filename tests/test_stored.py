@@ -1,9 +1,11 @@
 """What each format has stored still opens whole, and can be carried on."""
 
 import io
+import math
 import pickle
 import pickletools
 import random
+import shutil
 
 import numpy as np
 import pymoo
@@ -14,10 +16,10 @@ from pymoo.optimize import minimize
 import deap_problems
 import oracles
 from noisy_problems import Simulator
-from pf_archive import KCenterArchiver, SumRadiiArchiver
+from pf_archive import KCenterArchiver, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
-from stored_samples import BUILDERS, FOLDER
+from stored_samples import BUILDERS, FOLDER, solve_sets, solve_shelf
 
 every_format = pytest.mark.parametrize("version", [1, 2, 3, 4])
 
@@ -170,3 +172,43 @@ def test_a_format_2_run_keeps_what_it_has_learnt():
     assert run.experience.elites.stones.violation.any()
     assert "mating" in run.experience.accounts.earnings
     assert len(run.pending.proposals) == 10
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("version", [1])
+def test_a_pymoo_journal(version, tmp_path):
+    path = shutil.copy(FOLDER / f"pymoo_journal_{version}.jsonl", tmp_path)
+    stored = read_journal(path)
+    assert len(stored) == 24
+    assert np.array_equal(stored["f1"], stored["depth"])
+    assert stored["f2"].isna().equals(stored["ribs"] == 0)
+
+    everyone = evaluations(solve_shelf(path, ("n_eval", 40)))
+    assert len(everyone) == 40
+    assert np.array_equal(everyone.get("F")[:24], stored[["f1", "f2"]], equal_nan=True)
+    assert {one.X["finish"] for one in everyone[:24]} == {None, "oil", 0.5, math.sqrt}
+    assert everyone[0].get("curve").tolist() == [0, 1]
+
+
+@pytest.mark.filterwarnings("ignore:an evaluation has failed")
+@pytest.mark.parametrize("version", [1])
+def test_a_deap_journal(version, tmp_path):
+    path = shutil.copy(FOLDER / f"deap_journal_{version}.jsonl", tmp_path)
+    stored = read_journal(path)
+    assert len(stored) == 18
+    assert stored["failure"].dropna().str.startswith("ZeroDivisionError").any()
+
+    everyone = solve_sets(path, 3).evaluations
+    assert len(everyone) == 24
+    assert list(everyone[:18]) == stored["x"].tolist()
+    assert everyone[0].fitness.values == tuple(stored.loc[0, ["f1", "f2"]])
+
+
+@needs_new_hosts
+def test_a_checkpoint_with_a_journal(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = shutil.copy(FOLDER / "pymoo_journal_1.jsonl", tmp_path)
+    algorithm = load("journalled", 4)
+    algorithm.problem.calls = math.inf
+    algorithm.run()
+    assert len(evaluations(algorithm)) == len(read_journal(path)) >= 40

@@ -1,21 +1,28 @@
-"""Builds one sample of everything that users pickle.
+"""Builds one sample of everything that users pickle, and of their journals.
 
 When a format changes, add its files with: python tests/helpers/stored_samples.py 5
 """
 
+import contextlib
+import math
 import pickle
 import random
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from deap import base, creator
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import deap_problems
 from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
+from pf_archive._journal.lines import FORMAT
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter, varIntensify
 from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
 from pymoo_problems import Holed
@@ -109,8 +116,75 @@ BUILDERS = (
     noisy,
 )
 
+
+class Shelf(ElementwiseProblem):
+    """It has every kind of variable and result. Its `calls` say which evaluation is interrupted."""
+
+    def __init__(self, calls=math.inf):
+        variables = {
+            "depth": Real(bounds=(0, 1)),
+            "ribs": Integer(bounds=(0, 9)),
+            "lip": Binary(),
+            "finish": Choice(options=[None, "oil", 0.5, math.sqrt]),
+        }
+        super().__init__(vars=variables, n_obj=2, n_ieq_constr=1, n_eq_constr=1)
+        self.calls = calls
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        self.calls -= 1
+        if self.calls < 0:
+            raise KeyboardInterrupt
+        out["F"] = [x["depth"], math.nan if x["ribs"] == 0 else 1 / x["ribs"] - x["depth"]]
+        out["G"], out["H"], out["curve"] = x["depth"] - 0.9, float(x["lip"]), np.arange(2.0)
+
+
+def solve_shelf(path, budget, calls=math.inf):
+    algorithm = KCenterNSGA2(10, journal=path).setup(Shelf(calls), termination=budget, seed=1)
+    with contextlib.suppress(KeyboardInterrupt):
+        algorithm.run()
+    return algorithm
+
+
+def solve_sets(path, ngen, **options):
+    """Its individuals are sets, and one that holds the item 3 fails."""
+
+    def weigh(items):
+        items.note = ("weighed", len(items))
+        return float(len(items)), -float(sum(items)) / (3 not in items)
+
+    def toggle(items):
+        items ^= {random.randrange(20)}
+        return (items,)
+
+    random.seed(1)
+    toolbox, state = base.Toolbox(), KCenterState()
+    toolbox.register("evaluate", weigh)
+    toolbox.register("mate", lambda first, second: (first, second))
+    toolbox.register("mutate", toggle)
+    population = [creator.TestSet(random.sample(range(20), 4)) for _ in range(6)]
+    population[0].fitness.values = 4.0, -float(sum(population[0]))
+    with ThreadPoolExecutor(1) as executor:
+        options |= {"verbose": False, "state": state, "journal": path, "executor": executor}
+        eaKCenter(population, toolbox, 6, 6, 0, 1, ngen, **options)
+    return state
+
+
+def write_journals():
+    """pymoo's was finished, and then interrupted on a larger budget. A checkpoint belongs to it."""
+    path = FOLDER / f"pymoo_journal_{FORMAT}.jsonl"
+    if not path.exists():
+        solve_shelf(path, ("n_eval", 20))
+        algorithm = solve_shelf(path, ("n_eval", 40), calls=4)
+        # The sample names no folder of the machine that has made it.
+        algorithm.get_journal().path = path.name
+        (FOLDER / "journalled_4.pickle").write_bytes(pickle.dumps(algorithm, protocol=4))
+    if not (path := FOLDER / f"deap_journal_{FORMAT}.jsonl").exists():
+        solve_sets(path, 2)
+
+
 if __name__ == "__main__":
     for build in BUILDERS:
         path = FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle"
         if not path.exists():
             path.write_bytes(pickle.dumps(build(), protocol=4))
+    write_journals()
