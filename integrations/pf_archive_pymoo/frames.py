@@ -19,6 +19,7 @@ from pf_archive._host import (
     RealCells,
     Uncertainty,
     build_frame,
+    find_columns,
     name_results,
     number_columns,
     read_frame,
@@ -105,6 +106,7 @@ def from_frame(
     rows = read_frame(frame, readers, *name_results(layout, objectives, constraints))
     designs: list[object]
     if layout.names is None:
+        _refuse_further_variable(frame, problem)
         designs = list(np.array([row.variables for row in rows]))
     else:
         designs = [dict(zip(readers, row.variables, strict=True)) for row in rows]
@@ -116,6 +118,15 @@ def from_frame(
             violation = 0.0 if row.failure is None else math.inf
             set_outcome(individual, Outcome(F, G, H, violation, row.failure))
     return make_population(individuals)
+
+
+def _refuse_further_variable(frame: Frame, problem: Problem) -> None:
+    name = number_columns("x", problem.n_var + 1)[-1]
+    if find_columns(frame, [name]) != [None]:
+        raise ValueError(
+            f"the table has a column {name!r}, but the problem has {problem.n_var} variables; drop "
+            "the column if these are this problem's results all the same"
+        )
 
 
 def _describe_columns(problem: Problem) -> Layout:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from pf_archive import _checks
-from pf_archive._frames.cells import BadCell, clean_text, read_number
+from pf_archive._frames.cells import BadCell, clean_text, read_number, read_truth
 from pf_archive._frames.columns import explain_missing, find_columns
-from pf_archive._frames.writing import FAILURE, Frame
+from pf_archive._frames.writing import FAILURE, FEASIBLE, Frame
 
 Value = TypeVar("Value")
 
@@ -53,7 +53,7 @@ def read_frame(
         )
     frame = _move_index_to_columns(frame)
     names = [*variables, *objectives, *constraints]
-    *places, failure_place = find_columns(frame, [*names, FAILURE])
+    *places, failure_place, feasible_place = find_columns(frame, [*names, FAILURE, FEASIBLE])
     if len(frame.columns) == len(variables) and None not in places[: len(variables)]:
         # The table holds designs and nothing else, so no result can have been overlooked.
         names, places = names[: len(variables)], places[: len(variables)]
@@ -63,6 +63,7 @@ def read_frame(
             raise ValueError(explain_missing(frame, name, _suggest(name, variables, objectives)))
         columns.append(_take_column(frame, place))
     failures = None if failure_place in (None, *places) else _take_column(frame, failure_place)
+    marks = None if feasible_place in (None, *places) else _take_column(frame, feasible_place)
 
     rows = []
     variable_columns, result_columns = columns[: len(variables)], columns[len(variables) :]
@@ -71,8 +72,11 @@ def read_frame(
             continue
         readers = zip(variable_columns, variables.values(), strict=True)
         values = [column.read(row, reader) for column, reader in readers]
-        reason = None if failures is None else failures.cells[row]
-        rows.append(Row(values, *_read_results(result_columns, row, reason)))
+        reason = None if failures is None else _read_reason(failures.cells[row])
+        results = _read_results(result_columns, row, reason)
+        if marks is not None and not constraints and results and all(map(math.isfinite, results)):
+            marks.read(row, _refuse_infeasible)
+        rows.append(Row(values, results, reason))
     if not rows:
         raise ValueError("the table has no row with a design")
     return rows
@@ -88,7 +92,10 @@ def _suggest(name: object, variables: Mapping[Any, object], objectives: Sequence
     if name in variables:
         return "add it, or rename the column that holds this variable"
     option = "objectives" if name in objectives else "constraints"
-    return f"name the columns in {option}=[...], or add this one"
+    return (
+        f"name the columns in {option}=[...], add this one, or keep only the variables' columns "
+        "if no design has been evaluated"
+    )
 
 
 def _take_column(frame: Frame, place: int | None) -> _Column:
@@ -100,22 +107,38 @@ def _take_column(frame: Frame, place: int | None) -> _Column:
     return _Column(frame.columns[place], cells, frame.index.tolist())
 
 
-def _read_results(
-    columns: list[_Column], row: int, reason: object
-) -> tuple[list[float] | None, str | None]:
+def _says_no(cell: object) -> bool:
+    return read_truth(cell) is False or cell in (0, "0")
+
+
+def _refuse_infeasible(cell: object) -> None:
+    if _says_no(cell):
+        raise BadCell("but the problem has no constraint to say so; drop the row, or the column")
+
+
+def _read_reason(cell: object) -> str | None:
+    return None if cell is None or _says_no(cell) else str(cell)
+
+
+def _read_results(columns: list[_Column], row: int, reason: str | None) -> list[float] | None:
     results = [column.read(row, _read_result) for column in columns]
     blank = [column for column, result in zip(columns, results, strict=True) if math.isnan(result)]
-    if blank and isinstance(reason, str):
-        return results, reason
+    if blank and reason is not None:
+        return results
     if len(blank) == len(columns):
-        return None, None
+        return None
+    if reason is not None:
+        raise ValueError(
+            f"column {FAILURE!r} holds {reason!r} in row {columns[0].labels[row]!r}, which has all "
+            "its results; clear them if that evaluation has failed, or else drop the column"
+        )
     if blank:
         raise ValueError(
             f"column {blank[0].header!r} is blank in row {blank[0].labels[row]!r}, which has other "
             "results; fill it in, clear them all to have the design evaluated, or give a reason in "
             f"a column {FAILURE!r}"
         )
-    return results, None
+    return results
 
 
 def _read_result(cell: object) -> float:

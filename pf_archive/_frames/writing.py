@@ -17,6 +17,7 @@ Frame = Any
 
 FAILURE = "failure"
 """This column says why an evaluation has failed."""
+FEASIBLE = "feasible"
 
 
 class Layout(NamedTuple):
@@ -68,7 +69,7 @@ def build_frame(
     columns: list[tuple[object, Any]] = [
         *variables.items(),
         *zip(objective_names + constraint_names, results.T, strict=True),
-        ("feasible", violation == 0),
+        (FEASIBLE, violation == 0),
     ]
     reasons = list(map(_explain_failure, outcomes))
     if any(reasons):

@@ -129,6 +129,25 @@ def test_only_rows_without_results_are_evaluated(screen):
     assert everyone[:3].get("F").tolist() == [[1200.5, 2.5], [900, 3.25], [750, 3.25]]
 
 
+@pytest.mark.parametrize("reason", ["it diverged", 137, True])
+def test_a_reason_marks_a_failure_but_not_beside_results(reason):
+    frame = pd.read_csv(io.StringIO(CLEAN)).assign(failure=["no", 0, reason])
+    assert from_frame(frame, Part(), **NAMES).get("failure").tolist() == [None, None, str(reason)]
+    with pytest.raises(ValueError, match=r"'failure' holds .* in row 0, which has all its results"):
+        from_frame(frame.assign(failure=reason), Part(), **NAMES)
+
+
+def test_signs_of_another_problem_are_refused():
+    frame = pd.DataFrame({"x1": [0, 1], "f1": [0, 1], "f2": [0, 1], "Feasible": ["FALSE", "TRUE"]})
+    problem = Problem(n_var=1, n_obj=2, xl=0, xu=1)
+    with pytest.raises(
+        ValueError, match=r"'Feasible' holds 'FALSE' in row 0, but .* no constraint"
+    ):
+        from_frame(frame, problem)
+    with pytest.raises(ValueError, match="has a column 'x2', but the problem has 1 variables"):
+        from_frame(frame[1:].assign(x2=0), problem)
+
+
 def test_a_table_of_designs_alone_is_all_to_be_evaluated():
     start = read(map_rows(lambda cells: cells[:5]))
     assert [one.X for one in start] == DESIGNS
