@@ -1,5 +1,7 @@
 """One seeded run on eight workers, whose evaluations really sleep."""
 
+import contextlib
+import io
 import random
 import tempfile
 import time
@@ -38,7 +40,8 @@ def run_deap(way: str, problem: Sleeping, budget: int, seed: int) -> None:
     population = [toolbox.new() for _ in range(POPULATION)]
     generations = (budget - POPULATION) // WORKERS
     settings = POPULATION, WORKERS, deap_runs.CXPB, deap_runs.MUTPB, generations
-    with ThreadPoolExecutor(WORKERS) as threads:
+    # The progress bar would spoil the benchmark's tables.
+    with ThreadPoolExecutor(WORKERS) as threads, contextlib.redirect_stderr(io.StringIO()):
         toolbox.register("map", threads.map)
         workers = WORKERS if way == AT_ONCE else None
         eaKCenter(population, toolbox, *settings, verbose=False, screen=True, workers=workers)

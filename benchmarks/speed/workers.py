@@ -80,7 +80,6 @@ def main() -> None:
     parser.add_argument("--frameworks", nargs="+", choices=PROBLEMS, default=PROBLEMS)
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.seeds)
-    os.environ["TQDM_DISABLE"] = "1"
     with ProcessPoolExecutor(args.jobs) as pool:
         for framework in args.frameworks:
             ways = [BATCHES, AT_ONCE, TPE] if framework == "pymoo" else [BATCHES, AT_ONCE]
