@@ -1,4 +1,4 @@
-"""Pickles what is sent to a worker, including lambdas and the classes of a script."""
+"""Pickles what passes between a run and its workers, including lambdas and a script's classes."""
 
 import copyreg
 import io
@@ -6,8 +6,6 @@ import marshal
 from types import CodeType
 
 import cloudpickle
-
-from _pf_archive_worker import Task
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -25,10 +23,3 @@ def pickle_for_worker(value: object) -> bytes:
     buffer = io.BytesIO()
     _Pickler(buffer).dump(value)
     return buffer.getvalue()
-
-
-class SendableTask(Task):
-    """If an executor pickles it, its argument travels as bytes that only the worker unpickles."""
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return Task, (self.function, pickle_for_worker(self.argument), self.token, True)

@@ -12,6 +12,10 @@ def evaluate(
     individuals: list[Individual], toolbox: base.Toolbox, journal: Journal[Individual] | None
 ) -> None:
     """A journal gets each result as soon as the map gives it."""
+    if journal is not None and len(individuals) > 1 and journal.has_suspect(individuals):
+        for individual in individuals:
+            evaluate([individual], toolbox, journal)
+        return
     # Python's own map evaluates a design only when its result is asked for.
     is_in_turn = getattr(toolbox.map, "func", None) is map
     if journal is not None:

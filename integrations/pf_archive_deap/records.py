@@ -101,6 +101,13 @@ class DeapTranslator:
             fitness.failure = outcome.failure
 
 
+def replace_genes(individual: Any, genes: object) -> None:
+    if isinstance(individual, np.ndarray):
+        individual[...] = genes
+    elif isinstance(individual, _CONTAINERS):
+        _refill(individual, genes)
+
+
 def _is_users_container(value: object) -> bool:
     """Tell whether its class is derived from a container, as those of `creator` are."""
     return isinstance(value, _CONTAINERS) and type(value) not in _CONTAINERS

@@ -2,23 +2,20 @@
 
 import functools
 import math
-from collections.abc import Sequence
 from itertools import filterfalse
 
-from _pf_archive_worker import evaluate_individual
+from _pf_archive_worker.individuals import Evaluated, evaluate_individual
+from _pf_archive_worker.tasks import Function
 from pf_archive._host import Plan, Pool, Staff, keep_workers_busy
 from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.evaluation import set_values
 from pf_archive_deap.individuals import Individual, is_evaluated
 from pf_archive_deap.loop import Loop, Start
-
-Returned = tuple[Sequence[float] | None, object, dict[str, object]]
-"""This is what `evaluate_individual` returns."""
+from pf_archive_deap.records import replace_genes
 
 
 def run_on_workers(loop: Loop, ngen: int, staff: Staff) -> None:
-    function = functools.partial(evaluate_individual, loop.arguments.toolbox.evaluate)
-    pool: Pool[Individual] = Pool(staff, function)
+    pool: Pool[Individual] = Pool(staff, _make_function(loop))
     start = loop.begin()
     search = _Search(loop, start)
     state = loop.state
@@ -33,6 +30,10 @@ def run_on_workers(loop: Loop, ngen: int, staff: Staff) -> None:
         population_size=loop.mu,
     )
     keep_workers_busy(search, pool, plan, progress=None)
+
+
+def _make_function(loop: Loop) -> Function:
+    return functools.partial(evaluate_individual, loop.arguments.toolbox.evaluate)
 
 
 class _Search:
@@ -60,16 +61,19 @@ class _Search:
         self._loop.state._run = run
         return children
 
+    def make_function(self) -> Function:
+        return _make_function(self._loop)
+
     def make_argument(self, individual: Individual) -> object:
         """A thread gets a clone too, since one that has passed its timeout goes on running."""
         return choose_clone(self._loop.arguments.toolbox)(individual)
 
-    def accept(self, individual: Individual, result: Returned) -> None:
-        values, violation, attributes = result
-        if violation is not None:
-            individual.fitness.constraint_violation = violation
-        set_values(individual, values)
-        for name, value in attributes.items():
+    def accept(self, individual: Individual, result: Evaluated) -> None:
+        vars(individual.fitness).update(result.fitness_attributes)
+        set_values(individual, result.values)
+        if result.genes is not None:
+            replace_genes(individual, result.genes)
+        for name, value in result.attributes.items():
             setattr(individual, name, value)
 
     def tell(self, results: list[Individual], *, ends_generation: bool) -> None:

@@ -83,8 +83,10 @@ class CarefulEvaluator(Evaluator):
         are tried one by one, so that only the one at fault can count as failed.
         """
         batch = list_individuals(pop)
-        is_retry = any(ticket.is_retry for ticket in journal.find_tickets(batch))
-        is_split = evaluates_in_turn(problem) or (is_retry and not problem.elementwise)
+        is_retry = any(ticket.tries for ticket in journal.find_tickets(batch))
+        # A parallel runner's batch is split only at the last try, since that takes much longer.
+        needs_split = journal.has_suspect(batch) if problem.elementwise else is_retry
+        is_split = evaluates_in_turn(problem) or needs_split
         with _set_temporarily(problem, callback=None):
             for part in [[one] for one in batch] if is_split else [batch]:
                 journal.note_started(part)

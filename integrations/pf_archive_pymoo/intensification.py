@@ -111,7 +111,7 @@ def keep_evaluations(algorithm: Algorithm) -> None:
         raise TypeError(f"pass an algorithm instance: write {algorithm.__name__}()")
     refuse_unsupported(
         algorithm,
-        _UNSUPPORTED | _SELF_EVALUATING,
+        _UNSUPPORTED | _SELF_EVALUATING | {"NSDE": "it makes one child of every member"},
         "{name} cannot breed one design at a time: {reason}",
     )
     mating = require_mating(algorithm, getattr(algorithm, "mating", None))

@@ -166,6 +166,9 @@ class _Search:
         self._waiting.update(children)
         return children
 
+    def make_function(self) -> Callable[[Any], object]:
+        return _make_function(self._algorithm)
+
     def make_argument(self, individual: Individual) -> object:
         return make_population([individual]).get("X")
 

@@ -18,6 +18,8 @@ from pf_archive._journal.values import Unwritable
 
 JournalOption = str | os.PathLike[str] | bool | None
 """This is what a user may give as ``journal=``."""
+MOST_TRIES = 2
+"""A run may have died of anything, so a design that it was evaluating gets one more try."""
 
 
 @dataclass
@@ -27,8 +29,8 @@ class Ticket(Generic[Individual]):
     individual: Individual
     number: int
     generation: int
-    is_retry: bool = False
-    """Whether an earlier run died while it evaluated this design."""
+    tries: int = 0
+    """How many earlier runs have died while they evaluated this design."""
     is_started: bool = False
     is_written: bool = False
 
@@ -195,6 +197,10 @@ class Journal(Generic[Individual]):
     def find_tickets(self, individuals: Sequence[Individual]) -> list[Ticket[Individual]]:
         known = self._index_tickets()
         return [known[id(one)] for one in individuals if id(one) in known]
+
+    def has_suspect(self, individuals: Sequence[Individual]) -> bool:
+        """Tell whether any has to be evaluated alone, since it has used up its tries in company."""
+        return any(ticket.tries >= MOST_TRIES for ticket in self.find_tickets(individuals))
 
     def _read(
         self, file: JournalFile, translator: Translator[Individual], warn: Callable[[str], None]

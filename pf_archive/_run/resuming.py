@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 
 from pf_archive._framework import Host, Individual
 from pf_archive._journal.contents import Contents
-from pf_archive._journal.journal import Journal, Ticket
+from pf_archive._journal.journal import MOST_TRIES, Journal, Ticket
 from pf_archive._journal.records import Outcome, Translator
 from pf_archive._run.fitting import find_unfit, keep_eligible
 from pf_archive._run.run import Run, select_best
 
-_MOST_TRIES = 2
-"""A run may have died of anything, so a design that it was evaluating gets one more try."""
 _DEADLY = "the run died twice while it evaluated this design"
 
 
@@ -127,10 +125,13 @@ def _take_up_unfinished(
     individuals = translator.build_individuals([one.design for one in waiting.values()])
     is_unfit = find_unfit(run, individuals, host.reader)
     unfinished, deadly = [], []
+    # If several designs were under way each time, each gets a last try alone.
+    has_company = sum(contents.tries[number] >= MOST_TRIES for number in waiting) > 1
+    most_tries = MOST_TRIES + 1 if has_company else MOST_TRIES
     for number, individual in compress(zip(waiting, individuals, strict=True), ~is_unfit):
         tries = contents.tries[number]
-        journal.tickets.append(Ticket(individual, number, waiting[number].generation, tries > 0))
-        if tries < _MOST_TRIES:
+        journal.tickets.append(Ticket(individual, number, waiting[number].generation, tries))
+        if tries < most_tries:
             unfinished.append(individual)
         else:
             translator.set_outcome(individual, Outcome.make_failure(translator.subject, _DEADLY))

@@ -13,12 +13,16 @@ from collections import deque
 from concurrent.futures import BrokenExecutor
 from typing import Any, Generic, NamedTuple, Protocol
 
-from _pf_archive_worker import Failure
+from _pf_archive_worker.tasks import Failure, Function
 from pf_archive._framework import Individual
 from pf_archive._journal.journal import Journal, Ticket
+from pf_archive._journal.lines import write_outcome
 from pf_archive._journal.records import Outcome, Translator
 from pf_archive._workers.pool import Pool
 from pf_archive._workers.progress import ProgressBar
+
+_ALARMING = 30
+"""So many failures in a row point to an outage, and not to the designs."""
 
 
 class Search(Protocol[Individual]):
@@ -39,6 +43,8 @@ class Search(Protocol[Individual]):
 
     def ask(self, n: int, generation: int) -> list[Individual]:
         """Return up to n children. With none, the search has run out of designs."""
+
+    def make_function(self) -> Function: ...
 
     def make_argument(self, individual: Individual) -> object:
         """Return what a worker's function is called with."""
@@ -104,7 +110,8 @@ class _Dispatcher(Generic[Individual]):
         self._untold: list[Individual] = list(plan.evaluated)
         self._until_generation_ends = len(plan.evaluated) + len(plan.unevaluated) + self._room
         self._is_generation_open = False
-        self._successes = self._failures = 0
+        self._is_suspect_running = False
+        self._successes = self._failures = self._failures_in_a_row = 0
         self._first_failure: Failure | None = None
         self._failed_tickets: list[Ticket[Individual]] = []
 
@@ -124,7 +131,7 @@ class _Dispatcher(Generic[Individual]):
         journal = self._search.journal
         for individual, result in self._pool.close():
             with contextlib.suppress(Exception):
-                self._search.accept(individual, result)
+                self._accept(individual, result)
                 self._untold.append(individual)
         if journal is not None:
             with contextlib.suppress(Exception):
@@ -144,16 +151,22 @@ class _Dispatcher(Generic[Individual]):
         return has_any and 2 * (given + self._successes + self._failures) >= given + awaited
 
     def _has_only_failed(self) -> bool:
-        """Tell whether as many evaluations as a first population has have failed, and no other."""
+        """Tell whether a whole first population has failed, and nothing has succeeded.
+
+        A resumed run may have had bad luck, so it tries a population's worth of new designs too.
+        """
         plan = self._plan
         is_new = not plan.evaluated and plan.generation == 0
-        enough = len(plan.unevaluated) if is_new else plan.population_size
+        enough = len(plan.unevaluated) + (0 if is_new else plan.population_size)
         return not self._successes and self._failures >= max(enough, 1)
 
     def _hand_out(self) -> None:
         pool, journal = self._pool, self._search.journal
         while pool.idle and (self._queue or self._ask(pool.idle)):
-            individual = self._queue.popleft()
+            is_suspect = journal is not None and journal.has_suspect([self._queue[0]])
+            if pool.busy and (is_suspect or self._is_suspect_running):
+                return
+            individual, self._is_suspect_running = self._queue.popleft(), is_suspect
             if journal is not None:
                 journal.note_started([individual])
             pool.submit(individual, self._search.make_argument(individual))
@@ -191,7 +204,7 @@ class _Dispatcher(Generic[Individual]):
         search, journal = self._search, self._search.journal
         if not isinstance(result, Failure):
             try:
-                search.accept(individual, result)
+                self._accept(individual, result)
             except Exception as error:
                 result = Failure.describe(error)
         if isinstance(result, Failure):
@@ -205,21 +218,25 @@ class _Dispatcher(Generic[Individual]):
             self._report(individual, result)
         else:
             self._successes += 1
+            self._failures_in_a_row = 0
+
+    def _accept(self, individual: Individual, result: object) -> None:
+        """Write a result on its individual. Raise if it is not made of numbers."""
+        self._search.accept(individual, result)
+        write_outcome(*self._search.translator.read_outcomes([individual]))
 
     def _report(self, individual: Individual, failure: Failure) -> None:
-        """Warn of the first failure. Raise it if nothing else has come of the run."""
+        """Warn of the first failure, and of an outage. Raise the first if nothing has succeeded."""
         journal = self._search.journal
         self._failures += 1
+        self._failures_in_a_row += 1
         if journal is not None and not self._successes:
             self._failed_tickets += journal.find_tickets([individual])
         if self._first_failure is None:
             self._first_failure = failure
-            with self._bar.make_room():
-                warnings.warn(
-                    "an evaluation has failed, and is kept with its reason. Later failures draw "
-                    f"no warning.\n{failure.trace or failure.reason}",
-                    stacklevel=2,
-                )
+            self._warn("an evaluation has failed, and is kept with its reason", failure)
+        elif self._successes and self._failures_in_a_row == _ALARMING:
+            self._warn(f"the last {_ALARMING} evaluations have all failed", failure)
         if self._has_only_failed():
             if journal is not None:
                 journal.void_results(self._failed_tickets)
@@ -228,6 +245,10 @@ class _Dispatcher(Generic[Individual]):
                 f"the first {self._failures} evaluations have all failed, so the run stops.\n"
                 f"{first.trace or first.reason}"
             )
+
+    def _warn(self, claim: str, failure: Failure) -> None:
+        with self._bar.make_room():
+            warnings.warn(f"{claim}.\n{failure.trace or failure.reason}", stacklevel=2)
 
     def _tell(self) -> None:
         while self._untold:
@@ -243,5 +264,7 @@ class _Dispatcher(Generic[Individual]):
     def _end_generation(self, results: list[Individual]) -> None:
         with self._bar.make_room():
             self._search.tell(results, ends_generation=True)
+        # A callback may have changed the problem.
+        self._pool.set_function(self._search.make_function())
         self._until_generation_ends = self._search.generation_size
         self._is_generation_open = False

@@ -3,18 +3,28 @@
 import uuid
 from concurrent.futures import BrokenExecutor, Executor, Future
 
-from _pf_archive_worker import Failure, Function
-from pf_archive._workers.pickling import SendableTask
+from _pf_archive_worker.tasks import Failure, Function, Task
 
 
 class ForeignExecutor:
-    def __init__(self, executor: Executor, function: Function) -> None:
+    _function: Function
+
+    def __init__(self, executor: Executor) -> None:
         self._executor = executor
-        self._function = function
         self._tells_of_starts = False
+        self._abandoned: list[Future[object]] = []
+
+    def count_places(self, workers: int) -> int:
+        """An abandoned task holds its worker. Another would wait behind it while its clock ran."""
+        self._abandoned = [future for future in self._abandoned if not future.done()]
+        size = max(get_size(self._executor) or 0, workers)
+        return min(max(size - len(self._abandoned), 1), workers)
+
+    def set_function(self, function: Function) -> None:
+        self._function = function
 
     def start(self, argument: object) -> Future[object]:
-        return self._executor.submit(SendableTask(self._function, argument, uuid.uuid4().hex))
+        return self._executor.submit(Task(self._function, argument, uuid.uuid4().hex))
 
     def has_begun(self, future: Future[object]) -> bool:
         """Some executors, such as Dask's, never say so. There a task counts as begun at once."""
@@ -33,7 +43,14 @@ class ForeignExecutor:
         return future.result() if error is None else Failure.describe(error)
 
     def abort(self, future: Future[object]) -> None:
-        future.cancel()
+        """Cancelling would not end a task that runs, but would hide when it does end."""
+        self._abandoned.append(future)
 
     def close(self) -> None:
-        pass
+        for future in self._abandoned:
+            future.cancel()
+
+
+def get_size(executor: Executor) -> int | None:
+    """The standard library's pools know how many workers they have."""
+    return getattr(executor, "_max_workers", None)

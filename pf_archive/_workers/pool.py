@@ -7,11 +7,11 @@ from concurrent import futures
 from concurrent.futures import Executor, Future
 from typing import Generic, NamedTuple, Protocol
 
-from _pf_archive_worker import Failure, Function
+from _pf_archive_worker.tasks import Failure, Function
 from pf_archive import _checks
 from pf_archive._framework import Individual
 from pf_archive._solver.resources import Resources
-from pf_archive._workers.executor import ForeignExecutor
+from pf_archive._workers.executor import ForeignExecutor, get_size
 from pf_archive._workers.processes import LocalProcesses
 
 _POLL = 0.05
@@ -33,10 +33,7 @@ def check_staff(workers: int | None, executor: Executor | None, timeout: float |
             "Dask client gives one with get_executor()"
         )
     if workers is None:
-        # The standard library's pools know their size.
-        workers = (
-            Resources().threads() if executor is None else getattr(executor, "_max_workers", None)
-        )
+        workers = Resources().threads() if executor is None else get_size(executor)
         if workers is None:
             raise TypeError("say with workers= how many evaluations this executor can run at once")
     seconds = math.inf if timeout is None else _checks.number("timeout", timeout)
@@ -46,6 +43,11 @@ def check_staff(workers: int | None, executor: Executor | None, timeout: float |
 
 
 class Backend(Protocol):
+    def count_places(self, workers: int) -> int:
+        """Return how many evaluations may now run at once, if the user allows so many."""
+
+    def set_function(self, function: Function) -> None: ...
+
     def start(self, argument: object) -> Future[object]: ...
 
     def has_begun(self, future: Future[object]) -> bool:
@@ -64,9 +66,10 @@ class Pool(Generic[Individual]):
         self._staff = staff
         self._backend: Backend
         if staff.executor is None:
-            self._backend = LocalProcesses(function)
+            self._backend = LocalProcesses()
         else:
-            self._backend = ForeignExecutor(staff.executor, function)
+            self._backend = ForeignExecutor(staff.executor)
+        self.set_function(function)
         self._running: dict[Future[object], Individual] = {}
         self._deadlines: dict[Future[object], float] = {}
 
@@ -76,7 +79,11 @@ class Pool(Generic[Individual]):
 
     @property
     def idle(self) -> int:
-        return self._staff.workers - self.busy
+        return max(self._backend.count_places(self._staff.workers) - self.busy, 0)
+
+    def set_function(self, function: Function) -> None:
+        """Evaluations that are submitted from now on call this."""
+        self._backend.set_function(function)
 
     def submit(self, individual: Individual, argument: object) -> None:
         self._running[self._backend.start(argument)] = individual

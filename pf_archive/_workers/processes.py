@@ -1,32 +1,60 @@
 """Local processes as workers.
 
 Each has an executor of its own from loky, so that one can die or be killed while the others go on.
-loky starts a fresh interpreter, and sends it even lambdas and the classes of a script.
+loky starts a fresh interpreter, and does not run the user's script in it.
 """
 
 import os
 import re
 from concurrent.futures import BrokenExecutor, Future
-from typing import Any, NamedTuple
 
-import _pf_archive_worker as inside
-from _pf_archive_worker import Failure, Function
-from pf_archive._workers.pickling import SendableTask, pickle_for_worker
+from _pf_archive_worker import process
+from _pf_archive_worker.pickling import pickle_for_worker
+from _pf_archive_worker.tasks import Failure, Function, Task
 
 
-class _Worker(NamedTuple):
-    executor: Any
-    warm_up: Future[None]
+class _Worker:
+    def __init__(self) -> None:
+        import loky
+
+        self._executor = loky.ProcessPoolExecutor(
+            1, initializer=process.prepare_process, initargs=(os.getpid(),)
+        )
+        self._pickled_function = b""
+        self._loadings: list[Future[int]] = []
+        """Each time that a function is sent, the process answers with its id."""
+
+    @property
+    def is_ready(self) -> bool:
+        return self._loadings[-1].done()
+
+    def start(self, pickled_function: bytes, argument: object) -> Future[object]:
+        if pickled_function != self._pickled_function:
+            self._loadings.append(self._executor.submit(process.set_function, pickled_function))
+            self._pickled_function = pickled_function
+        future: Future[object] = self._executor.submit(Task(process.call_function, argument))
+        return future
 
     def kill(self) -> None:
-        """This also kills any program that its evaluation has started."""
-        self.executor.shutdown(kill_workers=True)
+        """This also kills any program that its evaluations have started."""
+        self._executor.shutdown(kill_workers=True)
+        for loading in self._loadings[:1]:
+            if loading.done() and loading.exception() is None:
+                process.kill_group(loading.result())
 
 
 class LocalProcesses:
     """A process is started when no other is idle."""
 
-    def __init__(self, function: Function) -> None:
+    def __init__(self) -> None:
+        self._pickled_function = b""
+        self._workers: list[_Worker] = []
+        self._busy: dict[Future[object], _Worker] = {}
+
+    def count_places(self, workers: int) -> int:
+        return workers
+
+    def set_function(self, function: Function) -> None:
         try:
             self._pickled_function = pickle_for_worker(function)
         except Exception as error:
@@ -34,15 +62,14 @@ class LocalProcesses:
                 f"the evaluation cannot be sent to other processes: {error}. Open such things "
                 "inside your function, or use threads with executor=ThreadPoolExecutor(...)"
             ) from error
-        self._workers: list[_Worker] = []
-        self._busy: dict[Future[object], _Worker] = {}
 
     def start(self, argument: object) -> Future[object]:
         idle = [worker for worker in self._workers if worker not in self._busy.values()]
-        worker = idle[0] if idle else self._add_worker()
-        task = SendableTask(inside.call_function, argument)
+        if not idle:
+            self._workers.append(_Worker())
+        worker = idle[0] if idle else self._workers[-1]
         try:
-            future: Future[object] = worker.executor.submit(task)
+            future = worker.start(self._pickled_function, argument)
         except BrokenExecutor:
             self._remove(worker)
             if not idle:
@@ -53,7 +80,7 @@ class LocalProcesses:
         return future
 
     def has_begun(self, future: Future[object]) -> bool:
-        return self._busy[future].warm_up.done()
+        return self._busy[future].is_ready
 
     def finish(self, future: Future[object]) -> object:
         worker, error = self._busy.pop(future), future.exception()
@@ -71,15 +98,6 @@ class LocalProcesses:
     def close(self) -> None:
         while self._workers:
             self._remove(self._workers[-1])
-
-    def _add_worker(self) -> _Worker:
-        import loky
-
-        executor = loky.ProcessPoolExecutor(
-            1, initializer=inside.prepare_process, initargs=(os.getpid(), self._pickled_function)
-        )
-        self._workers.append(_Worker(executor, executor.submit(inside.warm_up)))
-        return self._workers[-1]
 
     def _remove(self, worker: _Worker) -> None:
         worker.kill()

@@ -46,10 +46,12 @@ class ExitAt(NamedTuple):
     """A fault that ends its process at one design. Unlike a local function, pickle can send it."""
 
     design: tuple
+    others_sleep: float = 0.0
 
     def __call__(self, x, call):
         if x == self.design:
             os._exit(1)
+        time.sleep(self.others_sleep)
 
 
 class Elementwise(ElementwiseProblem):

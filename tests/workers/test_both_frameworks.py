@@ -16,7 +16,7 @@ import pytest
 
 import dask_islands
 import deap_problems
-from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, is_running, run
+from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, is_running, run, wait_until
 from pf_archive import read_journal
 
 pytestmark = [
@@ -141,11 +141,13 @@ def test_a_thread_that_hangs_is_given_up(framework, threads):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
-def test_a_process_that_dies_is_replaced(framework):
+def test_a_process_that_dies_is_replaced_and_leaves_no_program(framework, tmp_path):
     deadly, before = find_first_design(framework, 3), set(psutil.Process().children())
 
     def simulate(x):
         if tuple(x) == deadly:
+            program = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+            (tmp_path / "pid").write_text(str(program.pid))
             os.kill(os.getpid(), signal.SIGKILL)
         return float(x[0]), float(1 - x[0])
 
@@ -153,6 +155,7 @@ def test_a_process_that_dies_is_replaced(framework):
         job = run(framework, simulate, 2, workers=1)
     assert [place for place, reason in enumerate(job.reasons) if reason] == [3]
     assert len(job.evaluated) == 30
+    wait_until(lambda: not is_running(int((tmp_path / "pid").read_text())), 5)
     left = set(psutil.Process().children()) - before
     assert all("resource_tracker" in " ".join(one.cmdline()) for one in left)
 
@@ -165,6 +168,46 @@ def test_a_pool_that_breaks_stops_the_run_and_keeps_its_results(framework, tmp_p
     with ProcessPoolExecutor(1, context) as pool, pytest.raises(BrokenExecutor, match="replaced"):
         run(framework, function, executor=pool, journal=path)
     assert len(read_journal(path)) == 6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_of_designs_that_died_together_only_the_deadly_one_fails(framework, tmp_path):
+    path, context = tmp_path / "run.jsonl", multiprocessing.get_context("fork")
+    start = run(framework, Counted(), 0, journal=True).evaluated
+    function = Counted(ExitAt(start[1], others_sleep=0.2))
+    for _ in range(3):
+        with ProcessPoolExecutor(3, context) as pool, pytest.raises(BrokenExecutor):
+            run(framework, function, 0, executor=pool, journal=path)
+    with pytest.warns(UserWarning, match="counts as failed"):
+        job = run(framework, Counted(), 0, journal=path)
+    assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [start[1]]
+
+
+def test_a_task_that_runs_on_after_its_timeout_fails_no_other(framework, client):
+    slow = find_first_design(framework)
+
+    def simulate(x):
+        time.sleep(5 if tuple(x) == slow else 0.15)
+        return float(x[0]), float(1 - x[0])
+
+    staff = {"executor": client.get_executor(), "workers": 2}
+    # Dask's workers have to import the problem, which takes its time.
+    run(framework, Counted(), 0, **staff)
+    with pytest.warns(UserWarning, match="passed the timeout"):
+        job = run(framework, simulate, 2, timeout=2, **staff)
+    assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [slow]
+
+
+def test_an_outage_draws_a_warning_of_its_own(framework, threads):
+    def go_down(x, call):
+        if call > 15:
+            raise ConnectionError("the licence server is down")
+
+    with pytest.warns(UserWarning) as caught:
+        run(framework, Counted(go_down), executor=threads, workers=1)
+    assert len(caught) == 2
+    assert "the last 30 evaluations have all failed" in str(caught[1].message)
 
 
 def test_a_first_population_that_fails_stops_the_run_and_is_tried_again(framework, staff, tmp_path):
@@ -185,9 +228,10 @@ def test_a_first_population_that_fails_stops_the_run_and_is_tried_again(framewor
     assert not any(job.reasons)
 
 
-def test_a_result_of_the_wrong_shape_is_a_failure(framework, threads):
+@pytest.mark.parametrize("result", [(1.0, 2.0, 3.0), ("ERROR", "ERROR")])
+def test_a_result_that_is_not_two_numbers_is_a_failure(framework, result, threads):
     def simulate(x):
-        return deap_problems.holed(x) if x[1] < 0.6 else (1.0, 2.0, 3.0)
+        return deap_problems.holed(x) if x[1] < 0.6 else result
 
     with pytest.warns(UserWarning, match="has failed"):
         job = run(framework, simulate, executor=threads)

@@ -55,6 +55,23 @@ def test_a_violation_and_attributes_come_back_from_a_process():
     assert all(one[1] <= 0.5 for one in population)
 
 
+@pytest.mark.parametrize("kind", deap_problems.REAL)
+def test_what_an_evaluation_changes_in_place_is_kept(kind):
+    def evaluate(individual):
+        individual[0] = round(individual[0], 1)
+        individual.notes["snapped"] = individual.fitness.note = individual[0]
+        return deap_problems.holed(individual)
+
+    population, toolbox = deap_problems.setup(kind, 10)
+    toolbox.register("evaluate", evaluate)
+    for individual in population:
+        individual.notes = {}
+    solve((population, toolbox), 2, verbose=False)
+    for individual in population:
+        assert individual.fitness.values == deap_problems.holed(individual)
+        assert individual.notes == {"snapped": round(individual[0], 1)}
+
+
 def test_a_state_goes_on_after_ctrl_c():
     def interrupt(values):
         calls.append(values)

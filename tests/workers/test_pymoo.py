@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.nsde import NSDE
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.evaluator import Evaluator
@@ -128,4 +129,20 @@ def test_what_workers_cannot_do_is_refused():
         solve(Elementwise(function, requires_kwargs=True), KCenterNSGA2(10), ("n_gen", 2))
     with pytest.raises(TypeError, match="MOEAD"):
         solve(problem, MOEAD(np.eye(2)), ("n_gen", 2))
+    with pytest.raises(TypeError, match="NSDE cannot breed one design at a time"):
+        solve(problem, NSDE(10), ("n_gen", 2))
     assert function.calls == []
+
+
+def test_processes_get_a_problem_that_a_callback_has_changed():
+    class Loaded(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"], out["load"] = [x[0], 1 - x[0]], self.load
+
+    def raise_load(algorithm):
+        algorithm.problem.load += 1
+
+    problem = Loaded(n_var=1, n_obj=2, xl=0, xu=1)
+    problem.load = 0
+    result = minimize_async(problem, KCenterNSGA2(4), ("n_gen", 3), workers=1, callback=raise_load)
+    assert evaluations(result.algorithm).get("load").tolist() == [0] * 4 + [1] * 4 + [2] * 4
