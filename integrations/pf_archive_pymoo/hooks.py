@@ -118,7 +118,8 @@ class RunHooks(JournalHooks):
             self._set_optimum()
             return
         connection = self.get_run_connection()
-        if connection is not None and self.n_iter == 1:
+        # In a checkpoint that a callback has made, `n_iter` lags by one.
+        if connection is not None and self.n_iter == 1 and not connection.run.is_underway:
             # The first population gets no report, even if workers already have its children.
             connection.run.is_underway = True
         elif connection is not None:
