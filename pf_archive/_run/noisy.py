@@ -21,8 +21,11 @@ from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive._space.digests import Digests, digest_rows
 from pf_archive.intensification.elites import Elites
 
-_CAPACITY, _LEAST_POPULATIONS = 1500, 4
-"""So many designs have estimates, or so many populations' worth if that is more."""
+_LEAST_CAPACITY, _MOST_CAPACITY = 1000, 2250
+"""Within these limits, half as many designs have estimates as there are results. More designs give
+smaller errors, but the remote half would blur the model at the front."""
+_LEAST_POPULATIONS = 4
+"""A large population has room for so many times its size."""
 _SELECTION_ALLOWANCE = 1.25
 """A run returns the designs whose estimates came out best, and those are further from the truth
 than others. So it reports errors that are larger by this factor. After 5,000 evaluations, the root
@@ -122,7 +125,8 @@ def select_population(run: RunState[Individual], reader: Reader[Individual]) -> 
     unreported = tuple(_replace_values(told, estimated, designs) for told in run.unreported)
 
     estimates = estimates._replace(members=designs[members], given_out=given_out)
-    capacity = max(_CAPACITY, _LEAST_POPULATIONS * history.archive.k)
+    capacity = min(max(estimates.result_count // 2, _LEAST_CAPACITY), _MOST_CAPACITY)
+    capacity = max(capacity, _LEAST_POPULATIONS * history.archive.k)
     if estimates.is_just_fitted and len(designs) > capacity:
         inputs = estimates.compute_inputs(table, reader.space, designs)
         attempts = estimates.tallies.attempts

@@ -108,7 +108,7 @@ def test_many_objectives(count):
 @pytest.mark.parametrize("screen", [False, True])
 @pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda one: pickle.loads(pickle.dumps(one))])
 def test_a_checkpoint_resumes_exactly(screen, duplicate, monkeypatch):
-    monkeypatch.setattr(noisy, "_CAPACITY", 100)
+    monkeypatch.setattr(noisy, "_MOST_CAPACITY", 100)
     algorithm = KCenterNSGA2(20, noise=True, screen=screen)
     algorithm.setup(Simulated(), termination=("n_gen", 12), seed=1)
     for _ in range(8):
@@ -137,7 +137,7 @@ def test_a_users_own_repeats_count_but_estimates_that_are_told_do_not():
 
 
 def test_only_so_many_designs_have_estimates(monkeypatch):
-    monkeypatch.setattr(noisy, "_CAPACITY", 150)
+    monkeypatch.setattr(noisy, "_MOST_CAPACITY", 150)
     result = run(generations=40)
     assert result.algorithm._run.estimates.tallies.size == 150
     assert len(evaluations(result.algorithm)) == 800
