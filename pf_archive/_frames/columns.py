@@ -46,4 +46,6 @@ def explain_missing(frame: Frame, name: object, way_out: str) -> str:
             way_out = f"read the file with sep={separator!r}, and decimal=',' if it has those"
     if any(folded == clean_text(cell).casefold() for cell in first_cells):
         way_out = "its name stands in a row, so read the file with skiprows= or header="
+    if headers and headers[0].casefold().startswith("sep="):
+        way_out = "its first line names the separator, so read the file with skiprows=1 and sep="
     return f"the table has no column {name!r} among {headers}; {way_out}"

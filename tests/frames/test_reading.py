@@ -95,6 +95,8 @@ def test_a_variable_may_be_the_index():
         (change("1200.5", '"1,200"'), "column 'cost' holds '1,200' in row 0.*thousands="),
         (change(",", ";"), "no column 'depth'.*sep=';'"),
         ("Trials of March,,,,,,,\n" + CLEAN, "no column 'depth'.*skiprows="),
+        ("sep=,\n" + CLEAN, "no column 'depth'.*skiprows=1 and sep="),
+        ("sep=;\n" + change(",", ";"), "no column 'depth'.*skiprows=1 and sep="),
         (change("mass", "weight"), "no column 'mass'.*objectives="),
         (change("stress", "g"), "no column 'stress'.*constraints="),
         (change("ribs", "fins"), "no column 'ribs'.*rename"),
