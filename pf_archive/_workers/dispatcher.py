@@ -1,13 +1,14 @@
 """The loop that keeps every worker busy.
 
 No worker waits for a generation. Each result goes to the journal and through survival at once, and
-the worker's next design is bred from the population as it then is. A generation is only a count of
+the next design is bred from the population as it then is. A generation is only a count of
 results, after which the framework reports and asks its termination. So budgets, callbacks and logs
 mean what they do in a run with batches.
 """
 
 import contextlib
 import math
+import time
 import warnings
 from collections import deque
 from concurrent.futures import BrokenExecutor
@@ -23,6 +24,8 @@ from pf_archive._workers.progress import ProgressBar
 
 _ALARMING = 30
 """So many failures in a row point to an outage, and not to the designs."""
+_TOLERATED_WAIT = 0.01
+"""The workers may spend this share of their time waiting for a design to be bred."""
 
 
 class Search(Protocol[Individual]):
@@ -106,6 +109,7 @@ class _Dispatcher(Generic[Individual]):
         self._queue: deque[Individual] = deque(plan.unevaluated)
         self._generation, self._room = plan.generation, plan.count_room(search.generation_size)
         self._budget_left = plan.budget - plan.spent - len(plan.unevaluated)
+        self._began, self._seconds_breeding = time.monotonic(), 0.0
 
         self._untold: list[Individual] = list(plan.evaluated)
         self._until_generation_ends = len(plan.evaluated) + len(plan.unevaluated) + self._room
@@ -117,11 +121,15 @@ class _Dispatcher(Generic[Individual]):
 
     def run(self) -> None:
         while True:
+            self._hand_out()
             if self._has_parents():
                 self._tell()
-            self._hand_out()
+            while self._pool.idle and not self._queue and self._ask(self._pool.idle):
+                self._hand_out()
             if not self._pool.busy:
                 break
+            if not self._queue and self._should_breed_ahead():
+                self._ask(1)
             self._collect()
         if self._is_generation_open:
             self._end_generation([])
@@ -160,9 +168,20 @@ class _Dispatcher(Generic[Individual]):
         enough = len(plan.unevaluated) + (0 if is_new else plan.population_size)
         return not self._successes and self._failures >= max(enough, 1)
 
+    def _should_breed_ahead(self) -> bool:
+        """Tell whether a design should lie ready for the next worker that finishes.
+
+        That design misses a result, so it is worth it only if breeding keeps the workers waiting.
+        A single worker always waits, so that a seed repeats its run.
+        """
+        workers = self._pool.busy
+        worker_seconds = workers * (time.monotonic() - self._began)
+        return workers > 1 and self._seconds_breeding > _TOLERATED_WAIT * worker_seconds
+
     def _hand_out(self) -> None:
+        """Give the designs in the queue to the idle workers."""
         pool, journal = self._pool, self._search.journal
-        while pool.idle and (self._queue or self._ask(pool.idle)):
+        while pool.idle and self._queue:
             is_suspect = journal is not None and journal.has_suspect([self._queue[0]])
             if pool.busy and (is_suspect or self._is_suspect_running):
                 return
@@ -179,9 +198,11 @@ class _Dispatcher(Generic[Individual]):
             if self._generation >= self._plan.last_generation:
                 return False
             self._generation, self._room = self._generation + 1, self._search.generation_size
+        began = time.monotonic()
         children = self._search.ask(
             math.ceil(min(n, self._room, self._budget_left)), self._generation
         )
+        self._seconds_breeding += time.monotonic() - began
         if not children:
             self._budget_left = 0
             return False

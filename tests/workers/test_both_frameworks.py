@@ -1,5 +1,7 @@
 """What both frameworks do on threads, on local processes and on a real Dask cluster."""
 
+import json
+import math
 import multiprocessing
 import os
 import random
@@ -18,6 +20,7 @@ import dask_islands
 import deap_problems
 from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, is_running, run, wait_until
 from pf_archive import read_journal
+from pf_archive._workers import dispatcher
 
 pytestmark = [
     pytest.mark.parametrize("framework", FRAMEWORKS),
@@ -93,6 +96,25 @@ def test_no_worker_waits_for_a_slow_one(framework, option):
     assert not any(job.reasons)
     assert function.calls[0] in job.evaluated[-2:]
     assert len(set(function.calls)) == 50
+
+
+@pytest.mark.parametrize(
+    ("workers", "tolerated_wait", "most_unfinished"), [(3, 0, 4), (3, math.inf, 3), (1, 0, 1)]
+)
+def test_one_design_lies_ready_if_breeding_keeps_several_workers_waiting(
+    framework, workers, tolerated_wait, most_unfinished, threads, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(dispatcher, "_TOLERATED_WAIT", tolerated_wait)
+    path = tmp_path / "run.jsonl"
+    job = run(framework, Counted(), executor=threads, workers=workers, journal=path)
+    assert len(job.evaluated) == 50
+
+    unfinished, peaks = 0, []
+    for line in map(json.loads, path.read_text().splitlines()[1:]):
+        unfinished += len(line.get("designs", ())) - (line["event"] == "result")
+        if line["event"] == "asked" and line["generation"] > 0:
+            peaks.append(unfinished)
+    assert max(peaks) == most_unfinished
 
 
 def test_as_many_designs_are_in_flight_as_there_are_workers(framework):
