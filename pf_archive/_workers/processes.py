@@ -4,9 +4,12 @@ Each has an executor of its own from loky, so that one can die or be killed whil
 loky starts a fresh interpreter, and does not run the user's script in it.
 """
 
+import contextlib
 import os
 import re
 from concurrent.futures import BrokenExecutor, Future
+
+from threadpoolctl import threadpool_limits
 
 from _pf_archive_worker import process
 from _pf_archive_worker.pickling import pickle_for_worker
@@ -44,9 +47,14 @@ class _Worker:
 
 
 class LocalProcesses:
-    """A process is started when no other is idle."""
+    """A process is started when no other is idle.
+
+    While there are any, the run's own linear algebra has one thread. Several would wait for each
+    other on cores that the workers hold, which made breeding four times as slow.
+    """
 
     def __init__(self) -> None:
+        self._thread_limit = contextlib.ExitStack()
         self._pickled_function = b""
         self._workers: list[_Worker] = []
         self._busy: dict[Future[object], _Worker] = {}
@@ -64,6 +72,8 @@ class LocalProcesses:
             ) from error
 
     def start(self, argument: object) -> Future[object]:
+        if not self._workers:
+            self._thread_limit.enter_context(threadpool_limits(1, "blas"))
         idle = [worker for worker in self._workers if worker not in self._busy.values()]
         if not idle:
             self._workers.append(_Worker())
@@ -96,6 +106,7 @@ class LocalProcesses:
         self._remove(self._busy.pop(future))
 
     def close(self) -> None:
+        self._thread_limit.close()
         while self._workers:
             self._remove(self._workers[-1])
 

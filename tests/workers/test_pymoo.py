@@ -14,6 +14,7 @@ from pymoo.core.variable import Binary, Choice, Integer
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from journalled import Counted, Elementwise
 from pf_archive_pymoo import (
@@ -146,3 +147,20 @@ def test_processes_get_a_problem_that_a_callback_has_changed():
     problem.load = 0
     result = minimize_async(problem, KCenterNSGA2(4), ("n_gen", 3), workers=1, callback=raise_load)
     assert evaluations(result.algorithm).get("load").tolist() == [0] * 4 + [1] * 4 + [2] * 4
+
+
+def test_the_run_leaves_the_cores_to_its_processes_only_while_it_has_any():
+    def count_threads():
+        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+
+    seen = []
+    with threadpool_limits(2, "blas"):
+        minimize_async(
+            get_problem("zdt1"),
+            KCenterNSGA2(6),
+            ("n_eval", 12),
+            workers=2,
+            callback=lambda algorithm: seen.append(min(count_threads())),
+        )
+        assert count_threads() == {2}
+    assert seen == [1, 1]
