@@ -9,8 +9,6 @@ import os
 import re
 from concurrent.futures import BrokenExecutor, Future
 
-from threadpoolctl import threadpool_limits
-
 from _pf_archive_worker import process
 from _pf_archive_worker.pickling import pickle_for_worker
 from _pf_archive_worker.tasks import Failure, Function, Task
@@ -73,6 +71,9 @@ class LocalProcesses:
 
     def start(self, argument: object) -> Future[object]:
         if not self._workers:
+            # It is imported here, since importing it changes the environment.
+            from threadpoolctl import threadpool_limits
+
             self._thread_limit.enter_context(threadpool_limits(1, "blas"))
         idle = [worker for worker in self._workers if worker not in self._busy.values()]
         if not idle:

@@ -14,7 +14,7 @@ from pymoo.core.variable import Binary, Choice, Integer
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from journalled import Counted, Elementwise
 from pf_archive_pymoo import (
@@ -150,17 +150,15 @@ def test_processes_get_a_problem_that_a_callback_has_changed():
 
 
 def test_the_run_leaves_the_cores_to_its_processes_only_while_it_has_any():
-    def count_threads():
-        return {one["num_threads"] for one in threadpool_info() if one["user_api"] == "blas"}
+    blas, seen = ThreadpoolController().select(user_api="blas"), []
+    if not blas.info():
+        pytest.skip("the threads of this numpy cannot be set")
 
-    seen = []
-    with threadpool_limits(2, "blas"):
-        minimize_async(
-            get_problem("zdt1"),
-            KCenterNSGA2(6),
-            ("n_eval", 12),
-            workers=2,
-            callback=lambda algorithm: seen.append(min(count_threads())),
-        )
-        assert count_threads() == {2}
-    assert seen == [1, 1]
+    def count_threads(algorithm=None):
+        seen.append({one["num_threads"] for one in blas.info()})
+
+    with blas.limit(limits=2):
+        problem, algorithm = get_problem("zdt1"), KCenterNSGA2(6)
+        minimize_async(problem, algorithm, ("n_eval", 12), workers=2, callback=count_threads)
+        count_threads()
+    assert seen == [{1}, {1}, {2}]
