@@ -56,8 +56,8 @@ GROUPS = {
         Case("three_RE34", "normal"),
     ),
 }
-"""All constants were tuned on the first group, and the number of designs with estimates on the
-second too. The third has had no say in any."""
+"""All constants were tuned on the first group. The second also helped to set how many designs have
+estimates, and how wide the errors are. The third has had no say in any."""
 _CONSTRAINT_NOISE = 0.5
 """A constraint's deviation is this many times the level, in its own deviations over the box."""
 

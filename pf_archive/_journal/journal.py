@@ -199,7 +199,7 @@ class Journal(Generic[Individual]):
         return [known[id(one)] for one in individuals if id(one) in known]
 
     def has_suspect(self, individuals: Sequence[Individual]) -> bool:
-        """Tell whether any has to be evaluated alone, since it has used up its tries in company."""
+        """Tell whether any must run alone, since it was one of several under way at two crashes."""
         return any(ticket.tries >= MOST_TRIES for ticket in self.find_tickets(individuals))
 
     def _read(
