@@ -91,12 +91,22 @@ def true_front(name: str) -> Array | None:
     elif name == "zdt3":
         x = t**2
         y = 1 - t - x * np.sin(10 * np.pi * x)
-    elif name in ("dtlz2", "dtlz3", "dtlz4"):
+    elif name in ("dtlz2", "dtlz3", "dtlz4", "dtlz6"):
         x, y = np.sin(t * np.pi / 2), np.cos(t * np.pi / 2)
     elif name == "dtlz1":
         x, y = t / 2, (1 - t) / 2
+    elif name == "UF5":
+        x = np.linspace(0, 1, 21)
+        y = 1 - x
+    elif name == "UF6":
+        x = t[(t == 0) | ((t >= 0.25) & (t <= 0.5)) | (t >= 0.75)]
+        y = 1 - x
     elif name == "UF7":
         x, y = t, 1 - t
+    elif name == "wfg2":
+        x, y = 2 - 2 * np.cos(t * np.pi / 2), 4 - 4 * t * np.cos(5 * np.pi * t) ** 2
+    elif name == "wfg3":
+        x, y = 2 * t, 4 - 4 * t
     elif name == "wfg1":
         x, y = 2 - 2 * np.cos(t * np.pi / 2), 4 - 4 * t + 0.4 * np.sin(10 * np.pi * t) / np.pi
     elif name in ("wfg4", "wfg5", "wfg6", "wfg7", "wfg8", "wfg9"):

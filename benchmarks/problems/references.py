@@ -5,11 +5,14 @@ tolerates violations at first, and ends with a local search around everything th
 """
 
 import argparse
+import copy
 from pathlib import Path
 
 import moocore
 import numpy as np
 from pymoo.core.problem import Problem
+from pymoo.problems.multi.dascmop import DASCMOP
+from pymoo.problems.multi.mw import MW
 
 from benchmarks.problems.catalogue import (
     DISCRETE,
@@ -105,6 +108,24 @@ def _without_tails(front: Array) -> Array:
     return front[moocore.is_nondominated(unit + 1e-8 * unit[:, ::-1])]
 
 
+def _simplify(problem: Problem) -> Problem:
+    """Return a problem that has the same front, and is easier if that is possible.
+
+    In MW and DASCMOP, all variables but the first act only through a distance from the front. So
+    that distance can be the second and last variable.
+    """
+    if not isinstance(problem, MW | DASCMOP):
+        return getattr(problem, "relaxed", problem)
+
+    def read_distance(X: Array) -> Array:
+        return 1 + X[:, 1] if isinstance(problem, MW) else X[:, 1:]
+
+    simple = copy.copy(problem)
+    simple.g1 = simple.g2 = simple.g3 = read_distance
+    simple.n_var, simple.xl, simple.xu = 2, problem.xl[:2], np.array([problem.xu[0], 3.0])
+    return simple
+
+
 def reference_front(name: str) -> Array:
     """The closed form if there is one, else the long runs' front, which is built once."""
     front, path = true_front(name), FOLDER / f"{name}.npy"
@@ -113,9 +134,7 @@ def reference_front(name: str) -> Array:
     if not path.exists():
         FOLDER.mkdir(parents=True, exist_ok=True)
         problem = make_problem(name)
-        found = np.vstack(
-            [long_run(getattr(problem, "relaxed", problem), seed) for seed in range(RUNS)]
-        )
+        found = np.vstack([long_run(_simplify(problem), seed) for seed in range(RUNS)])
         front = _without_tails(moocore.filter_dominated(found))
         np.save(path, front if problem.vtype in (bool, int) else pooled_front([front]))
     return np.load(path)
