@@ -86,7 +86,9 @@ def measure_seeds(
         return np.load(cache / f"{name}.npy")
     jobs = [(tuple(setting), problem, seed) for seed in seeds]
     # One run goes first, since it may have to build the problem's reference front.
-    scores = np.array([workers.apply(measure_igd, jobs[0]), *workers.starmap(measure_igd, jobs[1:])])
+    scores = np.array(
+        [workers.apply(measure_igd, jobs[0]), *workers.starmap(measure_igd, jobs[1:])]
+    )
     if cache is not None:
         cache.mkdir(parents=True, exist_ok=True)
         np.save(cache / f"{name}.npy", scores)
