@@ -16,6 +16,7 @@ from pf_archive._ranking import Marks, Ranking
 from pf_archive._run.fitting import find_eligible, judge_history, keep_eligible
 from pf_archive._run.history import History
 from pf_archive._run.migration import complete_migration, migrate_intensifier
+from pf_archive._run.progress import Progress, check_tolerance
 from pf_archive._run.resuming import Backlog, open_journal, resume_start
 from pf_archive._run.run import Run, select_best
 from pf_archive._screening.regressor import Screen, check_screen

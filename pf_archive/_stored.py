@@ -35,6 +35,7 @@ _BUILDERS = {
     "pending": "_run.pending.Pending",
     "prediction": "_screening.trust.Prediction",
     "probe": "_space.margins.Probe",
+    "progress": "_run.progress.Progress",
     "proposal": "_run.pending.Proposal",
     "regression": "_noise.regression.Regression",
     "reports": "_run.reports.restore_log",

@@ -11,6 +11,7 @@ from pf_archive._host import (
     JournalOption,
     Screen,
     check_staff,
+    check_tolerance,
     checks,
     resolve_for_history,
     resolve_journal,
@@ -51,11 +52,13 @@ def eaKCenter(
     workers: int | None = None,
     timeout: float | None = None,
     executor: Executor | None = None,
+    tol: float | None = None,
 ) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
     It changes `population` in place and returns it with a logbook, whose columns `archive`,
     `isolated`, `children` and `survived` give the size of the memory and what intensification did.
+    Its columns `evaluations` and `progress` are as in `Report`.
     Ordinary offspring are made as by `varOr`, except that parents win a crowded tournament, a
     crossed child is also mutated with probability `mutpb`, and a repeat is changed again.
 
@@ -87,8 +90,12 @@ def eaKCenter(
             the reason in `fitness.failure`. If the whole first population fails, that is raised.
         timeout: The most seconds that one evaluation on a worker may take.
         executor: Any `concurrent.futures.Executor`. Without one, `workers` starts local processes.
+        tol: Stop before `ngen` generations once `progress` is below this, such as 0.01. A run has
+            not converged while nothing is feasible, nor before it has `5 * mu` evaluations. The
+            rule cannot see a better front that no child has touched.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
+    tol = None if tol is None else check_tolerance(tol)
     arguments = Arguments(
         toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen, noise
     )
@@ -116,7 +123,7 @@ def eaKCenter(
 
     log = Log(arguments, stats, verbose)
     individuals = cast(list[Individual], population)
-    loop = Loop(individuals, state, arguments, mu, archiver, capacity, halloffame, log)
+    loop = Loop(individuals, state, arguments, mu, archiver, capacity, halloffame, log, tol)
     with loop.close_journal_afterwards():
         if staff is None:
             loop.run_in_batches(ngen)

@@ -15,6 +15,7 @@ class Log:
         self._arguments, self._stats, self._verbose = arguments, stats, verbose
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "nevals", "archive", "isolated", "children", "survived"]
+        self.logbook.header += ["evaluations", "progress"]
         self.logbook.header += self._describe_options(None)
         if stats is not None:
             self.logbook.header += stats.fields
@@ -27,6 +28,7 @@ class Log:
         report: Report | None,
     ) -> None:
         statistics = {} if self._stats is None else self._stats.compile(population)
+        totals = {"evaluations": state._run.result_count, "progress": state._run.progress.share}
         self.logbook.record(
             gen=state.generation,
             nevals=nevals,
@@ -34,7 +36,7 @@ class Log:
             isolated=0 if report is None else report.isolated,
             children=0 if report is None else sum(report.children.values()),
             survived=0 if report is None else report.survived,
-            **{**self._describe_options(report), **statistics},
+            **{**totals, **self._describe_options(report), **statistics},
         )
         if self._verbose:
             print(self.logbook.stream)

@@ -59,6 +59,11 @@ class Loop:
     capacity: int | None
     halloffame: tools.HallOfFame | None
     log: Log
+    tol: float | None
+
+    @property
+    def has_converged(self) -> bool:
+        return self.tol is not None and self.state._run.progress.is_below(self.tol, self.mu)
 
     @property
     def journal(self) -> Journal[Individual] | None:
@@ -82,6 +87,8 @@ class Loop:
     def run_in_batches(self, ngen: int) -> None:
         self._evaluate_start(self.begin())
         for _ in range(self.state._count_generations_to_run(ngen)):
+            if self.has_converged:
+                break
             self._run_generation()
 
     def _run_generation(self) -> None:
@@ -144,6 +151,7 @@ class Loop:
                 self._refill_hall_of_fame(population)
             # An earlier call that was cut short may have left results without a report.
             run.catch_up(read_solutions(population), host)
+            run.measure_progress()
             run.is_underway = True
             self.population[:], self.state._run = population, run
         if is_logged:

@@ -39,8 +39,6 @@ def _make_function(loop: Loop) -> Function:
 class _Search:
     """Drives the loop's steps for the core's dispatcher."""
 
-    is_over = False
-
     def __init__(self, loop: Loop, start: Start) -> None:
         self._loop, self._start = loop, start
         self.translator = loop.make_translator(start.host)
@@ -50,9 +48,14 @@ class _Search:
         self.generation_size = max(round(arguments.lambda_ * (arguments.cxpb + arguments.mutpb)), 1)
         self._waiting = {id(one): one for one in filterfalse(is_evaluated, start.population)}
         self._nevals = 0
-        self._has_survivors = False
+        self._has_survivors = self._has_ended = False
         self._is_first_generation = True
         loop.state._run = start.run
+
+    @property
+    def is_over(self) -> bool:
+        self._has_ended |= self._loop.has_converged
+        return self._has_ended
 
     def ask(self, n: int, generation: int) -> list[Individual]:
         run, host = self._loop.prepare_step()
@@ -86,6 +89,9 @@ class _Search:
         is_start = self._is_first_generation and state.generation == 0
         if ends_generation and run.unreported and not is_start:
             run.finish_generation(survivors, host)
+        elif ends_generation or not self._has_survivors:
+            # A journal may have brought a run that has already converged.
+            run.measure_progress()
         run.is_underway = self._has_survivors = True
         loop.population[:], state._run = survivors.individuals, run
         self._nevals += sum(self._waiting.pop(id(one), None) is not None for one in results)

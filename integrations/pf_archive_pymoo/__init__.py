@@ -9,12 +9,14 @@ from pf_archive_pymoo.frames import from_frame, to_frame
 from pf_archive_pymoo.intensification import evaluations, intensification_reports, intensify
 from pf_archive_pymoo.nsga2 import KCenterNSGA2
 from pf_archive_pymoo.survival import KCenterSurvival
+from pf_archive_pymoo.termination import KCenterTermination
 from pf_archive_pymoo.workers import minimize_async
 
 __all__ = [
     "KCenterArchive",
     "KCenterNSGA2",
     "KCenterSurvival",
+    "KCenterTermination",
     "evaluations",
     "from_frame",
     "intensification_reports",

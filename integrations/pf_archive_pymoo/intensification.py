@@ -1,13 +1,11 @@
 """Turning intensification on for an algorithm, and reading its reports."""
 
-import copy
 from typing import TypeVar
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.util.display.column import Column
-from pymoo.util.display.output import Output
+from pymoo.util.display.multi import MultiObjectiveOutput
 
 from pf_archive import Archiver, Report
 from pf_archive._host import (
@@ -25,6 +23,7 @@ from pf_archive_pymoo.algorithms import refuse_unsupported
 from pf_archive_pymoo.hooks import add_hooks
 from pf_archive_pymoo.individuals import copy_individual, is_evaluated, make_population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
+from pf_archive_pymoo.output import add_column, format_progress
 from pf_archive_pymoo.settings import Operator, Settings
 
 SomeAlgorithm = TypeVar("SomeAlgorithm", bound=Algorithm)
@@ -100,8 +99,10 @@ def intensify(
         refuse_unsupported(algorithm, _SELF_EVALUATING, "{name} cannot keep a journal: {reason}")
     algorithm.mating = IntensifiedMating(mating, settings, run)
     add_hooks(algorithm)
+    if type(algorithm.output) is MultiObjectiveOutput:
+        algorithm.output = add_column(algorithm.output, "progress", format_progress)
     if settings.screen is not None:
-        algorithm.output = _add_accuracy_column(algorithm.output)
+        algorithm.output = add_column(algorithm.output, "accuracy", _accuracy)
     return algorithm
 
 
@@ -157,15 +158,6 @@ def _find_run(algorithm: Algorithm) -> Run[Individual] | None:
         return None
     mating.attach_to(algorithm)
     return mating.connection.run
-
-
-def _add_accuracy_column(output: Output | None) -> Output | None:
-    if not isinstance(output, Output) or any(one.func is _accuracy for one in output.columns):
-        return output
-    # It is copied, since pymoo's algorithms share their default.
-    output = copy.deepcopy(output)
-    output.columns.append(Column("accuracy", width=8, func=_accuracy))
-    return output
 
 
 def _accuracy(algorithm: Algorithm) -> str | None:

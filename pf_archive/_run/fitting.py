@@ -13,6 +13,7 @@ import numpy as np
 from pf_archive._arrays import Flags
 from pf_archive._framework import Individual, Reader
 from pf_archive._run.history import History
+from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
 from pf_archive._space.digests import digest_rows
 
@@ -73,6 +74,8 @@ def follow_space(
         run.evaluations = run.evaluations.encode_again(reader)
     if run.space_signature is not None:
         set_aside_unfit(run, population + run.pending.list_individuals(), reader)
+        # In another space the search begins anew.
+        run.progress = Progress()
         _judge_elites(run, reader)
         _renew_inputs_of_estimates(run, reader)
         _judge_evaluations(run, reader)

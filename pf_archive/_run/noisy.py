@@ -16,6 +16,7 @@ from pf_archive._noise.repeats import REPEAT
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Results
 from pf_archive._run.pending import Batch, Proposal
+from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive._space.digests import Digests, digest_rows
@@ -95,6 +96,19 @@ def tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
         solutions=likely._replace(individuals=designs.solutions.individuals),
         constraints=figures.values[:, estimates.objectives : -1],
     )
+
+
+def estimate_progress(run: RunState[Individual]) -> Progress:
+    """Return a progress that is yet to be measured, in which all designs have today's estimates.
+
+    With the estimates of its own time, the first half would be judged by its luck.
+    """
+    estimates, table = run.estimates, run.evaluations
+    assert estimates is not None and table is not None
+    designs = estimates.tallies.rows
+    likely = selection.judge(estimates, estimates.compute_figures(), cautiously=False)
+    fits = table.fits[designs]
+    return Progress().add(likely.keep(fits), designs[fits])
 
 
 def select_population(run: RunState[Individual], reader: Reader[Individual]) -> list[Individual]:

@@ -41,16 +41,8 @@ def restore_log(reports: Iterable[Mapping[str, Any]]) -> ReportLog:
     return log
 
 
-def write_report(
-    generation: int,
-    isolated: int,
-    results: Sequence[Results],
-    survivors: Solutions,
-    gains: dict[str, float],
-    accuracy: float | None,
-    noise: tuple[float, ...] | None,
-) -> Report:
-    """Sum up the results that a generation was told."""
+def count_children(results: Sequence[Results], survivors: Solutions) -> dict[str, Any]:
+    """Return the fields of a report that count the results which a generation was told."""
     answered = [
         (individual, proposal)
         for solutions, proposals, _ in results
@@ -64,6 +56,9 @@ def write_report(
     survived = len(by_moves.intersection(map(id, survivors.individuals.tolist())))
     predictions = [proposal.prediction for _, proposal in answered]
     screened = len([one for one in predictions if one is not None and one.is_chosen])
-    return Report(
-        generation, isolated, dict(children), survived, gains, screened, accuracy, repeats, noise
-    )
+    return {
+        "children": dict(children),
+        "survived": survived,
+        "screened": screened,
+        "repeats": repeats,
+    }

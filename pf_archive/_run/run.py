@@ -5,7 +5,7 @@
                        (The framework evaluates.)
     tell               Results end their designs' wait, and go to journal, history and table.
     select_entrants    The history says who competes. (The adapter has the survivors chosen.)
-    finish_generation  credit, elites and trust -> report
+    finish_generation  progress, credit, elites and trust -> report
 
 Asks and tells may come in any order. A result may be the object that was asked for, a copy of it,
 a new individual with the same design, or a design that the run never asked for.
@@ -33,10 +33,11 @@ from pf_archive._run.fitting import (
     keep_eligible,
     set_aside_unfit,
 )
-from pf_archive._run.reports import write_report
+from pf_archive._run.reports import count_children
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions
 from pf_archive.intensification.credit import MATING
+from pf_archive.intensification.report import Report
 from pf_archive.survival import survive
 
 
@@ -158,9 +159,12 @@ class Run(RunState[Individual]):
                 answered = list(compress(proposals, is_new.tolist()))
                 estimates, designs = noisy.count_results(estimates, evaluations, answered, reader)
                 designs = designs[eligible[is_new]]
-        unreported = self.unreported
+        unreported, progress = self.unreported, self.progress
         # The start is not reported on, and nothing is learnt from a design that was set aside.
         is_reported = is_new & eligible
+        if not host.options.noise:
+            numbers = self.result_count + is_new.cumsum() - 1
+            progress = progress.add(solutions.keep(is_reported), numbers[is_reported])
         if self.latest_batch is not None and np.count_nonzero(is_reported):
             answered = list(compress(proposals, is_reported.tolist()))
             unreported = (*unreported, Results(solutions.keep(is_reported), answered, designs))
@@ -171,6 +175,7 @@ class Run(RunState[Individual]):
             evaluations=evaluations,
             estimates=estimates,
             unreported=unreported,
+            progress=progress,
             result_count=self.result_count + int(np.count_nonzero(is_new)),
             objective_count=solutions.values.shape[1],
         )
@@ -187,17 +192,22 @@ class Run(RunState[Individual]):
     def finish_generation(self, survivors: Solutions, host: Host[Individual]) -> None:
         """Learn from all that has been told since the last generation, and report on it."""
         self.is_underway = True
+        self.measure_progress()
         batch = self.latest_batch
         if batch is None:
             # Only the start has been told so far.
             return
         eligible = survivors.keep(find_eligible(self, survivors.individuals.tolist(), host.reader))
         experience, gains = self.experience.learn(self.unreported, eligible, batch, host)
-        generation = 1 if self.reports.latest is None else self.reports.latest.generation + 1
-        accuracy = None if host.options.screen is None else experience.trust.accuracy
-        noise = None if self.estimates is None else self.estimates.measure_noise()
-        report = write_report(
-            generation, batch.isolated, self.unreported, survivors, gains, accuracy, noise
+        report = Report(
+            generation=1 if self.reports.latest is None else self.reports.latest.generation + 1,
+            isolated=batch.isolated,
+            gains=gains,
+            accuracy=None if host.options.screen is None else experience.trust.accuracy,
+            noise=None if self.estimates is None else self.estimates.measure_noise(),
+            evaluations=self.result_count,
+            progress=self.progress.share,
+            **count_children(self.unreported, survivors),
         )
         vars(self).update(
             experience=experience,
@@ -205,6 +215,12 @@ class Run(RunState[Individual]):
             reported_batch=batch.number,
             unreported=(),
         )
+
+    def measure_progress(self) -> None:
+        """Bring `progress` up to date, if enough results have come since it was measured."""
+        if self.progress.is_due(self.result_count):
+            progress = self.progress if self.estimates is None else noisy.estimate_progress(self)
+            self.progress = progress.measure(self.result_count)
 
     def tell_evaluated(self, host: Host[Individual]) -> None:
         """Tell those of the pending individuals that have been evaluated in place."""

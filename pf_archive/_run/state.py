@@ -14,6 +14,7 @@ from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience, Results
 from pf_archive._run.history import History
 from pf_archive._run.pending import Batch, Pending
+from pf_archive._run.progress import Progress
 from pf_archive._run.reports import ReportLog
 from pf_archive._space.digests import DigestSet
 
@@ -36,6 +37,7 @@ class RunState(Generic[Individual]):
     """The whole front. An adapter sets it if the survivors are to be chosen from it."""
     result_count: int = 0
     objective_count: int | None = None
+    progress: Progress = field(default_factory=Progress)
 
     latest_batch: Batch | None = None
     """The last batch of children that was asked for."""

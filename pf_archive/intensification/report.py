@@ -6,7 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Report:
-    """What intensification did in one generation.
+    """What one generation did, and how far the run has come.
 
     Attributes:
         generation: 1 for the run's first offspring.
@@ -22,6 +22,10 @@ class Report:
         repeats: With `noise`, how many evaluations measured a design again.
         noise: With `noise`, the standard deviation of one measurement in the population, for each
             objective. It is 0 for an exact one, and NaN while it is not known.
+        evaluations: How many results the run has had so far, with those of its first population.
+        progress: The share of the front's hypervolume that the last half of those results added.
+            It falls toward 0 as the run converges, and is 1 while the first half holds nothing
+            feasible. It is None in a report that an earlier version stored.
     """
 
     generation: int
@@ -33,6 +37,8 @@ class Report:
     accuracy: float | None = None
     repeats: int = 0
     noise: tuple[float, ...] | None = None
+    evaluations: int = 0
+    progress: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Format 1 has no gains.

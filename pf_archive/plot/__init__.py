@@ -17,10 +17,11 @@ from pf_archive._front.options import Maximize
 from pf_archive._front.order import DOMINATED, find_feasible_front, sort
 from pf_archive._front.rows import numbers, objectives
 from pf_archive.clustering import Clustering
+from pf_archive.intensification.report import Report
 from pf_archive.model_choice import CostTable
 from pf_archive.plot import _plane, _wide
 
-__all__ = ["clustering", "cost_curve", "gaps"]
+__all__ = ["clustering", "cost_curve", "gaps", "progress"]
 
 # matplotlib's cycle without its red and grey, which mark outliers and dominated rows.
 _COLORS = ("C0", "C1", "C2", "C4", "C5", "C6", "C8", "C9")
@@ -113,6 +114,38 @@ def gaps(
     if any(gap > 0 for gap in widest):
         ax.set_yscale("log")
     if label is not None:
+        ax.legend()
+    return ax
+
+
+def progress(
+    reports: Iterable[Report],
+    *,
+    tol: float | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a run's progress by its evaluations, and a line at `tol` if that is given.
+
+    The `reports` are ``intensification_reports(result.algorithm)`` in pymoo, and ``state.reports``
+    in DEAP. The axis is logarithmic, so a progress of 0 leaves it at the bottom.
+    """
+    listed = list(reports) if isinstance(reports, Iterable) else [reports]
+    if not all(isinstance(report, Report) for report in listed):
+        raise TypeError(
+            "reports must be intensification_reports(result.algorithm), or a KCenterState's reports"
+        )
+    points = [(one.evaluations, one.progress) for one in listed if one.progress is not None]
+    if not points:
+        raise ValueError("no report has a progress; the run has to finish a generation first")
+    ax = _axes(ax)
+    ax.plot(*zip(*points, strict=True), label=label)
+    if tol is not None:
+        ax.axhline(tol, color="C7", linestyle=":", label=f"tol = {tol:g}")
+    ax.set(xlabel="evaluations", ylabel="progress")
+    if any(share > 0 for _, share in points):
+        ax.set_yscale("log")
+    if label is not None or tol is not None:
         ax.legend()
     return ax
 

@@ -1,0 +1,116 @@
+"""Progress is the share of the front's hypervolume that the last half of the results added.
+
+The hypervolume reaches a tenth of the front's ranges beyond its worst values. Both the front of
+today and that of the first half are measured up to today's limit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive import _checks, _stored
+from pf_archive._arrays import Floats, Indices
+from pf_archive._dispatch import kernels
+from pf_archive._front.order import sort
+from pf_archive._many.rays import estimate_volume
+from pf_archive._solutions import Solutions
+
+Arrivals = tuple[Floats, Indices]
+"""The values of some feasible results, and the place of each among all results of the run."""
+
+_MARGIN = 0.1
+_LEAST_RANGE = 1e-9
+"""An objective without a range gets this share of its size as one."""
+_GROWTH, _WIDE_GROWTH = 1.01, 1.05
+"""Progress is measured again once the results have grown by this factor, so that a long run hardly
+pays for it. The second factor is for three or more objectives."""
+_LEAST_POPULATIONS = 5
+"""Until a run has so many results for each member of its population, a lull may be chance."""
+
+
+class Progress(NamedTuple):
+    """The latest measurement, and what the next one needs. Methods return a changed copy."""
+
+    share: float = 1.0
+    """It is 1 until the first half of the results holds a feasible one."""
+    result_count: int = 0
+    """How many results there were at the measurement."""
+    front: Floats | None = None
+    earlier_front: Floats | None = None
+    """The front of the first half."""
+    later: Arrivals | None = None
+    """Those arrivals of the last half that may yet belong to the front of a first half."""
+    unmeasured: tuple[Arrivals, ...] = ()
+    """The arrivals since the measurement."""
+
+    def add(self, results: Solutions, numbers: Indices) -> "Progress":
+        is_feasible = results.violation == 0
+        if not is_feasible.any():
+            return self
+        arrivals = results.values[is_feasible], numbers[is_feasible]
+        return self._replace(unmeasured=(*self.unmeasured, arrivals))
+
+    def is_due(self, result_count: int) -> bool:
+        is_wide = self.front is not None and self.front.shape[1] > 2
+        return result_count >= self.result_count * (_WIDE_GROWTH if is_wide else _GROWTH)
+
+    def measure(self, result_count: int) -> "Progress":
+        parts = [*self.unmeasured] if self.later is None else [self.later, *self.unmeasured]
+        if not parts:
+            return Progress(result_count=result_count)
+        values, numbers = (np.concatenate(column) for column in zip(*parts, strict=True))
+        old_count = 0 if self.later is None else len(self.later[0])
+        front, entered = _extend(self.front, values[old_count:])
+        is_kept = np.arange(len(values)) < old_count
+        is_kept[old_count + entered] = True
+        is_early = numbers < result_count // 2
+        earlier_front, _ = _extend(self.earlier_front, values[is_kept & is_early])
+        is_kept &= ~is_early
+
+        best, worst = front.min(axis=0), front.max(axis=0)
+        volume, front = _measure_volume(front, best, worst)
+        earlier_volume, earlier_front = _measure_volume(earlier_front, best, worst)
+        share = max(1 - earlier_volume / volume, 0.0)
+        later = values[is_kept], numbers[is_kept]
+        return Progress(share, result_count, front, earlier_front, later)
+
+    def is_below(self, tol: float, population_size: int) -> bool:
+        """Tell whether the run has converged."""
+        return self.share < tol and self.result_count >= _LEAST_POPULATIONS * population_size
+
+    def __reduce__(self) -> _stored.Reduced:
+        return _stored.reduce_fields("progress", self._asdict())
+
+
+def check_tolerance(tol: object) -> float:
+    share = _checks.number("tol", tol)
+    if not 0 < share < 1:
+        raise ValueError(f"tol must be a share of the hypervolume, between 0 and 1, not {tol}")
+    return share
+
+
+def _extend(front: Floats | None, values: Floats) -> tuple[Floats, Indices]:
+    """Return the front with some more values, and the rows of those that it did not cover."""
+    if front is None or not len(front):
+        front, rows = values[:0], np.arange(len(values))
+    else:
+        rows = kernels(front.shape[1]).uncovered(front, values)
+    if not len(rows):
+        return front, rows
+    return sort(np.concatenate([front, values[rows]]), "stable").points, rows
+
+
+def _measure_volume(front: Floats, best: Floats, worst: Floats) -> tuple[float, Floats]:
+    """Return the hypervolume in units of the ranges, and the points that are worth keeping."""
+    if not len(front):
+        return 0.0, front
+    # Halves cannot overflow when they are subtracted.
+    ranges = np.maximum(worst / 2 - best / 2, _LEAST_RANGE * np.abs(worst) + 1e-300)
+    with np.errstate(over="ignore"):
+        leads = np.maximum((worst / 2 - front / 2) / ranges + _MARGIN, 0)
+    if front.shape[1] == 2:
+        # Along a sorted front the first lead falls and the second rises.
+        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), front
+    volume, is_needed = estimate_volume(leads)
+    is_needed[front.argmax(axis=0)] = is_needed[front.argmin(axis=0)] = True
+    return volume, front[is_needed]
