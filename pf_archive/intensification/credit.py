@@ -89,8 +89,11 @@ def find_least_shares(moves: Iterable[str], violation: Floats) -> dict[str, floa
 
     Stepping stones earn nothing until they have crossed an infeasible region. So their move has
     three times the share of the others, and up to eleven times as feasible members are lacking.
+    A redrawn variable seldom lands in a better valley, but nothing else finds one. It has twice.
     """
     least_shares = dict.fromkeys(moves, _LEAST_MOVE_SHARE)
+    if REDRAW in least_shares:
+        least_shares[REDRAW] *= 2
     if INFEASIBLE in least_shares:
         least_shares[INFEASIBLE] *= 3 + 8 * np.count_nonzero(violation) / len(violation)
     return least_shares

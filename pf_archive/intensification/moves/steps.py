@@ -14,6 +14,10 @@ from pf_archive.intensification.groups import Group
 from pf_archive.intensification.targets import Population
 
 
+_ANYWHERE = 0.7
+"""So many redrawn variables may land anywhere in their range. The others try a nearby valley."""
+
+
 class Steps(NamedTuple):
     parents: Indices
     """The parent of each child, as a member of the group."""
@@ -120,7 +124,12 @@ def step_among_stones(group: Group, n: int, placer: Placer) -> Steps:
 def redraw_variable(group: Group, n: int, placer: Placer) -> Steps:
     """Move one variable by a step that owes nothing to the members, which may all agree on it."""
     parents = group.draw_parents(n)
-    return Steps(parents, placer.step_one_variable(group.X[parents]))
+    X = group.X[parents]
+    steps = placer.step_one_variable(X)
+    low, high = _close_open_bounds(placer.space.bounds, group.X)
+    anywhere = low + (high - low) * group.rng.random((n, 1))
+    goes_anywhere = (steps != X) & (group.rng.random((n, 1)) < _ANYWHERE)
+    return Steps(parents, np.where(goes_anywhere, anywhere, steps))
 
 
 def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
