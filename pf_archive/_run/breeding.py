@@ -12,6 +12,7 @@ from pf_archive._front.order import find_feasible_front
 from pf_archive._ranking import Ranking
 from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience
+from pf_archive._run.lookout import Lookout
 from pf_archive._run.pending import Batch, Proposal
 from pf_archive._screening.model import LastFit
 from pf_archive._screening.screen import Screener, count_candidates
@@ -78,11 +79,13 @@ class Breeder(Generic[Individual]):
         experience: Experience,
         seen: DigestSet,
         pending: DigestSet,
+        lookout: Lookout[Individual],
     ) -> None:
         self.experience = experience
         self._host = host
         self._seen = seen if host.options.avoid_repeats else None
         self._pending = pending
+        self._lookout = lookout
 
     def breed(
         self,
@@ -108,13 +111,22 @@ class Breeder(Generic[Individual]):
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
 
-        size = n
-        if options.screen is not None:
-            size = count_candidates(n, searched=search_placer is not None)
+        members = population.solutions.size
+        is_screened = options.screen is not None
+        if is_screened and baseline is not None and self._lookout.wants_scouts(members):
+            # The model would reject a scout's children, so every other batch goes without it.
+            is_screened = batch_number % 2 == 0
+        size = count_candidates(n, searched=search_placer is not None) if is_screened else n
         gate = Gate(size, self._host, placer, self._seen, self._pending)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
             limit = limit_moves(size, options.share, baseline.objectives, batch_number - 1)
+            if not is_screened:
+                self._lookout.breed(
+                    gate, limit.now, parents, baseline, members, batch_number, placer
+                )
+                self.experience = self.experience._replace(scout=self._lookout.scout)
+                limit = limit.subtract(len(gate.children))
             engine = self._build_engine(parents, population, baseline)
             if placer is None:
                 engine.breed_by_operators(gate, limit)
@@ -122,7 +134,7 @@ class Breeder(Generic[Individual]):
                 probes = engine.breed_by_steps(gate, limit, placer)
         gate.fill_by_mating(population)
 
-        if options.screen is None or evaluations is None or not gate.children:
+        if not is_screened or evaluations is None or not gate.children:
             offspring = Offspring(gate.children[:n], gate.digests[:n], gate.moves[:n])
         else:
             offspring = self._screen(

@@ -10,6 +10,7 @@ from pf_archive import _stored
 from pf_archive._arrays import Floats, Indices
 from pf_archive._framework import Host, Individual
 from pf_archive._run.pending import Batch, Proposal
+from pf_archive._scouting.scout import SCOUT, Scout
 from pf_archive._screening.model import LastFit
 from pf_archive._screening.trust import Trust
 from pf_archive._solutions import Solutions
@@ -59,6 +60,8 @@ class Experience(NamedTuple):
     elites: Elites | None = None
     last_fit: LastFit = LastFit()
     trust: Trust = Trust()
+    scout: Scout | None = None
+    """There is none until the run has converged."""
 
     def learn(
         self,
@@ -78,6 +81,7 @@ class Experience(NamedTuple):
                 baseline = proposals[0].batch.baseline
                 if baseline is None:
                     continue
+                experience = experience._teach_scout(children, proposals, host)
                 leads = baseline.measure_leads(children, archiver)
                 experience = experience._judge_moves(children, proposals, leads, population_size)
                 for proposal, lead in zip(proposals, leads.tolist(), strict=True):
@@ -95,6 +99,15 @@ class Experience(NamedTuple):
             )
             experience = experience._replace(elites=elites)
         return experience, gains
+
+    def _teach_scout(
+        self, children: Solutions, proposals: list[Proposal], host: Host[Individual]
+    ) -> "Experience":
+        scout = self.scout
+        if scout is None or scout.has_ended or proposals[0].batch.number < scout.first_batch:
+            return self
+        own = children.keep(np.array([proposal.move == SCOUT for proposal in proposals]))
+        return self._replace(scout=scout.learn(own, host.reader)) if own.size else self
 
     def _judge_moves(
         self, children: Solutions, proposals: list[Proposal], leads: Floats, population_size: int

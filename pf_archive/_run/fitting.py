@@ -75,7 +75,7 @@ def follow_space(
     if run.space_signature is not None:
         set_aside_unfit(run, population + run.pending.list_individuals(), reader)
         # In another space the search begins anew.
-        run.progress = Progress()
+        run.progress, run.experience = Progress(), run.experience._replace(scout=None)
         _judge_elites(run, reader)
         _renew_inputs_of_estimates(run, reader)
         _judge_evaluations(run, reader)

@@ -33,6 +33,7 @@ from pf_archive._run.fitting import (
     keep_eligible,
     set_aside_unfit,
 )
+from pf_archive._run.lookout import Lookout
 from pf_archive._run.reports import count_children
 from pf_archive._run.state import RunState
 from pf_archive._solutions import Solutions
@@ -274,7 +275,8 @@ class Run(RunState[Individual]):
         return offspring
 
     def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
-        return Breeder(host, self.experience, self.seen, self.pending.collect_digests())
+        lookout = Lookout(host, self.history, self.progress, self.experience.scout)
+        return Breeder(host, self.experience, self.seen, self.pending.collect_digests(), lookout)
 
     def _tell_newcomers(self, population: Solutions, host: Host[Individual]) -> None:
         """Tell the members that the run has not heard of, such as those that a callback added."""

@@ -72,6 +72,11 @@ class Limit(NamedTuple):
     on_average: float
     """It differs from `now` only if it is under one. The moves then have a turn now and then."""
 
+    def subtract(self, made: int) -> "Limit":
+        """Return the limit that is left once some children have been made."""
+        left = self.now - made
+        return Limit(left, left) if made and left else self._replace(now=left)
+
 
 def limit_moves(n: int, share: float, objectives: int, batch_number: int) -> Limit:
     """Return how many of n children the moves may make."""

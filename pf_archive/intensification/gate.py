@@ -13,6 +13,7 @@ from pf_archive._space.digests import DigestSet, digest_rows
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
 from pf_archive.intensification.credit import MATING
+from pf_archive.intensification.groups import Parents
 
 _TRIES = 32
 """A repeat is changed so often at most. With 90% of the designs used up, 3% then stay repeats."""
@@ -81,6 +82,13 @@ class Gate(Generic[Individual]):
         self.digests += digests[taken].tolist()
         self.moves += [moves[place] if place < len(moves) else MATING for place in taken]
         return list(compress(children, (~is_new).tolist()))
+
+    def admit_steps(self, steps: Floats, parents: Parents, move: str) -> None:
+        """Admit the children that one move has sent from its parents to `steps`."""
+        assert self._placer is not None
+        X, is_new = self.walk_to_new(self._placer.place(steps, parents.X), parents.X)
+        children = self.build_children(X[is_new], parents.solutions.individuals[is_new].tolist())
+        self.admit(children, [move] * len(children))
 
     def fill_by_mating(self, population: Ranking) -> None:
         """Let the framework's own mating make the children that are still missing."""

@@ -1,0 +1,105 @@
+"""The children that do not come from the population: those of chords, and those of scouts.
+
+Leads over the population cannot credit them. A chord adds to the whole front, and a scout earns
+nothing until it has arrived. So each has a fixed part of what the moves may make.
+"""
+
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+
+from pf_archive._framework import Host, Individual
+from pf_archive._run.history import History
+from pf_archive._run.progress import Progress
+from pf_archive._scouting import breeding as scouting
+from pf_archive._scouting.scout import Scout
+from pf_archive._solutions import Solutions
+from pf_archive._space.placement import Placer
+from pf_archive._space.tables import has_labels
+from pf_archive.intensification.chords import CHORD, Chords
+from pf_archive.intensification.gate import Gate
+from pf_archive.intensification.groups import Parents
+from pf_archive.intensification.leads import Baseline
+
+CONVERGED = 0.01
+"""Below this progress, a run sends out scouts."""
+_LEAST_RESULTS = 100
+"""It waits until it has so many results a variable, since a scout needs about as many."""
+_LEAST_VARIABLES = 10
+_MOST_CHORD_SHARE = 0.7
+_SCOUT_SHARE = 0.55
+_LATER = 0.55
+
+
+@dataclass
+class Lookout(Generic[Individual]):
+    """Breeds for one batch. It leaves the scout that is under way in `scout`."""
+
+    host: Host[Individual]
+    history: History[Individual] | None
+    progress: Progress
+    scout: Scout | None
+
+    def wants_scouts(self, population_size: int) -> bool:
+        """Once a run has converged it goes on scouting, even if a scout has made progress."""
+        if self.scout is not None:
+            return True
+        least = _LEAST_RESULTS * max(self.host.reader.space.width, _LEAST_VARIABLES)
+        has_converged = self.progress.is_below(CONVERGED, population_size)
+        return has_converged and self.progress.result_count >= least
+
+    def breed(
+        self,
+        gate: Gate[Individual],
+        limit: int,
+        parents: Parents,
+        baseline: Baseline,
+        population_size: int,
+        batch_number: int,
+        placer: Placer | None,
+    ) -> None:
+        """Offer the gate a part of the `limit` children that the moves may make."""
+        rng = self.host.operators.rng
+        is_scouting = len(baseline.front) > 0 and self.wants_scouts(population_size)
+        scout_share = (_SCOUT_SHARE if self.progress.share < CONVERGED else _LATER) * is_scouting
+        chord_share = 0.0 if placer is None else self._find_chord_share(baseline, population_size)
+        # One random offset rounds both counts fairly.
+        offset = rng.random()
+        scout_count = int(scout_share * limit + offset)
+        both_shares = scout_share + (1 - scout_share) * chord_share
+        chord_count = int(both_shares * limit + offset) - scout_count
+        if scout_count:
+            scout = self.scout
+            if scout is None or scout.has_ended or (placer is None and scout.frame is not None):
+                scout = self.scout = scouting.send_out(
+                    parents, baseline, population_size, batch_number, placer, rng
+                )
+            scouting.breed(scout, scout_count, parents, gate, placer, self.host)
+        if chord_count:
+            assert placer is not None
+            self._breed_chords(chord_count, gate, baseline, placer)
+
+    def _find_chord_share(self, baseline: Baseline, population_size: int) -> float:
+        """It grows with the part of the whole front that the population has no room for."""
+        # Of two estimates, the better one is mostly the luckier.
+        if self.history is None or self.host.options.noise or baseline.objectives > 2:
+            return 0.0
+        return _MOST_CHORD_SHARE * (
+            1 - population_size / max(len(self.history.archive), population_size)
+        )
+
+    def _breed_chords(
+        self, n: int, gate: Gate[Individual], baseline: Baseline, placer: Placer
+    ) -> None:
+        assert self.history is not None
+        held, rng = self.history.archive._settled().held, self.host.operators.rng
+        chords = Chords.draw(held.points, baseline.ranges, n, rng)
+        individuals = held.payloads(chords.rows.ravel())
+        X = placer.space.try_encode(self.host.reader.read_designs(individuals.tolist()))
+        if X is None or has_labels(X):
+            return
+        X = placer.move_inside(X).reshape(*chords.rows.shape, -1)
+        rows = chords.rows[0, :, 0]
+        ends = Solutions(held.payloads(rows), held.points[rows], np.zeros(n))
+        gate.admit_steps(chords.step(X, rng), Parents(ends, X[0, :, 0]), CHORD)
