@@ -22,6 +22,12 @@ from pf_archive._run.run import Run, select_best
 from pf_archive._screening.regressor import Screen, check_screen
 from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digest_designs, digest_pickle
+from pf_archive._space.logarithms import (
+    LogVariables,
+    check_log_variables,
+    mark_logarithmic,
+    spread_logarithmically,
+)
 from pf_archive._space.tables import infer_dtype, stack_numbers, tabulate
 from pf_archive._space.variables import (
     BINARY,

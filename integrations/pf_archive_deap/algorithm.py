@@ -1,6 +1,7 @@
 """A (mu + lambda) loop with survival from the whole history and intensification."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import cast
 
 from deap import base, tools
@@ -9,7 +10,9 @@ from pf_archive import Archiver
 from pf_archive._host import (
     DEFAULT_SHARE,
     JournalOption,
+    LogVariables,
     Screen,
+    check_log_variables,
     check_staff,
     check_tolerance,
     checks,
@@ -53,6 +56,7 @@ def eaKCenter(
     timeout: float | None = None,
     executor: Executor | None = None,
     tol: float | None = None,
+    log_variables: LogVariables = None,
 ) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
@@ -93,14 +97,25 @@ def eaKCenter(
         tol: Stop before `ngen` generations once `progress` is below this, such as 0.01. A run has
             not converged while nothing is feasible, nor before it has `5 * mu` evaluations. The
             rule cannot see a better front that no child has touched.
+        log_variables: As in `varIntensify`.
     """
     mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
     tol = None if tol is None else check_tolerance(tol)
     arguments = Arguments(
-        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen, noise
+        toolbox,
+        lambda_,
+        cxpb,
+        mutpb,
+        share,
+        operator,
+        vectors,
+        eliminate_duplicates,
+        screen,
+        noise,
+        log_variables=check_log_variables(log_variables),
     )
     if not checks.flag("intensify", intensify):
-        arguments.share = 0
+        arguments = replace(arguments, share=0)
     archiver = adapt_archiver(resolve_for_history(archiver), population)
     if not population:
         raise ValueError("the population is empty")

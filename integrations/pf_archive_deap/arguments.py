@@ -1,6 +1,6 @@
 """The arguments that `varIntensify` and `eaKCenter` share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +30,7 @@ class Arguments:
     screen: Screen
     noise: bool = False
     journal: Journal[Any] | bool = False
+    log_variables: tuple[Hashable, ...] = ()
 
     def __post_init__(self) -> None:
         self.lambda_ = checks.count("lambda_", self.lambda_)
@@ -47,6 +48,12 @@ class Arguments:
         checks.flag("eliminate_duplicates", self.eliminate_duplicates)
         self.noise = checks.flag("noise", self.noise)
         self.screen = check_screen(self.screen)
+        takes_steps = self.share and self.operator is None and self.vectors is not False
+        if self.log_variables and not takes_steps and self.screen is None:
+            raise ValueError(
+                "log_variables acts on the built-in moves and on screening, and this run has "
+                "neither; take the logarithms in your own operators"
+            )
 
 
 def _check_bounds(vectors: tuple[Bound, Bound]) -> tuple[Bound, Bound]:

@@ -18,6 +18,7 @@ from pf_archive._host import (
     describe_vectors,
     digest_designs,
     infer_dtype,
+    mark_logarithmic,
     stack_numbers,
 )
 from pf_archive_deap import individuals as fitnesses
@@ -50,6 +51,11 @@ class DeapReader:
 
     @cached_property
     def space(self) -> Space:
+        space, log_variables = self._describe_genes(), self._arguments.log_variables
+        is_marked = log_variables and self._population
+        return mark_logarithmic(space, log_variables) if is_marked else space
+
+    def _describe_genes(self) -> Space:
         vectors, known = self._arguments.vectors, self._known
         if vectors:
             return self._describe_by_users_word()

@@ -12,9 +12,11 @@ from pf_archive import Archiver
 from pf_archive._host import (
     DEFAULT_SHARE,
     Host,
+    LogVariables,
     Ranking,
     Run,
     Screen,
+    check_log_variables,
     complete_migration,
     find_eligible,
     resolve,
@@ -43,6 +45,7 @@ def varIntensify(
     eliminate_duplicates: bool = True,
     state: KCenterState | None = None,
     screen: Screen = False,
+    log_variables: LogVariables = None,
 ) -> list[SomeIndividual]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
@@ -67,9 +70,21 @@ def varIntensify(
             predicts to fill the front best. True uses the built-in model; or give a regressor with
             `fit` and `predict`, which is copied. It learns from `state`, and `share` then applies
             to the children bred.
+        log_variables: The positions of the real or integer genes that act through their logarithm,
+            as a learning rate does. Moves and models then work on that, and individuals still hold
+            plain values. Draw these genes of the first population on a log scale too.
     """
     arguments = Arguments(
-        toolbox, lambda_, cxpb, mutpb, share, operator, vectors, eliminate_duplicates, screen
+        toolbox,
+        lambda_,
+        cxpb,
+        mutpb,
+        share,
+        operator,
+        vectors,
+        eliminate_duplicates,
+        screen,
+        log_variables=check_log_variables(log_variables),
     )
     if arguments.screen is not None:
         if state is None:

@@ -10,7 +10,7 @@ has them, as pymoo's `MetaAlgorithm` does for its wrappers.
 """
 
 import contextlib
-from functools import cache
+from functools import cache, partial
 from itertools import filterfalse
 from typing import Any, SupportsIndex
 
@@ -33,6 +33,7 @@ from pf_archive_pymoo.individuals import (
 )
 from pf_archive_pymoo.journal_hooks import JournalHooks
 from pf_archive_pymoo.reader import PymooReader
+from pf_archive_pymoo.sampling import sample_on_logarithms
 from pf_archive_pymoo.start import check_start, tell_and_shorten
 
 
@@ -84,9 +85,13 @@ class RunHooks(JournalHooks):
         if interrupted is not None:
             return interrupted
         sampling = self.initialization.sampling
+        # What one of pymoo's own samplers has drawn is the run's own, like a child.
+        is_drawn = isinstance(sampling, Sampling) and type(sampling).__module__.startswith("pymoo.")
         try:
             if isinstance(sampling, Population):
                 self.initialization.sampling = self._read_given_start(sampling, connection)
+            elif is_drawn and connection.settings.log_variables:
+                self.initialization.sampling = partial(sample_on_logarithms, sampling, connection)
             start = list_individuals(super()._initialize_infill())
         finally:
             self.initialization.sampling = sampling
@@ -96,8 +101,6 @@ class RunHooks(JournalHooks):
         if self._backlog is not None:
             start = resume_start(connection.run, start, self._backlog, self.pop_size, host)
             return make_population(start)
-        # What one of pymoo's own samplers has drawn is the run's own, like a child.
-        is_drawn = isinstance(sampling, Sampling) and type(sampling).__module__.startswith("pymoo.")
         if is_drawn:
             connection.run.expect(start, host)
             return make_population(start)

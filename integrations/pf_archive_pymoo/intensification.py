@@ -11,8 +11,10 @@ from pf_archive import Archiver, Report
 from pf_archive._host import (
     DEFAULT_SHARE,
     JournalOption,
+    LogVariables,
     Run,
     Screen,
+    check_log_variables,
     check_options,
     check_screen,
     checks,
@@ -47,6 +49,7 @@ def intensify(
     vectors: bool | None = None,
     screen: Screen = None,
     journal: JournalOption = None,
+    log_variables: LogVariables = None,
 ) -> SomeAlgorithm:
     """Breed some of a genetic algorithm's offspring around its isolated points and extremes.
 
@@ -70,6 +73,9 @@ def intensify(
         journal: The path of a file that gets each result as soon as it is there. If the file holds
             an earlier run, this one goes on from it, and those results count against the
             termination. True keeps the results in memory alone, for `evaluations`.
+        log_variables: The names or positions of the real or integer variables that act through
+            their logarithm, as a learning rate does. Moves, models and a first population from
+            one of pymoo's samplers then work on that. The problem and the results see plain values.
     """
     if isinstance(algorithm, type):
         raise TypeError(
@@ -94,7 +100,10 @@ def intensify(
         screen=before.screen if screen is None else check_screen(screen),
         noise=before.noise,
         journal=before.journal if journal is None else resolve_journal(journal),
+        log_variables=before.log_variables,
     )
+    if log_variables is not None:
+        settings = settings._replace(log_variables=check_log_variables(log_variables))
     if settings.journal:
         refuse_unsupported(algorithm, _SELF_EVALUATING, "{name} cannot keep a journal: {reason}")
     algorithm.mating = IntensifiedMating(mating, settings, run)

@@ -14,8 +14,10 @@ from pf_archive._host import (
     DEFAULT_SHARE,
     CheckedArchiver,
     JournalOption,
+    LogVariables,
     Run,
     Screen,
+    check_log_variables,
     check_screen,
     checks,
     resolve_for_history,
@@ -60,7 +62,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
-        vectors, screen, journal: As in `intensify`.
+        vectors, screen, journal, log_variables: As in `intensify`.
         capacity: The most solutions to remember; by default no limit.
         noise: For problems that give another result each time: measure some designs again, and
             work on estimates of the expected values. `F` and `G` of the results are then
@@ -85,6 +87,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         screen: Screen = False,
         noise: bool = False,
         journal: JournalOption = None,
+        log_variables: LogVariables = None,
         **kwargs: Any,
     ) -> None:
         names = ("sampling", "selection", "crossover", "mutation", "survival", "output")
@@ -104,8 +107,12 @@ class KCenterNSGA2(RunHooks, NSGA2):
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
         share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
-        settings = Settings(noise=checks.flag("noise", noise), journal=resolve_journal(journal))
-        if settings.keeps_evaluations:
+        settings = Settings(
+            noise=checks.flag("noise", noise),
+            journal=resolve_journal(journal),
+            log_variables=check_log_variables(log_variables),
+        )
+        if settings.keeps_evaluations or settings.log_variables:
             self.mating = IntensifiedMating(require_mating(self, self.mating), settings, self._run)
         if share or check_screen(screen) is not None:
             intensification.intensify(self, share=share, vectors=vectors, screen=screen)

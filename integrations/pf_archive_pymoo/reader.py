@@ -17,6 +17,7 @@ from pf_archive._host import (
     Solutions,
     Space,
     digest_designs,
+    mark_logarithmic,
     stack_numbers,
 )
 from pf_archive_pymoo import individuals as pymoo_individuals
@@ -52,6 +53,10 @@ class PymooReader:
 
     @cached_property
     def space(self) -> Space:
+        space, log_variables = self._describe_variables(), self._settings.log_variables
+        return mark_logarithmic(space, log_variables) if log_variables and self._sample else space
+
+    def _describe_variables(self) -> Space:
         problem, mating, settings = self._problem, self._mating, self._settings
         if self._is_named:
             return variables.describe_named_variables(problem.vars, mating, settings.vectors)

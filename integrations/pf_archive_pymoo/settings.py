@@ -1,6 +1,6 @@
 """What a user has set: the arguments of `intensify`, and the algorithm's own settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ class Settings(NamedTuple):
     """Only `KCenterNSGA2` sets it, since the survivors have to be chosen on estimates."""
     journal: Journal[Individual] | bool | None = None
     """True is a journal in memory alone."""
+    log_variables: tuple[Hashable, ...] | None = None
 
     @property
     def keeps_evaluations(self) -> bool:

@@ -19,6 +19,7 @@ from pf_archive._screening.screen import Screener, count_candidates
 from pf_archive._screening.trust import Prediction
 from pf_archive._solutions import Solutions, measure_ranges
 from pf_archive._space.digests import DigestSet
+from pf_archive._space.log_placement import make_placer
 from pf_archive._space.margins import Probe
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
@@ -147,7 +148,7 @@ class Breeder(Generic[Individual]):
     def move_inside(self, unfit: Sequence[Individual], n: int) -> Offspring[Individual]:
         """Return n new designs that fit the space, each as near as it can be to an `unfit` one."""
         reader = self._host.reader
-        placer = Placer(reader.space, self.experience.margins, self._host.operators.rng)
+        placer = make_placer(reader.space, self.experience.margins, self._host.operators.rng)
         can_step = len(reader.space.free) > 0
         gate = Gate(n, self._host, placer if can_step else None, self._seen, self._pending)
         parents = list(islice(cycle(unfit), n))
@@ -172,7 +173,7 @@ class Breeder(Generic[Individual]):
         if X is not None and len(X) and not has_labels(X):
             space = space.free_blended_variables(X)
             if len(space.free):
-                placer = Placer(space, self.experience.margins, self._host.operators.rng)
+                placer = make_placer(space, self.experience.margins, self._host.operators.rng)
                 # The run's operators may have taken a parent out of bounds. Steps start inside.
                 return Parents(solutions, placer.move_inside(X)), placer
         return Parents(solutions, np.empty((solutions.size, 0))), None

@@ -15,6 +15,7 @@ from pf_archive._run.progress import Progress
 from pf_archive._scouting import breeding as scouting
 from pf_archive._scouting.scout import Scout
 from pf_archive._solutions import Solutions
+from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
 from pf_archive.intensification.chords import CHORD, Chords
@@ -102,4 +103,5 @@ class Lookout(Generic[Individual]):
         X = placer.move_inside(X).reshape(*chords.rows.shape, -1)
         rows = chords.rows[0, :, 0]
         ends = Solutions(held.payloads(rows), held.points[rows], np.zeros(n))
-        gate.admit_steps(chords.step(X, rng), Parents(ends, X[0, :, 0]), CHORD)
+        steps = chords.step(take_logarithms(placer.space, X), rng)
+        gate.admit_steps(steps, Parents(ends, X[0, :, 0]), CHORD)

@@ -41,14 +41,14 @@ def send_out(
     scout = Scout(goal, front_score, batch_number, round_size, _LEAST_ROUND)
     if placer is None:
         return scout
-    space = placer.space
+    space, X = placer.scaled.space, parents.scale(placer.space).X
     low, high = space.bounds
     columns = np.flatnonzero(~space.fixed & ~space.unordered & (~space.whole | (high - low > 1)))
     if not 0 < len(columns) <= _MOST_COLUMNS:
         return scout
 
-    start = parents.X[goal.rank(parents.solutions)[0]]
-    low, high = _close_bounds(space, parents.X)
+    start = X[goal.rank(parents.solutions)[0]]
+    low, high = _close_bounds(space, X)
     size = _LEAST_NEAR_SIZE * (_MOST_NEAR_SIZE / _LEAST_NEAR_SIZE) ** rng.random()
     if rng.random() < _FAR_CHANCE:
         anywhere = np.where(
@@ -81,10 +81,10 @@ def breed(
         return
     assert placer is not None
     steps = scout.frame.to_designs(scout.distribution.draw(n, rng))
-    center = placer.move_inside(scout.frame.to_designs(scout.distribution.mean[None]))
-    # A child needs an individual to be modelled on, but takes its variables from the center.
-    models = parents.take(best_rows[:1].repeat(n))._replace(X=center.repeat(n, axis=0))
-    gate.admit_steps(steps, models, SCOUT)
+    # A child is modelled on a member, but steps from the distribution's mean.
+    models = parents.take(best_rows[:1].repeat(n))
+    mean = placer.place(scout.frame.to_designs(scout.distribution.mean[None]), models.X[:1])
+    gate.admit_steps(steps, models._replace(X=mean.repeat(n, axis=0)), SCOUT)
 
 
 def _breed_by_operators(

@@ -10,6 +10,7 @@ from pf_archive._framework import Individual, Reader
 from pf_archive._scouting.distribution import Distribution
 from pf_archive._scouting.goal import Goal
 from pf_archive._solutions import Solutions
+from pf_archive._space.logarithms import take_logarithms
 
 SCOUT = "scout"
 """Reports count a scout's children under this name."""
@@ -29,7 +30,7 @@ class Frame(NamedTuple):
     """Where a distribution lies among the variables."""
 
     start: Floats
-    """The encoded design at its origin."""
+    """The scaled design at its origin."""
     columns: Indices
     """The variables that it changes."""
     units: Floats
@@ -79,7 +80,7 @@ class Scout(NamedTuple):
             # The user's repair may have made something else of a child.
             if X.shape[1] != len(self.frame.start) or not reader.space.find_fitting(X).all():
                 return self._replace(has_ended=True)
-            held = list(self.frame.to_samples(X))
+            held = list(self.frame.to_samples(take_logarithms(reader.space, X)))
         children = children._replace(individuals=boxed(held))
         waiting = children if self.waiting is None else self.waiting.join(children)
         if waiting.size < self.round_size:

@@ -38,12 +38,12 @@ def search_surrogate(
     avoided = avoided.add(digest_rows(start.X))
     alive = np.arange(len(start.X))
     for _ in range(round(effort * _GENERATIONS)):
-        alive, groups = _select_parents(everyone, alive, archiver, placer.rng)
+        alive, groups = _select_parents(everyone.scale(placer.space), alive, archiver, placer.rng)
         moves = [move for move in _MOVES if move.source in groups]
         parent_rows, steps = [], []
         for move in moves:
             group = groups[move.source]
-            made = move.make(group, _CHILDREN // len(moves), placer)
+            made = move.make(group, _CHILDREN // len(moves), placer.scaled)
             parent_rows.append(alive[group.rows[made.parents]])
             steps.append(made.X)
         parents = np.concatenate(parent_rows)

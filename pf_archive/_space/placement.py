@@ -15,7 +15,11 @@ _NARROW_MARGIN = 1e-8
 
 
 class Placer:
-    """Turns steps into encoded designs that fit a space. Each table has one row a design."""
+    """Turns steps into encoded designs that fit a space. Each table has one row a design.
+
+    Steps are scaled designs, and all other tables are encoded ones. The two differ only where a
+    variable is logarithmic, which `LogPlacer` takes care of.
+    """
 
     def __init__(self, space: Space, margins: Margins, rng: np.random.Generator) -> None:
         self.space = space
@@ -23,6 +27,11 @@ class Placer:
         self.widths = margins.compute_widths(space)
         """The margin of each bound, in the shape of `space.bounds`."""
         self.probe_factor = margins.probe_factor
+
+    @property
+    def scaled(self) -> "Placer":
+        """The placer to which scaled designs are plain ones. It is the one that moves are given."""
+        return self
 
     def place(self, steps: Floats, parents: Floats) -> Floats:
         """Return where the children land that `parents` sent to `steps`."""

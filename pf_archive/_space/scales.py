@@ -3,6 +3,7 @@
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
+from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.tables import LEAST_LABEL
 from pf_archive._space.variables import Space
 
@@ -16,6 +17,8 @@ class UnitScale:
     """Each variable runs from 0 to 1 over its known values, and a choice has a column an option."""
 
     def __init__(self, space: Space, known: Floats) -> None:
+        self._space = space
+        known = take_logarithms(space, known)
         is_option = known >= LEAST_LABEL
         if space.width == known.shape[1]:
             is_option |= space.unordered
@@ -30,6 +33,7 @@ class UnitScale:
         self._span = (high - low)[self._number_columns]
 
     def transform(self, X: Floats) -> Floats:
+        X = take_logarithms(self._space, X)
         numbers = X[:, self._number_columns]
         # A variable may be a number in some designs and a label in others.
         numbers = np.where(numbers < LEAST_LABEL, numbers, self._low)

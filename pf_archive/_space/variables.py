@@ -48,6 +48,8 @@ class Space:
     """The options of each choice, by its column."""
     blended: bool = False
     """Whether the crossover gives a variable new values between those of its parents."""
+    logarithmic: tuple[int, ...] = ()
+    """The columns that act through their logarithm. See `logarithms`."""
 
     @property
     def width(self) -> int:
@@ -126,6 +128,7 @@ class Space:
             for options in self.options.values()
             for option in options
         ]
+        labels += [f"log {column}" for column in self.logarithmic]
         return hashlib.sha256(self.limits.tobytes() + repr(labels).encode()).hexdigest()
 
     def free_blended_variables(self, X: Floats) -> "Space":

@@ -10,6 +10,7 @@ from pf_archive._arrays import Floats
 from pf_archive._framework import Host, Individual
 from pf_archive._ranking import Ranking
 from pf_archive._solutions import measure_ranges
+from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Probe, find_probes
 from pf_archive._space.placement import Placer
 from pf_archive.intensification import credit, moves
@@ -55,13 +56,13 @@ class Engine(Generic[Individual]):
         self, gate: Gate[Individual], limit: credit.Limit, placer: Placer
     ) -> dict[int, Probe]:
         """Offer the gate up to `limit` children. Return the probes among them, by their digests."""
-        groups = self._form_groups(opaque=False)
+        groups = self._form_groups(self._parents.scale(placer.space), opaque=False)
         names: list[str] = []
         parent_rows, steps = [], []
         for name, count in self._allot(moves.BY_STEPS, groups, gate.size, limit).items():
             move = moves.BY_STEPS[name]
             group = groups[move.source]
-            made = move.make(group, count, placer)
+            made = move.make(group, count, placer.scaled)
             names += [name] * count
             parent_rows.append(group.rows[made.parents])
             steps.append(made.X)
@@ -74,7 +75,11 @@ class Engine(Generic[Individual]):
         X, is_new = gate.walk_to_new(X, parents.X)
         X, parents = X[is_new], parents.take(np.flatnonzero(is_new))
         children = gate.build_children(X, parents.solutions.individuals.tolist())
-        probes = find_probes(X, parents.X, parents.solutions, placer.space, placer.widths)
+        scaled_X, scaled_parents = take_logarithms(placer.space, X), parents.scale(placer.space)
+        scaled = placer.scaled
+        probes = find_probes(
+            scaled_X, scaled_parents.X, parents.solutions, scaled.space, scaled.widths
+        )
         if probes:
             # A child that the repair changes gets another digest, and so is no probe any more.
             digests = self._host.reader.compute_digests([children[row] for row in probes])
@@ -86,7 +91,7 @@ class Engine(Generic[Individual]):
 
     def breed_by_operators(self, gate: Gate[Individual], limit: credit.Limit) -> None:
         """Offer the gate up to `limit` children, where the variables are opaque."""
-        groups = self._form_groups(opaque=True)
+        groups = self._form_groups(self._parents, opaque=True)
         offered = self._list_operator_moves()
         children: list[Individual] = []
         names: list[str] = []
@@ -120,12 +125,12 @@ class Engine(Generic[Individual]):
         counts = credit.allot_children(self._accounts, least, n, limit, self._stalled, self._rng)
         return {name: count for name, count in counts.items() if count}
 
-    def _form_groups(self, *, opaque: bool) -> dict[Source, Group]:
+    def _form_groups(self, parents: Parents, *, opaque: bool) -> dict[Source, Group]:
         """Return the group that each source stands for, if its moves are to take part now.
 
         Several sources stand for the population, each under a condition of its own.
         """
-        parents, ranges, rng = self._parents, self._ranges, self._rng
+        ranges, rng = self._ranges, self._rng
         population = Population(parents, self._ranking, ranges, rng)
         front_size = len(self._ranking.front)
         groups: dict[Source, Group] = {Source.POPULATION: population}

@@ -7,6 +7,8 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, Indices, Objects, draw_below
 from pf_archive._solutions import Solutions
+from pf_archive._space.logarithms import take_logarithms
+from pf_archive._space.variables import Space
 
 _LEAST_NEIGHBORS, _MOST_NEIGHBORS = 4, 16
 """A member's neighbours are the nearest third of its group, within these limits."""
@@ -20,6 +22,10 @@ class Parents(NamedTuple):
     solutions: Solutions
     X: Floats
     """Their encoded designs. It has no columns if the variables are opaque."""
+
+    def scale(self, space: Space) -> "Parents":
+        """Return them with scaled designs, which is what groups are made of."""
+        return Parents(self.solutions, take_logarithms(space, self.X))
 
     def take(self, rows: Indices) -> "Parents":
         return Parents(self.solutions.take(rows), self.X.take(rows, axis=0))

@@ -13,7 +13,6 @@ from pf_archive._space.placement import Placer
 from pf_archive.intensification.groups import Group
 from pf_archive.intensification.targets import Population
 
-
 _ANYWHERE = 0.7
 """So many redrawn variables may land anywhere in their range. The others try a nearby valley."""
 

@@ -1,0 +1,111 @@
+"""Variables that act through their logarithm, as the user has said with ``log_variables=``.
+
+An encoded design always holds plain values. A scaled one holds the logarithms of these variables.
+Steps, the inputs of a model and a first sample are computed on scaled designs.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from numbers import Integral
+
+import numpy as np
+
+from pf_archive._arrays import Floats
+from pf_archive._space.tables import LEAST_LABEL
+from pf_archive._space.variables import BINARY, CHOICE, REAL, Space
+
+LogVariables = Iterable[Hashable] | str | int | None
+"""The names or the positions of some variables, or one of them."""
+
+_HOW_TO_BOUND = "with operators of your own, say with vectors= that the bounds hold"
+
+
+def check_log_variables(given: LogVariables) -> tuple[Hashable, ...]:
+    """Check as much as can be checked before the variables are known."""
+    if given is None:
+        return ()
+    is_one = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
+    entries = (given,) if is_one else tuple(given)  # type: ignore[arg-type]
+    if any(isinstance(one, bool | np.bool_) or not isinstance(one, Hashable) for one in entries):
+        raise TypeError(f"log_variables must list names or positions of variables, not {given!r}")
+    return entries
+
+
+@lru_cache(maxsize=8)
+def mark_logarithmic(space: Space, variables: tuple[Hashable, ...]) -> Space:
+    """Return the space in which these variables are logarithmic, or raise if one cannot be."""
+    if not space.width:
+        raise ValueError(f"log_variables needs variables that are bounded numbers; {_HOW_TO_BOUND}")
+    columns = [_find_column(space, variable) for variable in variables]
+    for variable, column in zip(variables, columns, strict=True):
+        low = space.limits[0, column]
+        if space.kinds[column] in (BINARY, CHOICE):
+            raise ValueError(
+                f"log_variables has {variable!r}, which is neither real nor an integer"
+            )
+        if low == -np.inf:
+            raise ValueError(
+                f"log_variables has {variable!r}, which needs a positive lower bound and has none; "
+                + _HOW_TO_BOUND
+            )
+        if not low > 0:
+            raise ValueError(
+                f"log_variables has {variable!r}, whose lower bound must be positive, not {low:g}"
+            )
+    return replace(space, logarithmic=tuple(sorted(set(columns))))
+
+
+@lru_cache(maxsize=8)
+def make_scaled_space(space: Space) -> Space:
+    """Return the space of the scaled designs, in which each logarithm is a real variable."""
+    columns = list(space.logarithmic)
+    kinds, limits = space.kinds.copy(), space.limits.copy()
+    # An integer owns all that is rounded to it.
+    overhang = np.outer([-0.5, 0.5], space.whole & ~space.fixed)
+    kinds[columns], limits[:, columns] = REAL, np.log((space.bounds + overhang)[:, columns])
+    dtype = space.dtype if space.dtype.kind == "f" else np.dtype(np.float64)
+    return replace(space, kinds=kinds, limits=limits, dtype=dtype, logarithmic=())
+
+
+def take_logarithms(space: Space, X: Floats) -> Floats:
+    """Scale encoded designs. One from outside the bounds may hold a value that is not positive."""
+    if not space.logarithmic or X.shape[-1] != space.width:
+        return X
+    columns = list(space.logarithmic)
+    values, scaled = X[..., columns], X.copy()
+    logarithms = np.log(np.maximum(values, space.limits[0, columns] / 10))
+    scaled[..., columns] = np.where(values < LEAST_LABEL, logarithms, values)
+    return scaled
+
+
+def spread_logarithmically(space: Space, X: Floats, rng: np.random.Generator) -> Floats:
+    """Turn a sample that is even between the bounds into one that is even on the logarithms.
+
+    Each value keeps its rank, so a Latin hypercube stays one.
+    """
+    X, scaled_bounds = X.copy(), make_scaled_space(space).bounds
+    for column in set(space.logarithmic).difference(
+        np.flatnonzero(np.ptp(space.bounds, axis=0) == 0)
+    ):
+        low, high = space.bounds[:, column]
+        values, is_whole = X[:, column], space.whole[column]
+        if is_whole:
+            shares = (values.round() - low + rng.random(len(X))) / (high - low + 1)
+        else:
+            shares = (values - low) / (high - low)
+        values = np.exp(np.interp(shares, [0, 1], scaled_bounds[:, column]))
+        X[:, column] = (values.round() if is_whole else values).clip(low, high)
+    return X
+
+
+def _find_column(space: Space, variable: Hashable) -> int:
+    if variable in (space.names or ()):
+        return (space.names or ()).index(variable)
+    if isinstance(variable, Integral) and 0 <= int(variable) < space.width:
+        return int(variable)
+    names = "" if space.names is None else f"one of {', '.join(map(repr, space.names))}, or "
+    raise ValueError(
+        f"log_variables has the unknown variable {variable!r}; give {names}a position from 0 to "
+        f"{space.width - 1}"
+    )
