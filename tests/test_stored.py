@@ -19,7 +19,7 @@ from noisy_problems import Simulator
 from pf_archive import KCenterArchiver, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
-from stored_samples import BUILDERS, FOLDER, solve_sets, solve_shelf
+from stored_samples import BUILDERS, FOLDER, first_place, solve_sets, solve_shelf
 
 every_format = pytest.mark.parametrize("version", [1, 2, 3, 4])
 
@@ -212,3 +212,18 @@ def test_a_checkpoint_with_a_journal(tmp_path, monkeypatch):
     algorithm.problem.calls = math.inf
     algorithm.run()
     assert len(evaluations(algorithm)) == len(read_journal(path)) >= 40
+
+
+@needs_new_hosts
+def test_runs_that_are_scouting():
+    (population, state), algorithm = load("scouting", 4)
+    assert state._run.experience.scout.parents.size
+    toolbox = deap_problems.setup("permutation")[1]
+    toolbox.register("evaluate", first_place)
+    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 1, verbose=False, state=state)
+    assert algorithm._run.experience.scout.distribution is not None
+    assert algorithm.mating.connection.settings.log_variables == (1,)
+    algorithm.run()
+    for report in (state.reports[-1], intensification_reports(algorithm)[-1]):
+        assert report.children["scout"]
+        assert report.progress < 0.05

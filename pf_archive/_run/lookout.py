@@ -73,10 +73,11 @@ class Lookout(Generic[Individual]):
         if scout_count:
             scout = self.scout
             if scout is None or scout.has_ended or (placer is None and scout.frame is not None):
-                scout = self.scout = scouting.send_out(
+                scout = scouting.send_out(
                     parents, baseline, population_size, batch_number, placer, rng
                 )
             scouting.breed(scout, scout_count, parents, gate, placer, self.host)
+            self.scout = scout.count_repeats(scout_count - len(gate.children))
         if chord_count:
             assert placer is not None
             self._breed_chords(chord_count, gate, baseline, placer)

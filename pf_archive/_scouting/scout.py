@@ -22,6 +22,8 @@ _LEAST_HOPE = 0.03
 _LEAST_ROUNDS = 10
 _PATIENCE = 30
 """It also gives up after `_LEAST_ROUNDS`, and so many children a variable, without improving."""
+_MOST_REPEATS = 4
+"""It gives up if a round has so many repeats for each new design."""
 _LEAST_REACH, _MOST_REACH = 1e-14, 1e3
 """Beyond these shares of the ranges, steps are lost in rounding or have run away."""
 
@@ -69,7 +71,14 @@ class Scout(NamedTuple):
     record: tuple[float, float] = (np.inf, np.inf)
     """The least violation and score that the middle child of a round has had."""
     record_round: int = 0
+    repeats: int = 0
+    """How many children the gate has refused in the unfinished round."""
     has_ended: bool = False
+
+    def count_repeats(self, count: int) -> "Scout":
+        """A scout that finds hardly any new design would never finish its round."""
+        repeats = self.repeats + count
+        return self._replace(repeats=repeats, has_ended=repeats > _MOST_REPEATS * self.round_size)
 
     def learn(self, children: Solutions, reader: Reader[Individual]) -> "Scout":
         individuals = children.individuals.tolist()
@@ -88,7 +97,7 @@ class Scout(NamedTuple):
         return self._finish_round(waiting)
 
     def _finish_round(self, children: Solutions) -> "Scout":
-        scout = self._replace(waiting=None, rounds=self.rounds + 1)
+        scout = self._replace(waiting=None, repeats=0, rounds=self.rounds + 1)
         if self.distribution is not None:
             ranked = children.take(self.goal.rank(children))
             distribution = self.distribution.learn(np.array(ranked.individuals.tolist()))

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +26,9 @@ def check_log_variables(given: LogVariables) -> tuple[Hashable, ...]:
     """Check as much as can be checked before the variables are known."""
     if given is None:
         return ()
-    is_one = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
-    entries = (given,) if is_one else tuple(given)  # type: ignore[arg-type]
+    entries: tuple[Any, ...] = (given,)
+    if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
+        entries = tuple(given)
     if any(isinstance(one, bool | np.bool_) or not isinstance(one, Hashable) for one in entries):
         raise TypeError(f"log_variables must list names or positions of variables, not {given!r}")
     return entries
@@ -41,9 +43,7 @@ def mark_logarithmic(space: Space, variables: tuple[Hashable, ...]) -> Space:
     for variable, column in zip(variables, columns, strict=True):
         low = space.limits[0, column]
         if space.kinds[column] in (BINARY, CHOICE):
-            raise ValueError(
-                f"log_variables has {variable!r}, which is neither real nor an integer"
-            )
+            raise ValueError(f"log_variables has {variable!r}, which is a bit or a choice")
         if low == -np.inf:
             raise ValueError(
                 f"log_variables has {variable!r}, which needs a positive lower bound and has none; "
@@ -62,7 +62,7 @@ def make_scaled_space(space: Space) -> Space:
     columns = list(space.logarithmic)
     kinds, limits = space.kinds.copy(), space.limits.copy()
     # An integer owns all that is rounded to it.
-    overhang = np.outer([-0.5, 0.5], space.whole & ~space.fixed)
+    overhang = np.outer([-0.5, 0.5], space.whole & (space.bounds[0] < space.bounds[1]))
     kinds[columns], limits[:, columns] = REAL, np.log((space.bounds + overhang)[:, columns])
     dtype = space.dtype if space.dtype.kind == "f" else np.dtype(np.float64)
     return replace(space, kinds=kinds, limits=limits, dtype=dtype, logarithmic=())
@@ -85,10 +85,10 @@ def spread_logarithmically(space: Space, X: Floats, rng: np.random.Generator) ->
     Each value keeps its rank, so a Latin hypercube stays one.
     """
     X, scaled_bounds = X.copy(), make_scaled_space(space).bounds
-    for column in set(space.logarithmic).difference(
-        np.flatnonzero(np.ptp(space.bounds, axis=0) == 0)
-    ):
+    for column in space.logarithmic:
         low, high = space.bounds[:, column]
+        if low == high:
+            continue
         values, is_whole = X[:, column], space.whole[column]
         if is_whole:
             shares = (values.round() - low + rng.random(len(X))) / (high - low + 1)

@@ -24,7 +24,13 @@ from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive._journal.lines import FORMAT
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter, varIntensify
-from pf_archive_pymoo import KCenterArchive, KCenterNSGA2, KCenterSurvival, intensify
+from pf_archive_pymoo import (
+    KCenterArchive,
+    KCenterNSGA2,
+    KCenterSurvival,
+    KCenterTermination,
+    intensify,
+)
 from pymoo_problems import Holed
 
 FOLDER = Path(__file__).parents[1] / "stored"
@@ -106,6 +112,24 @@ def noisy():
     return (population, state), (algorithm, algorithm.ask())
 
 
+def scouting():
+    """From format 4 on: runs that have converged, with a scout of each kind and a logarithm."""
+    (population, toolbox), state = deap_problems.setup("permutation", 10), KCenterState()
+    toolbox.register("evaluate", first_place)
+    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 23, verbose=False, state=state)
+    problem = Holed()
+    problem.xl[1] = 0.001
+    algorithm = KCenterNSGA2(10, n_offsprings=50, capacity=20, log_variables=[1])
+    algorithm.setup(problem, termination=KCenterTermination(1e-9, 2000), seed=1)
+    while algorithm.evaluator.n_eval < 1700:
+        algorithm.next()
+    return (population, state), algorithm
+
+
+def first_place(genes):
+    return genes[0], -genes[0]
+
+
 BUILDERS = (
     archives,
     deap_checkpoint,
@@ -114,6 +138,7 @@ BUILDERS = (
     screened,
     in_flight,
     noisy,
+    scouting,
 )
 
 
