@@ -114,7 +114,7 @@ class Breeder(Generic[Individual]):
 
         members = population.solutions.size
         is_screened = options.screen is not None
-        if is_screened and baseline is not None and self._lookout.wants_scouts(members):
+        if is_screened and baseline is not None and self._lookout.find_scout_share(members):
             # The model would reject a scout's children, so every other batch goes without it.
             is_screened = batch_number % 2 == 0
         size = count_candidates(n, searched=search_placer is not None) if is_screened else n
@@ -126,7 +126,6 @@ class Breeder(Generic[Individual]):
                 self._lookout.breed(
                     gate, limit.now, parents, baseline, members, batch_number, placer
                 )
-                self.experience = self.experience._replace(scout=self._lookout.scout)
                 limit = limit.subtract(len(gate.children))
             engine = self._build_engine(parents, population, baseline)
             if placer is None:
@@ -134,6 +133,8 @@ class Breeder(Generic[Individual]):
             else:
                 probes = engine.breed_by_steps(gate, limit, placer)
         gate.fill_by_mating(population)
+        scout, converged_at = self._lookout.scout, self._lookout.converged_at
+        self.experience = self.experience._replace(scout=scout, converged_at=converged_at)
 
         if not is_screened or evaluations is None or not gate.children:
             offspring = Offspring(gate.children[:n], gate.digests[:n], gate.moves[:n])

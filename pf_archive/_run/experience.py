@@ -61,7 +61,8 @@ class Experience(NamedTuple):
     last_fit: LastFit = LastFit()
     trust: Trust = Trust()
     scout: Scout | None = None
-    """There is none until the run has converged."""
+    converged_at: int | None = None
+    """How many results the run had when it first converged. Until then there is no scout."""
 
     def learn(
         self,

@@ -75,7 +75,8 @@ def follow_space(
     if run.space_signature is not None:
         set_aside_unfit(run, population + run.pending.list_individuals(), reader)
         # In another space the search begins anew.
-        run.progress, run.experience = Progress(), run.experience._replace(scout=None)
+        run.progress = Progress()
+        run.experience = run.experience._replace(scout=None, converged_at=None)
         _judge_elites(run, reader)
         _renew_inputs_of_estimates(run, reader)
         _judge_evaluations(run, reader)

@@ -23,32 +23,39 @@ from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.groups import Parents
 from pf_archive.intensification.leads import Baseline
 
-CONVERGED = 0.01
-"""Below this progress, a run sends out scouts."""
-_LEAST_RESULTS = 100
-"""It waits until it has so many results a variable, since a scout needs about as many."""
-_LEAST_VARIABLES = 10
-_MOST_CHORD_SHARE = 0.7
-_SCOUT_SHARE = 0.55
-_LATER = 0.55
+_CONVERGED = 0.01
+"""Below this progress, a run begins to send out scouts."""
+_LEAST_RESULTS, _LEAST_VARIABLES = 100, 10
+"""It waits until it has so many results a variable, since a scout needs about as many. Fewer
+variables, or opaque ones, count as the second number."""
+_MOST_SCOUT_SHARE = 0.7
+_MOST_CHORD_SHARE = 0.85
+"""The latter is a share of what the scouts leave."""
 
 
 @dataclass
 class Lookout(Generic[Individual]):
-    """Breeds for one batch. It leaves the scout that is under way in `scout`."""
+    """Breeds for one batch. The run takes `scout` and `converged_at` back afterwards."""
 
     host: Host[Individual]
     history: History[Individual] | None
     progress: Progress
     scout: Scout | None
+    converged_at: int | None
 
-    def wants_scouts(self, population_size: int) -> bool:
-        """Once a run has converged it goes on scouting, even if a scout has made progress."""
-        if self.scout is not None:
-            return True
-        least = _LEAST_RESULTS * max(self.host.reader.space.width, _LEAST_VARIABLES)
-        has_converged = self.progress.is_below(CONVERGED, population_size)
-        return has_converged and self.progress.result_count >= least
+    def find_scout_share(self, population_size: int) -> float:
+        """It grows with the part of its results that the run has had since it first converged.
+
+        So a run that ends soon afterwards loses little. And one whose scouts make progress goes on
+        scouting, since its problem has shown that it has local fronts.
+        """
+        count = self.progress.result_count
+        if self.converged_at is None:
+            least = _LEAST_RESULTS * max(self.host.reader.space.width, _LEAST_VARIABLES)
+            if count < least or not self.progress.is_below(_CONVERGED, population_size):
+                return 0.0
+            self.converged_at = count
+        return _MOST_SCOUT_SHARE * (1 - self.converged_at / count)
 
     def breed(
         self,
@@ -62,8 +69,7 @@ class Lookout(Generic[Individual]):
     ) -> None:
         """Offer the gate a part of the `limit` children that the moves may make."""
         rng = self.host.operators.rng
-        is_scouting = len(baseline.front) > 0 and self.wants_scouts(population_size)
-        scout_share = (_SCOUT_SHARE if self.progress.share < CONVERGED else _LATER) * is_scouting
+        scout_share = self.find_scout_share(population_size) if len(baseline.front) else 0.0
         chord_share = 0.0 if placer is None else self._find_chord_share(baseline, population_size)
         # One random offset rounds both counts fairly.
         offset = rng.random()

@@ -275,7 +275,8 @@ class Run(RunState[Individual]):
         return offspring
 
     def _make_breeder(self, host: Host[Individual]) -> Breeder[Individual]:
-        lookout = Lookout(host, self.history, self.progress, self.experience.scout)
+        scout, converged_at = self.experience.scout, self.experience.converged_at
+        lookout = Lookout(host, self.history, self.progress, scout, converged_at)
         return Breeder(host, self.experience, self.seen, self.pending.collect_digests(), lookout)
 
     def _tell_newcomers(self, population: Solutions, host: Host[Individual]) -> None:

@@ -16,7 +16,7 @@ from pf_archive.intensification.leads import Baseline
 _FAR_CHANCE = 0.5
 """So many scouts start anywhere. The others start at the member that suits their goal best."""
 _FAR_SIZE = 0.2
-_LEAST_NEAR_SIZE, _MOST_NEAR_SIZE = 0.001, 0.1
+_LEAST_NEAR_SIZE, _MOST_NEAR_SIZE = 0.005, 0.1
 """These are the first steps' sizes, as shares of the ranges."""
 _LEAST_ROUND, _MOST_ROUND = 16, 64
 """Within these limits, a round is as many children as half of the population has members."""

@@ -13,11 +13,11 @@ from pf_archive._arrays import Floats, Indices, draw_below
 CHORD = "chord"
 """Reports count this move's children under this name."""
 
-_CANDIDATES = 20
+_CANDIDATES = 50
 """Each end of a chord is the best of so many points."""
-_ORDINARY = 4
+_ORDINARY = 2
 """So many of those show where an ordinary point lies."""
-_LEAST_FACTOR, _MOST_FACTOR = 0.2, 2.0
+_LEAST_FACTOR, _MOST_FACTOR = 0.2, 3.0
 
 
 class Chords(NamedTuple):

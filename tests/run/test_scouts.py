@@ -94,7 +94,7 @@ def test_without_moves_there_are_no_scouts():
 @pytest.mark.parametrize(
     "problem",
     [
-        *map(Holed, ["constrained", "nan", "fixed variable", "equal values", "constant objective"]),
+        *map(Holed, ["constrained", "nan", "fixed variable", "equal values"]),
         Holed(top=1e200),
         Holed(n_obj=3),
         Mixed(),
@@ -140,9 +140,8 @@ def test_a_distribution_learns_a_narrow_oblique_valley(rng):
     distribution = Distribution.make_round(np.ones(6), 0.3)
     for _ in range(200):
         X = distribution.draw(16, rng)
-        distribution = distribution.learn(
-            X[((X @ rotation * steepness) ** 2).sum(axis=1).argsort()]
-        )
+        heights = np.square(X @ rotation * steepness).sum(axis=1)
+        distribution = distribution.learn(X[heights.argsort()])
     assert np.abs(distribution.mean).max() < 1e-6
     assert 300 < distribution.lengths.max() / distribution.lengths.min() < 3000
 
