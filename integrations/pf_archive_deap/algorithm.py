@@ -95,7 +95,7 @@ def eaKCenter(
         timeout: The most seconds that one evaluation on a worker may take.
         executor: Any `concurrent.futures.Executor`. Without one, `workers` starts local processes.
         tol: Stop before `ngen` generations once `progress` is below this, such as 0.01. A run has
-            not converged while nothing is feasible, nor before it has `5 * mu` evaluations. The
+            not converged while nothing is feasible, nor before it has `10 * mu` evaluations. The
             rule cannot see a better front that no child has touched.
         log_variables: As in `varIntensify`.
     """

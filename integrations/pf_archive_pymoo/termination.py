@@ -13,7 +13,7 @@ class KCenterTermination(Termination):
     """Stops a run once the last half of its evaluations has added little to its front.
 
     The measure is `Report.progress`. A run has not converged while nothing is feasible, nor before
-    it has five evaluations for each member of its population. The rule cannot see a better front
+    it has ten evaluations for each member of its population. The rule cannot see a better front
     that no child has touched.
 
     Args:

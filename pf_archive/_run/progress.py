@@ -24,7 +24,7 @@ _LEAST_RANGE = 1e-9
 _GROWTH, _WIDE_GROWTH = 1.01, 1.05
 """Progress is measured again once the results have grown by this factor, so that a long run hardly
 pays for it. The second factor is for three or more objectives."""
-_LEAST_POPULATIONS = 5
+_LEAST_POPULATIONS = 10
 """Until a run has so many results for each member of its population, a lull may be chance."""
 
 

@@ -141,7 +141,7 @@ def test_a_run_with_nothing_feasible_has_not_converged(flaw, make):
 
 def test_a_lull_at_the_very_start_does_not_stop_a_run():
     result = minimize(Holed("equal values"), KCenterNSGA2(10), KCenterTermination(), seed=1)
-    assert result.algorithm.evaluator.n_eval == 50
+    assert result.algorithm.evaluator.n_eval == 100
 
 
 def test_fifteen_objectives_stop():
