@@ -8,7 +8,7 @@ from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._front.order import sort
 from pf_archive._front.placed import Placed, place
 from pf_archive._front.rows import usable_rows
-from pf_archive._many import merging, selection
+from pf_archive._many import merging, rays, selection
 from pf_archive._many.cover import cost_cells, solve
 from pf_archive._many.space import Space
 from pf_archive._solver.costs import Variant
@@ -96,6 +96,13 @@ class Certified:
             crowding[order] = placed._restored(selection.crowding(placed.space, share))
             crowding[points.argmin(axis=0)] = math.inf
         return crowding
+
+    @staticmethod
+    def measure_volume(front: Floats, leads: Floats) -> tuple[float, Floats]:
+        """It is an estimate, which needs only the points that rays end on, and the extremes."""
+        volume, is_needed = rays.estimate_volume(leads)
+        is_needed[front.argmax(axis=0)] = is_needed[front.argmin(axis=0)] = True
+        return volume, front[is_needed]
 
     @staticmethod
     def uncovered(front: Floats, values: Floats) -> Indices:

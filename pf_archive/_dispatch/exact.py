@@ -103,6 +103,15 @@ class Exact:
         return crowding
 
     @staticmethod
+    def measure_volume(front: Floats, leads: Floats) -> tuple[float, Floats]:
+        """The hypervolume of a sorted front, given how far each point lies ahead of the limit.
+
+        Also return the points that a later measurement needs.
+        """
+        # Along the front the first lead falls, and the second rises.
+        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), front
+
+    @staticmethod
     def uncovered(front: Floats, values: Floats) -> Indices:
         """The finite rows of `values` that no point of `front` dominates or equals."""
         rows = np.empty(len(values), dtype=np.int64)

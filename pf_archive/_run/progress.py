@@ -12,7 +12,6 @@ from pf_archive import _checks, _stored
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import kernels
 from pf_archive._front.order import sort
-from pf_archive._many.rays import estimate_volume
 from pf_archive._solutions import Solutions
 
 Arrivals = tuple[Floats, Indices]
@@ -108,9 +107,4 @@ def _measure_volume(front: Floats, best: Floats, worst: Floats) -> tuple[float, 
     ranges = np.maximum(worst / 2 - best / 2, _LEAST_RANGE * np.abs(worst) + 1e-300)
     with np.errstate(over="ignore"):
         leads = np.maximum((worst / 2 - front / 2) / ranges + _MARGIN, 0)
-    if front.shape[1] == 2:
-        # Along a sorted front the first lead falls and the second rises.
-        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), front
-    volume, is_needed = estimate_volume(leads)
-    is_needed[front.argmax(axis=0)] = is_needed[front.argmin(axis=0)] = True
-    return volume, front[is_needed]
+    return kernels(front.shape[1]).measure_volume(front, leads)
