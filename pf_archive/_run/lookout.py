@@ -80,7 +80,7 @@ class Lookout(Generic[Individual]):
             scout = self.scout
             if scout is None or scout.has_ended or (placer is None and scout.frame is not None):
                 scout = scouting.send_out(
-                    parents, baseline, population_size, batch_number, placer, rng
+                    scout, parents, baseline, population_size, batch_number, placer, rng
                 )
             scouting.breed(scout, scout_count, parents, gate, placer, self.host)
             self.scout = scout.count_repeats(scout_count - len(gate.children))

@@ -13,8 +13,6 @@ from pf_archive.intensification.gate import Gate
 from pf_archive.intensification.groups import Parents
 from pf_archive.intensification.leads import Baseline
 
-_FAR_CHANCE = 0.5
-"""So many scouts start anywhere. The others start at the member that suits their goal best."""
 _FAR_SIZE = 0.2
 _LEAST_NEAR_SIZE, _MOST_NEAR_SIZE = 0.005, 0.1
 """These are the first steps' sizes, as shares of the ranges."""
@@ -22,11 +20,14 @@ _LEAST_ROUND, _MOST_ROUND = 16, 64
 """Within these limits, a round is as many children as half of the population has members."""
 _MOST_COLUMNS = 100
 """The covariance of more variables takes too long to learn."""
+_OPAQUE_VARIABLES = 16
+"""Without a distribution, a scout is as patient as one with so many variables."""
 _MOST_MUTATIONS = 50
 """Without a distribution, the first children are members that were mutated up to so often."""
 
 
 def send_out(
+    previous: Scout | None,
     parents: Parents,
     baseline: Baseline,
     population_size: int,
@@ -34,11 +35,15 @@ def send_out(
     placer: Placer | None,
     rng: np.random.Generator,
 ) -> Scout:
-    """Return a new scout. It has a distribution if there are numbers to step along."""
+    """Return a new scout. It has a distribution if there are numbers to step along.
+
+    Such scouts take turns to start anywhere, and at the member that suits their goal best.
+    """
+    is_far = previous is None or not previous.is_far
     goal = Goal.draw(baseline, rng)
     round_size = min(max(population_size // 2, _LEAST_ROUND), _MOST_ROUND)
     front_score = float(goal.score(baseline.front).min())
-    scout = Scout(goal, front_score, batch_number, round_size, _LEAST_ROUND)
+    scout = Scout(goal, front_score, is_far, batch_number, round_size, _OPAQUE_VARIABLES)
     if placer is None:
         return scout
     space, X = placer.scaled.space, parents.scale(placer.space).X
@@ -50,7 +55,7 @@ def send_out(
     start = X[goal.rank(parents.solutions)[0]]
     low, high = _close_bounds(space, X)
     size = _LEAST_NEAR_SIZE * (_MOST_NEAR_SIZE / _LEAST_NEAR_SIZE) ** rng.random()
-    if rng.random() < _FAR_CHANCE:
+    if is_far:
         anywhere = np.where(
             space.whole,
             np.floor(low + (high - low + 1) * rng.random(space.width)),

@@ -56,6 +56,7 @@ class Scout(NamedTuple):
     goal: Goal
     front_score: float
     """The best score on the front when the scout set out."""
+    is_far: bool
     first_batch: int
     """A scout's child from an earlier batch is not this one's."""
     round_size: int
