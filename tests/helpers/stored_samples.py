@@ -116,7 +116,7 @@ def scouting():
     """From format 4 on: runs that have converged, with a scout of each kind and a logarithm."""
     (population, toolbox), state = deap_problems.setup("permutation", 10), KCenterState()
     toolbox.register("evaluate", first_place)
-    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 23, verbose=False, state=state)
+    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 30, verbose=False, state=state)
     problem = Holed()
     problem.xl[1] = 0.001
     algorithm = KCenterNSGA2(10, n_offsprings=50, capacity=20, log_variables=[1])

@@ -22,7 +22,7 @@ from stand_ins import every_algorithm, every_loop, stock_loop
 def stepped(reports):
     names = {name for report in reports for name in report.children}
     assert names
-    return names <= set(BY_STEPS)
+    return names <= {*BY_STEPS, "chord"}
 
 
 @every_algorithm

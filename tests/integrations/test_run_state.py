@@ -187,7 +187,7 @@ def test_two_wide_individuals_are_never_taken_for_a_transposed_array():
 def test_verbose_chooses_nothing_from_a_wide_memory(capsys):
     result = run(get_problem("dtlz2", n_var=9, n_obj=5), KCenterNSGA2(30), 25, verbose=True)
     assert "chosen" not in vars(result.archive.memory._store)
-    front, shown = result.archive.front.get("F"), capsys.readouterr().out.split("|")[-2]
+    front, shown = result.archive.front.get("F"), capsys.readouterr().out.split("|")[-3]
     unit, kept = oracles.unit_square(front), oracles.unit_square(result.F, front)
     assert float(shown) == pytest.approx(oracles.covering_radius(unit, kept), rel=0.01)
 

@@ -32,7 +32,8 @@ def test_the_offspring_go_to_what_gains(winner):
     counts = last.children | {None: 100 - made(last)}
     assert counts.pop(winner) > 25
     assert counts.keys() >= first.children.keys() - {winner}
-    assert max(counts[name] for name in counts if name) < 7
+    assert max(counts[name] for name in counts if name not in (None, "redraw")) < 7
+    assert counts.get("redraw", 0) < 10
     assert counts.get(None, 20) >= 19
     # The lone point at (0.5, 0.5) is 0.05 behind each such child, in a range of 0.8.
     count = last.children.get(winner, 100 - made(last))

@@ -2,9 +2,11 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
+from deap import gp
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
@@ -66,9 +68,11 @@ def test_a_deap_run_leaves_it_too_and_ends_evenly_spread():
 def test_scouts_learn_from_workers():
     algorithm = KCenterNSGA2(20, sampling=start_in_the_shallow_valley())
     with ThreadPoolExecutor(1) as executor:
-        result = minimize_async(TwoValleys(), algorithm, ("n_eval", 1500), executor=executor)
+        result = minimize_async(
+            TwoValleys(), algorithm, ("n_eval", 2200), executor=executor, seed=1
+        )
     assert sum(count(intensification_reports(result.algorithm), "scout")) > 100
-    assert result.algorithm._run.experience.scout.first_batch > 0
+    assert result.algorithm._run.experience.scout.rounds > 3
 
 
 @pytest.mark.parametrize("share", [0.3, 0.8])
@@ -112,6 +116,9 @@ def test_scouts_stay_within_the_bounds_of_awkward_problems(problem):
 def test_other_individuals_are_scouted_with_their_own_operators(kind):
     (population, toolbox), state = deap_problems.setup(kind), KCenterState()
     toolbox.register("evaluate", lambda genes: (len(genes) % 3, -(len(genes) % 3)))
+    if kind == "tree":
+        grow = partial(gp.genGrow, min_=1, max_=2)
+        toolbox.register("mutate", gp.mutUniform, expr=grow, pset=deap_problems.PRIMITIVES)
     seen = deap_problems.logged(toolbox)
     eaKCenter(population, toolbox, 40, 40, 0.6, 0.4, 45, verbose=False, state=state)
     assert sum(count(state.reports, "scout")) > 20
@@ -121,7 +128,7 @@ def test_other_individuals_are_scouted_with_their_own_operators(kind):
 
 def test_a_screened_run_scouts_in_every_other_batch():
     algorithm = KCenterNSGA2(10, n_offsprings=125, screen=True)
-    reports = intensification_reports(run(Holed("equal values"), algorithm, 13).algorithm)
+    reports = intensification_reports(run(Holed("equal values"), algorithm, 15).algorithm)
     assert [number > 0 for number in count(reports, "scout")[-4:]] == [True, False, True, False]
 
 

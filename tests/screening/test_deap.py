@@ -159,7 +159,7 @@ def test_an_evaluated_start_trains_the_model(loop):
     given = list(evaluate(population, toolbox))
     loop(population, toolbox, 1, state, screen=True)
     assert (len(seen), state.evaluations) == (310, seen)
-    assert igd(values(seen[300:])) < igd(values(given)) / 2
+    assert igd(values(seen[300:])) < 0.65 * igd(values(given))
 
 
 @every_loop

@@ -13,6 +13,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.lhs import LHS
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
+from scipy.spatial.distance import cdist
 
 import deap_problems
 from pf_archive import read_journal
@@ -31,7 +32,9 @@ def rates(x):
 
 
 def miss(F):
-    return np.median(np.sum(F, axis=1) - 1)
+    """Return the mean distance from the true front to the nearest of F."""
+    t = np.linspace(0, 1, 50)
+    return cdist(np.column_stack([t, 1 - t]), F).min(axis=1).mean()
 
 
 class Rates(ElementwiseProblem):

@@ -40,7 +40,7 @@ def test_stats_hall_and_printing_are_as_in_the_stock_loop(capsys):
     )
     assert logbook.select("gen", "children") == ([0, 1, 2, 3], [0] * 4)
     assert logbook[-1]["best"] == values(population)[:, 0].min() == hall[0].fitness.values[0]
-    assert capsys.readouterr().out.split()[:7] == logbook.header
+    assert capsys.readouterr().out.split()[:9] == logbook.header
 
 
 @pytest.mark.parametrize("kind", ["list", "numpy", "tree"])
