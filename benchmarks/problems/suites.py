@@ -35,4 +35,4 @@ SUITES = {
         ("bnh", "srn", "kursawe"),
     ),
 }
-ALL_DASCMOP = _list_dascmop(*range(1, 17))
+WHOLE_DASCMOP = Suite(_list_dascmop(1, 3, 4, 8), _list_dascmop(2, 5, 6, 7, *range(9, 17)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.problems.suites import ALL_DASCMOP, SUITES
+from benchmarks.problems.suites import SUITES, WHOLE_DASCMOP
 from benchmarks.quality.scores import geometric_mean
 from benchmarks.quality.study import Study, make_parser
 from benchmarks.report import table, target
@@ -17,13 +17,12 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--all", action="store_true", help="all 16 difficulties of DASCMOP")
     args = parser.parse_args()
-    mw, dascmop = SUITES["MW"], SUITES["DASCMOP"]
-    others = tuple(name for name in ALL_DASCMOP if name not in dascmop.tuned)
+    mw, dascmop = SUITES["MW"], WHOLE_DASCMOP if args.all else SUITES["DASCMOP"]
     parts = {
         "MW": mw.tuned,
         "MW, held out": mw.held_out,
         "DASCMOP": dascmop.tuned,
-        "DASCMOP, held out": others if args.all else dascmop.held_out,
+        "DASCMOP, held out": dascmop.held_out,
     }
     for label, problems in parts.items():
         study = Study(pymoo_runs.run, [OURS, STOCK], dict.fromkeys(problems, GENERATIONS), args)
