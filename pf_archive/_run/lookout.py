@@ -1,7 +1,7 @@
 """The children that do not come from the population: those of chords, and those of scouts.
 
 Leads over the population cannot credit them. A chord adds to the whole front, and a scout earns
-nothing until it has arrived. So each has a fixed part of what the moves may make.
+nothing until it has arrived. So each has a rule of its own for its part of what the moves make.
 """
 
 from dataclasses import dataclass
@@ -49,6 +49,9 @@ class Lookout(Generic[Individual]):
         So a run that ends soon afterwards loses little. And one whose scouts make progress goes on
         scouting, since its problem has shown that it has local fronts.
         """
+        if self.host.options.has_custom_operator:
+            # The user's operator replaces all of our moves.
+            return 0.0
         count = self.progress.result_count
         if self.converged_at is None:
             least = _LEAST_RESULTS * max(self.host.reader.space.width, _LEAST_VARIABLES)
@@ -93,9 +96,10 @@ class Lookout(Generic[Individual]):
         # Of two estimates, the better one is mostly the luckier.
         if self.history is None or self.host.options.noise or baseline.objectives > 2:
             return 0.0
-        return _MOST_CHORD_SHARE * (
-            1 - population_size / max(len(self.history.archive), population_size)
-        )
+        front_size = len(self.history.archive)
+        if front_size <= population_size:
+            return 0.0
+        return _MOST_CHORD_SHARE * (1 - population_size / front_size)
 
     def _breed_chords(
         self, n: int, gate: Gate[Individual], baseline: Baseline, placer: Placer

@@ -94,6 +94,15 @@ def test_without_moves_there_are_no_scouts():
     assert not result.algorithm.callback.children
 
 
+def test_a_users_operator_replaces_scouts_too():
+    def scatter(problem, parent, neighbor, random_state):
+        return parent.X + 0.01 * random_state.normal(size=3)
+
+    algorithm = run(Holed(), intensify(KCenterNSGA2(50), operator=scatter), 60).algorithm
+    assert algorithm._run.progress.share < 0.01
+    assert {one.get("intensified") for one in algorithm.callback.children} == {"custom"}
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "problem",
