@@ -143,8 +143,9 @@ def progress(
     if tol is not None:
         ax.axhline(tol, color="C7", linestyle=":", label=f"tol = {tol:g}")
     ax.set(xlabel="evaluations", ylabel="progress")
-    if any(share > 0 for _, share in points):
-        ax.set_yscale("log")
+    # The axis spans whole decades, so that it needs no labels between them.
+    least = min([0.01, tol or 1, *(share for _, share in points if share > 0)])
+    ax.set(ylim=(least / 2, 1.2), yscale="log")
     if label is not None or tol is not None:
         ax.legend()
     return ax
