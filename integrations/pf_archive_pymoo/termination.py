@@ -32,7 +32,7 @@ class KCenterTermination(Termination):
     def _update(self, algorithm: Algorithm) -> float:
         if self._find_progress(algorithm).is_below(self.tol, len(algorithm.pop)):
             return 1.0
-        return 0.0 if self.n_max_evals is None else algorithm.evaluator.n_eval / self.n_max_evals
+        return 0.0 if self.n_max_evals is None else _count_evaluations(algorithm) / self.n_max_evals
 
     def _find_progress(self, algorithm: Algorithm) -> Progress:
         """Return that of the algorithm's run. For a stock algorithm, it is measured here."""
@@ -40,7 +40,7 @@ class KCenterTermination(Termination):
         if connection is not None:
             return connection.run.progress
         progress = self._own_progress if algorithm.n_iter > 1 else Progress()
-        count = algorithm.evaluator.n_eval
+        count = _count_evaluations(algorithm)
         # Some algorithms show only a part of their offspring, so the population counts too.
         shown = list_individuals(algorithm.off) + list_individuals(algorithm.pop)
         results = read_solutions(shown, algorithm.problem.has_constraints())
@@ -51,3 +51,8 @@ class KCenterTermination(Termination):
         progress = progress.add(results, np.full(results.size, count - 1))
         self._own_progress = progress.measure(count) if progress.is_due(count) else progress
         return self._own_progress
+
+
+def _count_evaluations(algorithm: Algorithm) -> int:
+    """Adaptive constraint handling wraps the evaluator in one that does not count."""
+    return int(getattr(algorithm.evaluator, "wrapped", algorithm.evaluator).n_eval)

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.constraints.eps import AdaptiveEpsilonConstraintHandling
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.termination import get_termination
+from pymoo.termination.collection import TerminationCollection
 
 import deap_problems
 from noisy_problems import Simulated, Simulator
@@ -137,6 +140,14 @@ def test_it_stops_sooner_than_pymoos_default_on_as_good_a_front(make):
 def test_a_run_with_nothing_feasible_has_not_converged(flaw, make):
     result = minimize(Holed(flaw), make(10), KCenterTermination(0.5, n_max_evals=200), seed=1)
     assert result.algorithm.evaluator.n_eval == 200
+
+
+@pytest.mark.parametrize("make", [KCenterNSGA2, NSGA2])
+def test_the_budget_holds_under_adaptive_constraint_handling(make):
+    algorithm = AdaptiveEpsilonConstraintHandling(make(10), perc_eps_until=0.5)
+    ending = TerminationCollection(KCenterTermination(1e-9, 80), get_termination("n_gen", 20))
+    result = minimize(Holed("constrained"), algorithm, ending, seed=1)
+    assert result.algorithm.evaluator.wrapped.n_eval == 80
 
 
 def test_a_lull_at_the_very_start_does_not_stop_a_run():
