@@ -31,6 +31,8 @@ variables, or opaque ones, count as the second number."""
 _MOST_SCOUT_SHARE = 0.7
 _MOST_CHORD_SHARE = 0.85
 """The latter is a share of what the scouts leave."""
+_SLOW = 0.04
+"""Chords begin below this progress. A front that still moves gains more from the other moves."""
 
 
 @dataclass
@@ -92,14 +94,18 @@ class Lookout(Generic[Individual]):
             self._breed_chords(chord_count, gate, baseline, placer)
 
     def _find_chord_share(self, baseline: Baseline, population_size: int) -> float:
-        """It grows with the part of the whole front that the population has no room for."""
+        """It grows with the part of the whole front that the population has no room for.
+
+        It also grows as the run slows down.
+        """
         # Of two estimates, the better one is mostly the luckier.
         if self.history is None or self.host.options.noise or baseline.objectives > 2:
             return 0.0
         front_size = len(self.history.archive)
         if front_size <= population_size:
             return 0.0
-        return _MOST_CHORD_SHARE * (1 - population_size / front_size)
+        slowness = max(1 - self.progress.share / _SLOW, 0)
+        return _MOST_CHORD_SHARE * (1 - population_size / front_size) * slowness
 
     def _breed_chords(
         self, n: int, gate: Gate[Individual], baseline: Baseline, placer: Placer

@@ -94,11 +94,12 @@ def find_least_shares(moves: Iterable[str], violation: Floats) -> dict[str, floa
 
     Stepping stones earn nothing until they have crossed an infeasible region. So their move has
     three times the share of the others, and up to eleven times as feasible members are lacking.
-    A redrawn variable seldom lands in a better valley, but nothing else finds one. It has twice.
+    A redrawn variable seldom lands in a better valley, but no other move looks for one. So that
+    move has one and a half times the share.
     """
     least_shares = dict.fromkeys(moves, _LEAST_MOVE_SHARE)
     if REDRAW in least_shares:
-        least_shares[REDRAW] *= 2
+        least_shares[REDRAW] *= 1.5
     if INFEASIBLE in least_shares:
         least_shares[INFEASIBLE] *= 3 + 8 * np.count_nonzero(violation) / len(violation)
     return least_shares
