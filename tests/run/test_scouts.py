@@ -59,7 +59,7 @@ def test_a_deap_run_leaves_it_too_and_ends_evenly_spread():
     population = list(map(deap_problems.creator.TestList, start_in_the_shallow_valley().tolist()))
     toolbox = deap_problems.setup()[1]
     toolbox.register("evaluate", lambda genes: tuple(two_valleys(np.array(genes))))
-    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 400, verbose=False)
+    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 550, verbose=False)
     F = deap_problems.values(population)
     assert F.sum(axis=1).max() < 1.1
     assert np.diff(np.sort(F[:, 0])).max() < 1.2 / 19
@@ -172,10 +172,12 @@ def test_a_chord_spans_its_gap_and_stays_on_a_straight_set_of_designs(rng):
     assert len(np.unique(steps[:, 0])) == 200
 
 
-def test_chords_begin_once_the_front_has_outgrown_the_population():
+def test_chords_begin_once_the_front_has_outgrown_the_population_and_slowed():
     sizes = []
     options = {"callback": lambda algorithm: sizes.append(len(algorithm.archive.front))}
-    result = run(get_problem("zdt1", n_var=5), KCenterNSGA2(20), 40, **options)
-    chords = np.array(count(intensification_reports(result.algorithm), "chord"))
+    result = run(get_problem("zdt1", n_var=5), KCenterNSGA2(20), 130, **options)
+    reports = intensification_reports(result.algorithm)
+    chords = np.array(count(reports, "chord"))
+    assert not chords[1:][[report.progress > 0.04 for report in reports[:-1]]].any()
     assert chords[-5:].all()
     assert not chords[np.array(sizes[:-1]) <= 20].any()
