@@ -25,12 +25,14 @@ from pf_archive.intensification.leads import Baseline
 
 _CONVERGED = 0.01
 """Below this progress, a run begins to send out scouts."""
-_LEAST_RESULTS, _LEAST_VARIABLES = 100, 10
-"""It waits until it has so many results a variable, since a scout needs about as many. Fewer
-variables, or opaque ones, count as the second number."""
+_LEAST_RESULTS = 100
+"""A run waits until it has so many results a variable, since a scout needs about as many."""
+_LEAST_VARIABLES = 10
+"""Fewer variables, or opaque ones, count as so many."""
 _MOST_SCOUT_SHARE = 0.7
+"""Scouts get at most this share of the children that the moves may make."""
 _MOST_CHORD_SHARE = 0.85
-"""The latter is a share of what the scouts leave."""
+"""Chords get at most this share of what the scouts leave."""
 _SLOW = 0.04
 """Chords begin below this progress. A front that still moves gains more from the other moves."""
 
@@ -46,8 +48,9 @@ class Lookout(Generic[Individual]):
     converged_at: int | None
 
     def find_scout_share(self, population_size: int) -> float:
-        """It grows with the part of its results that the run has had since it first converged.
+        """Return the scouts' share, and note in `converged_at` when the run first converges.
 
+        The share grows with the part of its results that the run has had since then.
         So a run that ends soon afterwards loses little. And one whose scouts make progress goes on
         scouting, since its problem has shown that it has local fronts.
         """
@@ -94,9 +97,9 @@ class Lookout(Generic[Individual]):
             self._breed_chords(chord_count, gate, baseline, placer)
 
     def _find_chord_share(self, baseline: Baseline, population_size: int) -> float:
-        """It grows with the part of the whole front that the population has no room for.
+        """Return the chords' share.
 
-        It also grows as the run slows down.
+        It grows as the run slows down, and as the whole front outgrows the population.
         """
         # Of two estimates, the better one is mostly the luckier.
         if self.history is None or self.host.options.noise or baseline.objectives > 2:

@@ -18,6 +18,7 @@ Arrivals = tuple[Floats, Indices]
 """The values of some feasible results, and the place of each among all results of the run."""
 
 _MARGIN = 0.1
+"""The limit lies this share of the ranges beyond the worst values."""
 _LEAST_RANGE = 1e-9
 """An objective without a range gets this share of its size as one."""
 _GROWTH, _WIDE_GROWTH = 1.01, 1.05
@@ -60,17 +61,20 @@ class Progress(NamedTuple):
         values, numbers = (np.concatenate(column) for column in zip(*parts, strict=True))
         old_count = 0 if self.later is None else len(self.later[0])
         front, entered = _extend(self.front, values[old_count:])
+        # A new arrival that the front already covered can add to no earlier front either.
         is_kept = np.arange(len(values)) < old_count
         is_kept[old_count + entered] = True
+
+        # The first half has grown, and takes over the arrivals that now lie within it.
         is_early = numbers < result_count // 2
         earlier_front, _ = _extend(self.earlier_front, values[is_kept & is_early])
-        is_kept &= ~is_early
+        is_later = is_kept & ~is_early
 
         best, worst = front.min(axis=0), front.max(axis=0)
         volume, front = _measure_volume(front, best, worst)
         earlier_volume, earlier_front = _measure_volume(earlier_front, best, worst)
         share = max(1 - earlier_volume / volume, 0.0)
-        later = values[is_kept], numbers[is_kept]
+        later = values[is_later], numbers[is_later]
         return Progress(share, result_count, front, earlier_front, later)
 
     def is_below(self, tol: float, population_size: int) -> bool:

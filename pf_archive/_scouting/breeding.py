@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._arrays import Floats, draw_below
 from pf_archive._framework import Host, Individual
 from pf_archive._scouting.distribution import Distribution
 from pf_archive._scouting.goal import Goal
@@ -48,7 +48,8 @@ def send_out(
         return scout
     space, X = placer.scaled.space, parents.scale(placer.space).X
     low, high = space.bounds
-    columns = np.flatnonzero(~space.fixed & ~space.unordered & (~space.whole | (high - low > 1)))
+    has_many_values = ~space.whole | (high - low > 1)
+    columns = np.flatnonzero(has_many_values & ~space.fixed & ~space.unordered)
     if not 0 < len(columns) <= _MOST_COLUMNS:
         return scout
 
@@ -79,27 +80,26 @@ def breed(
 ) -> None:
     """Offer the gate n children of the scout."""
     rng = host.operators.rng
-    best_rows = scout.goal.rank(parents.solutions)
+    best = parents.take(scout.goal.rank(parents.solutions)[:1].repeat(n))
     if scout.frame is None or scout.distribution is None:
-        children = _breed_by_operators(scout, n, parents, best_rows, host)
+        children = _breed_by_operators(scout, n, best, host)
         gate.admit(children, [SCOUT] * len(children))
         return
     assert placer is not None
     steps = scout.frame.to_designs(scout.distribution.draw(n, rng))
-    # A child is modelled on a member, but steps from the distribution's mean.
-    models = parents.take(best_rows[:1].repeat(n))
-    mean = placer.place(scout.frame.to_designs(scout.distribution.mean[None]), models.X[:1])
-    gate.admit_steps(steps, models._replace(X=mean.repeat(n, axis=0)), SCOUT)
+    # A child is built from the best member's individual, but steps from the distribution's mean.
+    mean = placer.place(scout.frame.to_designs(scout.distribution.mean[None]), best.X[:1])
+    gate.admit_steps(steps, best._replace(X=mean.repeat(n, axis=0)), SCOUT)
 
 
 def _breed_by_operators(
-    scout: Scout, n: int, members: Parents, best_rows: Indices, host: Host[Individual]
+    scout: Scout, n: int, best: Parents, host: Host[Individual]
 ) -> list[Individual]:
     operators, rng = host.operators, host.operators.rng
     if not operators.can_mutate:
         return []
     if scout.parents is None:
-        children = members.solutions.individuals[best_rows[:1].repeat(n)].tolist()
+        children = best.solutions.individuals.tolist()
         for _ in range(int(_MOST_MUTATIONS ** rng.random()) + 1):
             children = host.mating.repair(operators.mutate(children))
         return list(children)

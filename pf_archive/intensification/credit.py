@@ -75,7 +75,10 @@ class Limit(NamedTuple):
     def subtract(self, made: int) -> "Limit":
         """Return the limit that is left once some children have been made."""
         left = self.now - made
-        return Limit(left, left) if made and left else self._replace(now=left)
+        if made and left:
+            return Limit(left, left)
+        # The average stays above 0, since `allot_children` divides by it.
+        return self._replace(now=left)
 
 
 def limit_moves(n: int, share: float, objectives: int, batch_number: int) -> Limit:
