@@ -56,7 +56,9 @@ def archipelago(islands: int = 4, epochs: int = 4, generations: int = 20) -> Any
 def connect(address: str | None) -> Client:
     if address is not None:
         return Client(address)
-    return Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    # Even without a dashboard, Dask's scheduler takes a port for HTTP. Port 0 is any free one.
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_kwargs=scheduler)
 
 
 if __name__ == "__main__":
