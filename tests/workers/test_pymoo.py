@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.moead import MOEAD
-from pymoo.algorithms.moo.nsde import NSDE
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.callback import Callback
@@ -28,6 +27,7 @@ from pf_archive_pymoo import (
     intensify,
     minimize_async,
 )
+from pymoo_hosts import host
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -134,8 +134,14 @@ def test_what_workers_cannot_do_is_refused():
         solve(Elementwise(function, requires_kwargs=True), KCenterNSGA2(10), ("n_gen", 2))
     with pytest.raises(TypeError, match="MOEAD"):
         solve(problem, MOEAD(np.eye(2)), ("n_gen", 2))
+    assert function.calls == []
+
+
+def test_an_algorithm_that_breeds_only_whole_generations_is_refused():
+    make_nsde, _ = host("NSDE")
+    function = Counted()
     with pytest.raises(TypeError, match="NSDE cannot breed one design at a time"):
-        solve(problem, NSDE(10), ("n_gen", 2))
+        solve(Elementwise(function), make_nsde(10), ("n_gen", 2))
     assert function.calls == []
 
 
