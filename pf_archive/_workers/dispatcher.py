@@ -78,6 +78,15 @@ class Plan(NamedTuple):
     budget: float
     population_size: int
 
+    @property
+    def is_new(self) -> bool:
+        """Whether the run has no result yet.
+
+        A checkpoint of generation 0 holds its results itself, so both lists can be empty. Such a
+        run is not new.
+        """
+        return bool(self.unevaluated) and not self.evaluated and self.generation == 0
+
     def count_room(self, generation_size: int) -> int:
         """Return how many more designs the present generation may ask for."""
         is_open = 0 < self.generation <= self.last_generation
@@ -157,7 +166,7 @@ class _Dispatcher(Generic[Individual]):
     def _has_parents(self) -> bool:
         """Tell whether enough of the first population is there to breed from: half of it."""
         given, awaited = len(self._plan.evaluated), len(self._plan.unevaluated)
-        has_any = given > 0 or self._successes > 0 or self._plan.generation > 0
+        has_any = self._successes > 0 or not self._plan.is_new
         return has_any and 2 * (given + self._successes + self._failures) >= given + awaited
 
     def _has_only_failed(self) -> bool:
@@ -166,9 +175,8 @@ class _Dispatcher(Generic[Individual]):
         A resumed run may have had bad luck, so it tries a population's worth of new designs too.
         """
         plan = self._plan
-        is_new = not plan.evaluated and plan.generation == 0
-        enough = len(plan.unevaluated) + (0 if is_new else plan.population_size)
-        return not self._successes and self._failures >= max(enough, 1)
+        enough = len(plan.unevaluated) + (0 if plan.is_new else plan.population_size)
+        return not self._successes and self._failures >= enough
 
     def _should_breed_ahead(self) -> bool:
         """Tell whether a design should lie ready for the next worker that finishes.

@@ -196,6 +196,19 @@ def test_a_checkpoint_finds_the_results_that_came_during_its_callback(tmp_path):
     assert len(set(map(tuple, written))) == len(written) == 30
 
 
+def test_a_checkpoint_of_the_first_generation_goes_on():
+    checkpoints = []
+
+    def store(algorithm):
+        algorithm.callback = Callback()
+        checkpoints.append(pickle.dumps(algorithm))
+
+    problem = Elementwise(simulate_slowly)
+    solve(problem, KCenterNSGA2(6), ("n_eval", 12), workers=1, callback=store)
+    result = solve(problem, pickle.loads(checkpoints[0]), None)
+    assert len(evaluations(result.algorithm)) == 12
+
+
 def simulate_slowly(x):
     time.sleep(0.03 + 0.1 * x[1])
     return x[0], 1 - x[0] + x[2]
