@@ -175,11 +175,11 @@ class Journal(Generic[Individual]):
                 session.early.pop(ticket.number, None)
             self._advance_position()
 
-    def record_early(self, asked: Individual, evaluated_copy: Individual) -> None:
-        """Put a result on disk from another thread, while the run is busy with something else.
+    def record_early(self, asked: Individual, evaluated: Individual) -> None:
+        """Put a result on disk that the run will be told only later. Any thread may call this.
 
-        The run still has to `record` the individual that it `asked` for. A checkpoint that is made
-        before then does not count the result as seen, and so finds it in the file.
+        Call `record` with `asked` just before telling the run. A checkpoint that is made before
+        that call does not count the result as seen, and so finds it in the file.
         """
         session = self._session
         if session is None:
@@ -188,7 +188,7 @@ class Journal(Generic[Individual]):
             tickets = [one for one in self.find_tickets([asked]) if not one.is_written]
             if tickets and self._session is session:
                 session.early[tickets[0].number] = session.file.size
-                self._write_results([evaluated_copy], [tickets[0]])
+                self._write_results([evaluated], [tickets[0]])
 
     def record_told(
         self, individuals: Sequence[Individual], asked: Sequence[Individual | None]

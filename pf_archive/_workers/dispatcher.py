@@ -266,7 +266,7 @@ class _Dispatcher(Generic[Individual]):
             search.translator.set_outcome(individual, outcome)
         self._untold.append(individual)
         if journal is not None:
-            journal.record([individual])
+            journal.record_early(individual, individual)
         self._bar.count(has_failed=isinstance(result, Failure))
         if isinstance(result, Failure):
             self._report(individual, result)
@@ -308,6 +308,10 @@ class _Dispatcher(Generic[Individual]):
         while self._untold:
             group = self._untold[: self._until_generation_ends]
             self._until_generation_ends -= len(group)
+            if self._search.journal is not None:
+                # Only this group counts as seen. If a callback stores a checkpoint now, the resumed
+                # run must read the results that are still untold from the journal.
+                self._search.journal.record(group)
             if self._until_generation_ends:
                 self._search.tell(group, ends_generation=False)
                 self._is_generation_open = True

@@ -2,7 +2,7 @@
 
 import pickle
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -207,6 +207,31 @@ def test_a_checkpoint_of_the_first_generation_goes_on():
     solve(problem, KCenterNSGA2(6), ("n_eval", 12), workers=1, callback=store)
     result = solve(problem, pickle.loads(checkpoints[0]), None)
     assert len(evaluations(result.algorithm)) == 12
+
+
+@pytest.mark.parametrize("noise", [False, True])
+def test_a_checkpoint_counts_the_results_that_wait_for_the_next_generation(noise, tmp_path):
+    """Four results always come together, so a generation of six ends in the middle of them."""
+    path, checkpoints = tmp_path / "run.jsonl", []
+
+    class Immediate(Executor):
+        def submit(self, task):
+            future = Future()
+            future.set_result(task())
+            return future
+
+    def store_and_crash(algorithm):
+        assert len(read_journal(path)) > algorithm.evaluator.n_eval
+        algorithm.callback = Callback()
+        checkpoints.append(pickle.dumps(algorithm))
+        raise KeyboardInterrupt
+
+    problem, staff = Elementwise(simulate_slowly), {"executor": Immediate(), "workers": 4}
+    algorithm = KCenterNSGA2(6, journal=path, noise=noise)
+    with pytest.raises(KeyboardInterrupt):
+        minimize_async(problem, algorithm, ("n_eval", 18), callback=store_and_crash, **staff)
+    result = minimize_async(problem, pickle.loads(checkpoints[0]), **staff)
+    assert len(read_journal(path)) == len(evaluations(result.algorithm)) == 18
 
 
 def simulate_slowly(x):
