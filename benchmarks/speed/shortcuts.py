@@ -4,7 +4,6 @@ import copy
 from unittest import mock
 
 import numpy as np
-from pymoo.core.individual import Individual
 
 from benchmarks.report import table, target
 from benchmarks.speed.regression import time_generation
@@ -23,11 +22,6 @@ SHORTCUTS = {
         PYMOO,
         "pf_archive_pymoo.individuals._cache_violations",
         lambda _: None,
-    ),
-    "individuals without their constructor": (
-        PYMOO,
-        "pf_archive_pymoo.breeding.make_individuals",
-        lambda designs: [Individual(X=design) for design in designs],
     ),
     "the default test for duplicates on one array": (
         PYMOO,

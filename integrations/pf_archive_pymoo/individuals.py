@@ -110,21 +110,7 @@ def make_population(individuals: Sequence[Individual]) -> Population:
 
 
 def make_individuals(designs: Iterable[object]) -> list[Individual]:
-    """Do as `Individual(X=design)` for each, in a third of the time."""
-    blank = vars(Individual())
-    rules = blank["config"]
-    inequality_rules, equality_rules = rules["cv_ieq"], rules["cv_eq"]
-    individuals = []
-    for design in designs:
-        individual = object.__new__(Individual)
-        individual.__dict__ = blank.copy()
-        individual._X = design
-        # Only what can be changed in place needs to be the individual's own.
-        individual.data, individual.evaluated = {}, set()
-        individual.config = config = rules.copy()
-        config["cv_ieq"], config["cv_eq"] = inequality_rules.copy(), equality_rules.copy()
-        individuals.append(individual)
-    return individuals
+    return [Individual(X=design) for design in designs]
 
 
 def copy_individual(individual: Individual) -> Individual:

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
 from pymoo.core.duplicate import DefaultDuplicateElimination
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.crossover.ux import UniformCrossover
@@ -17,7 +16,6 @@ from scipy.stats import ks_2samp
 
 from pf_archive_pymoo import KCenterNSGA2, default_mating
 from pf_archive_pymoo.duplicates import find_apart
-from pf_archive_pymoo.individuals import make_individuals
 from pymoo_problems import Holed, run
 
 
@@ -81,11 +79,3 @@ def test_repeats_are_those_that_pymoo_finds(epsilon, size, rng):
         old, new = Population.new(X=X[:20]), Population.new(X=X[20:])
         kept = set(DefaultDuplicateElimination(epsilon=epsilon).do(new, old))
         assert find_apart(X, 20, epsilon).tolist() == [one in kept for one in new]
-
-
-def test_new_individuals_are_as_pymoo_makes_them():
-    first, second = make_individuals(np.eye(2))
-    np.testing.assert_equal(list(vars(first)), list(vars(Individual(X=first.X))))
-    first.set("F", np.ones(2)).set("note", 1).evaluated.add("F")
-    assert (second.F.size, second.data, second.evaluated) == (0, {}, set())
-    assert second.X.tolist() == [0, 1]
