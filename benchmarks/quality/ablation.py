@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.problems.catalogue import DISCRETE
 from benchmarks.quality.scores import reference
-from benchmarks.quality.study import options
+from benchmarks.quality.study import make_parser
 from benchmarks.report import table, target
 from benchmarks.runs import logged, pymoo_runs
 from pf_archive.intensification import moves
@@ -82,8 +82,11 @@ def standard_error(problems: list[Pairs]) -> float:
 
 
 def main() -> None:
-    args = options(__doc__)
-    for family, (names, problems) in FAMILIES.items():
+    parser = make_parser(__doc__)
+    parser.add_argument("--only", nargs="+", choices=FAMILIES, default=FAMILIES)
+    args = parser.parse_args()
+    for family in args.only:
+        names, problems = FAMILIES[family]
         with ProcessPoolExecutor(args.jobs) as pool:
             runs = [Pairs(family, problem, args.first_seed, pool) for problem in problems]
             while standard_error(runs) > ERROR and sum(len(r.ratios) for r in runs) < MOST_PAIRS:
