@@ -34,7 +34,9 @@ LINES = {
 
 def fronts() -> None:
     """Each algorithm's median run of 11."""
-    figure, axes = pyplot.subplots(1, 2, figsize=(9, 3.7), sharey=True, layout="constrained")
+    figure, axes = pyplot.subplots(
+        1, 2, figsize=(9, 3.7), sharex=True, sharey=True, layout="constrained"
+    )
     for ax, (name, title), color in zip(axes, TITLES.items(), ("C3", "C0"), strict=True):
         ax.plot(
             *reference_front("welded_beam").T, color="0.8", linewidth=4, label="best known front"
