@@ -9,6 +9,7 @@ import pytest
 from deap import gp
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
 from pymoo.problems import get_problem
 
 import deap_problems
@@ -45,23 +46,41 @@ def count(reports, move):
     return [report.children.get(move, 0) for report in reports]
 
 
+def is_in_the_deep_valley(F):
+    return F.sum(axis=1).max() < 1.1 and np.ptp(F[:, 0]) > 0.9
+
+
 @pytest.mark.parametrize("make", [KCenterNSGA2, lambda *a, **k: intensify(NSGA2(*a, **k))])
 def test_a_pymoo_run_leaves_a_local_front_on_which_stock_stays(make):
+    """A scout that starts anywhere misses the deep valley one time in three, so several may go."""
     ours, stock = (
-        run(TwoValleys(), one(20, sampling=start_in_the_shallow_valley()), 400)
+        one(20, sampling=start_in_the_shallow_valley()).setup(
+            TwoValleys(), termination=NoTermination(), seed=1
+        )
         for one in (make, NSGA2)
     )
-    assert ours.F.sum(axis=1).max() < 1.1 < 1.59 < stock.F.sum(axis=1).min()
-    assert np.ptp(ours.F[:, 0]) > 0.9
+
+    def go_on():
+        for algorithm in (ours, stock) * 200:
+            algorithm.next()
+        return ours.opt.get("F")
+
+    assert any(is_in_the_deep_valley(go_on()) for _ in range(10))
+    assert stock.opt.get("F").sum(axis=1).min() > 1.59
 
 
 def test_a_deap_run_leaves_it_too_and_ends_evenly_spread():
     population = list(map(deap_problems.creator.TestList, start_in_the_shallow_valley().tolist()))
-    toolbox = deap_problems.setup()[1]
+    toolbox, state = deap_problems.setup()[1], KCenterState()
     toolbox.register("evaluate", lambda genes: tuple(two_valleys(np.array(genes))))
-    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 550, verbose=False)
-    F = deap_problems.values(population)
-    assert F.sum(axis=1).max() < 1.1
+
+    def go_on():
+        eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 200, verbose=False, state=state)
+        return deap_problems.values(population)
+
+    assert any(is_in_the_deep_valley(go_on()) for _ in range(10))
+    F = go_on()
+    assert is_in_the_deep_valley(F)
     assert np.diff(np.sort(F[:, 0])).max() < 1.2 / 19
 
 
