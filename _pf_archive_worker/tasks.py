@@ -3,13 +3,12 @@
 import contextlib
 import pickle
 import traceback
-from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from _pf_archive_worker.pickling import pickle_for_worker
-
-Function = Callable[[Any], object]
+from _pf_archive_worker.shipment import Function, Shipment, find_unpacked
 
 
 @dataclass
@@ -41,24 +40,78 @@ class Failure:
 
 @dataclass
 class Task:
-    """One evaluation. It returns a `Failure` in place of raising.
+    """One evaluation, as it is submitted. It returns a `Failure` in place of raising.
 
-    If an executor pickles it, its argument travels as bytes that only the worker unpickles.
+    A thread calls it as it is. If an executor pickles it, a `SentTask` arrives in its place.
     """
 
     function: Function
     argument: Any
-    token: str = ""
-    """Dask would take two equal tasks for one, but a noisy run repeats designs on purpose."""
-    is_argument_pickled: bool = False
+    label: str
+    """It names this version of the function, which a worker keeps from one task to the next."""
+    number: int
+    shipment: Shipment | None = None
+    """The function for a worker that may lack it."""
+    marker: str | None = None
+    """The path of a file that another process makes when the evaluation begins."""
+    has_begun: bool = False
 
     def __call__(self) -> object:
+        self.has_begun = True
         try:
-            argument = pickle.loads(self.argument) if self.is_argument_pickled else self.argument
-            return self.function(argument)
+            return self.function(self.argument)
         except (Exception, SystemExit) as error:
             return Failure.describe(error)
 
     def __reduce__(self) -> tuple[object, ...]:
-        pickled = self.argument if self.is_argument_pickled else pickle_for_worker(self.argument)
-        return Task, (self.function, pickled, self.token, True)
+        argument = pickle_for_worker(self.argument)
+        return SentTask, (argument, self.label, self.number, self.shipment, self.marker)
+
+
+@dataclass
+class Again:
+    """A worker has not evaluated, and asks for the task once more."""
+
+    is_remote: bool
+    """Whether it cannot make the marker. Otherwise it lacks the function."""
+
+
+@dataclass
+class Unfit:
+    """A worker cannot set up the function, which is no fault of any design."""
+
+    failure: Failure
+
+
+@dataclass
+class Packed:
+    """A result as bytes. An executor that failed to pickle it could hang, as Dask's does."""
+
+    pickled: bytes
+
+
+@dataclass
+class SentTask:
+    argument: bytes
+    label: str
+    number: int
+    shipment: Shipment | None
+    marker: str | None
+
+    def __call__(self) -> Packed | Failure | Again | Unfit:
+        try:
+            function = find_unpacked(self.label, self.shipment)
+        except (Exception, SystemExit) as error:
+            return Unfit(Failure.describe(error))
+        if function is None:
+            return Again(is_remote=False)
+        try:
+            if self.marker is not None:
+                Path(self.marker).touch()
+        except OSError:
+            return Again(is_remote=True)
+        try:
+            salt = b"%d %b" % (self.number, self.argument)
+            return Packed(pickle_for_worker(function.call(pickle.loads(self.argument), salt)))
+        except (Exception, SystemExit) as error:
+            return Failure.describe(error)

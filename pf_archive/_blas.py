@@ -12,24 +12,31 @@ from typing import Any
 
 _lock = threading.Lock()
 _limit = contextlib.ExitStack()
-_users = 0
+_owner: int | None = None
+_uses = 0
 
 
 @contextlib.contextmanager
 def use_one_thread() -> Iterator[None]:
-    """The setting belongs to the whole process, so only its last user puts it back."""
-    global _users
+    """The setting may belong to the whole process, and only the thread that made it can undo it.
+
+    So the first thread owns it until its last use has ended, and others leave it alone meanwhile.
+    """
+    global _owner, _uses
     with _lock:
-        if not _users:
+        if _owner is None:
             _limit.enter_context(_find_libraries().limit(limits=1))
-        _users += 1
+            _owner = threading.get_ident()
+        is_owner = _owner == threading.get_ident()
+        _uses += is_owner
     try:
         yield
     finally:
         with _lock:
-            _users -= 1
-            if not _users:
+            _uses -= is_owner
+            if is_owner and not _uses:
                 _limit.close()
+                _owner = None
 
 
 @functools.cache

@@ -5,7 +5,7 @@ import math
 from itertools import filterfalse
 
 from _pf_archive_worker.individuals import Evaluated, evaluate_individual
-from _pf_archive_worker.tasks import Function
+from _pf_archive_worker.shipment import Function
 from pf_archive._host import Plan, Pool, Staff, keep_workers_busy
 from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.evaluation import set_values
@@ -15,7 +15,7 @@ from pf_archive_deap.records import replace_genes
 
 
 def run_on_workers(loop: Loop, ngen: int, staff: Staff) -> None:
-    pool: Pool[Individual] = Pool(staff, _make_function(loop))
+    pool: Pool[Individual] = Pool(staff, _make_function(loop), loop.arguments.noise)
     start = loop.begin()
     search = _Search(loop, start)
     state = loop.state
@@ -28,6 +28,7 @@ def run_on_workers(loop: Loop, ngen: int, staff: Staff) -> None:
         spent=0 if start.backlog is None else start.backlog.paid,
         budget=math.inf,
         population_size=loop.mu,
+        result_count=start.run.result_count,
     )
     keep_workers_busy(search, pool, plan, progress=None)
 

@@ -29,6 +29,8 @@ from pf_archive_pymoo.intensification import keep_evaluations
 from pf_archive_pymoo.limits import find_limits
 from pf_archive_pymoo.records import PymooTranslator
 
+_RUNNER = "elementwise_runner"
+
 
 def minimize_async(
     problem: Problem,
@@ -68,7 +70,8 @@ def minimize_async(
         if termination is not None:
             kwargs["termination"] = copy.deepcopy(termination) if copy_termination else termination
         algorithm.setup(problem, **kwargs)
-    pool: Pool[Individual] = Pool(staff, _make_function(algorithm))
+    is_noisy = bool(algorithm.get_run_connection().settings.noise)
+    pool: Pool[Individual] = Pool(staff, _make_function(algorithm), is_noisy)
     search = _Search(algorithm)
     try:
         keep_workers_busy(search, pool, search.begin(), progress)
@@ -93,10 +96,15 @@ def _make_function(algorithm: Algorithm) -> Callable[[Any], object]:
         raise TypeError(
             "minimize_async cannot show the algorithm to a worker; set requires_kwargs=False"
         )
-    if problem.callback is not None or (problem.elementwise and not evaluates_in_turn(problem)):
+    excluded = problem.exclude_from_serialization or ()
+    has_runner = (problem.elementwise and not evaluates_in_turn(problem)) or _RUNNER in excluded
+    if problem.callback is not None or has_runner:
         # The callback belongs in the run's own process, and one design needs no parallel runner.
-        problem = copy.copy(problem)
-        vars(problem).update(callback=None, elementwise_runner=LoopedElementwiseEvaluation())
+        # `copy.copy` would drop the attributes that `exclude_from_serialization` names.
+        attributes, problem = vars(problem), object.__new__(type(problem))
+        vars(problem).update(attributes, callback=None)
+        problem.elementwise_runner = LoopedElementwiseEvaluation()
+        problem.exclude_from_serialization = [name for name in excluded if name != _RUNNER]
     names = evaluator.evaluate_values_of
     return functools.partial(problem.evaluate, return_values_of=names, return_as_dictionary=True)
 
@@ -152,6 +160,7 @@ class _Search:
             spent=algorithm.evaluator.n_eval,
             budget=limits.evaluations,
             population_size=algorithm.pop_size,
+            result_count=self._connection.run.result_count,
         )
 
     def ask(self, n: int, generation: int) -> list[Individual]:

@@ -15,7 +15,8 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from typing import Any, Generic, NamedTuple, Protocol
 
-from _pf_archive_worker.tasks import Failure, Function
+from _pf_archive_worker.shipment import Function
+from _pf_archive_worker.tasks import Failure
 from pf_archive._framework import Individual
 from pf_archive._journal.journal import Journal, Ticket
 from pf_archive._journal.lines import write_outcome
@@ -77,6 +78,8 @@ class Plan(NamedTuple):
     """How many evaluations count against the `budget` already."""
     budget: float
     population_size: int
+    result_count: int
+    """How many results the run has, paid for or not."""
 
     @property
     def is_new(self) -> bool:
@@ -119,6 +122,7 @@ class _Dispatcher(Generic[Individual]):
         self._queue: deque[Individual] = deque(plan.unevaluated)
         self._generation, self._room = plan.generation, plan.count_room(search.generation_size)
         self._budget_left = plan.budget - plan.spent - len(plan.unevaluated)
+        self._next_number = plan.result_count
         self._began, self._seconds_breeding = time.monotonic(), 0.0
 
         self._untold: list[Individual] = list(plan.evaluated)
@@ -200,7 +204,9 @@ class _Dispatcher(Generic[Individual]):
             if journal is not None:
                 journal.note_started([individual])
                 write_early = self._prepare_early_writing(journal, individual)
-            pool.submit(individual, self._search.make_argument(individual), write_early)
+            argument = self._search.make_argument(individual)
+            pool.submit(individual, argument, self._next_number, write_early)
+            self._next_number += 1
 
     def _prepare_early_writing(
         self, journal: Journal[Individual], individual: Individual

@@ -1,17 +1,13 @@
 """A user's own `concurrent.futures.Executor` as workers. It is never shut down here."""
 
-import uuid
 from concurrent.futures import BrokenExecutor, Executor, Future
 
-from _pf_archive_worker.tasks import Failure, Function, Task
+from _pf_archive_worker.tasks import Failure, Task
 
 
 class ForeignExecutor:
-    _function: Function
-
     def __init__(self, executor: Executor) -> None:
         self._executor = executor
-        self._tells_of_starts = False
         self._abandoned: list[Future[object]] = []
 
     def count_places(self, workers: int) -> int:
@@ -20,16 +16,8 @@ class ForeignExecutor:
         size = max(get_size(self._executor) or 0, workers)
         return min(max(size - len(self._abandoned), 1), workers)
 
-    def set_function(self, function: Function) -> None:
-        self._function = function
-
-    def start(self, argument: object) -> Future[object]:
-        return self._executor.submit(Task(self._function, argument, uuid.uuid4().hex))
-
-    def has_begun(self, future: Future[object]) -> bool:
-        """Some executors, such as Dask's, never say so. There a task counts as begun at once."""
-        self._tells_of_starts |= future.running()
-        return future.running() or not self._tells_of_starts
+    def start(self, task: Task) -> Future[object]:
+        return self._executor.submit(task)
 
     def finish(self, future: Future[object]) -> object:
         if future.cancelled():

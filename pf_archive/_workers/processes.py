@@ -7,108 +7,147 @@ loky starts a fresh interpreter, and does not run the user's script in it.
 import contextlib
 import os
 import re
+import time
 from concurrent.futures import BrokenExecutor, Future
 
 from _pf_archive_worker import process
-from _pf_archive_worker.pickling import pickle_for_worker
-from _pf_archive_worker.tasks import Failure, Function, Task
+from _pf_archive_worker.tasks import Again, Failure, Task
 from pf_archive._blas import use_one_thread
+
+_LEAK = 300e6
+"""A process has a leak once it has grown by so many bytes since its first evaluation."""
+_GRACE = 10.0
+"""An idle process has so many seconds to close its files and end, before it is killed."""
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+
+
+def count_cores() -> int:
+    """Return how many cores this process may use, also under a container's quota."""
+    import loky
+
+    return int(loky.cpu_count())
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, environment: dict[str, str]) -> None:
         import loky
 
-        self._executor = loky.ProcessPoolExecutor(
-            1, initializer=process.prepare_process, initargs=(os.getpid(),)
+        self.executor = loky.ProcessPoolExecutor(
+            1, initializer=process.prepare_process, initargs=(os.getpid(),), env=environment
         )
-        self._pickled_function = b""
-        self._loadings: list[Future[int]] = []
-        """Each time that a function is sent, the process answers with its id."""
+        self._id: Future[int] = self.executor.submit(os.getpid)
+        self._first_size: int | None = None
 
-    @property
-    def is_ready(self) -> bool:
-        return self._loadings[-1].done()
+    def has_leaked(self) -> bool:
+        """Call this after each evaluation. What the first one has loaded is no leak."""
+        import psutil
 
-    def start(self, pickled_function: bytes, argument: object) -> Future[object]:
-        if pickled_function != self._pickled_function:
-            self._loadings.append(self._executor.submit(process.set_function, pickled_function))
-            self._pickled_function = pickled_function
-        future: Future[object] = self._executor.submit(Task(process.call_function, argument))
-        return future
+        with contextlib.suppress(psutil.Error):
+            size: int = psutil.Process(self._id.result()).memory_info().rss
+            self._first_size = self._first_size or size
+            return size > self._first_size + _LEAK
+        return False
+
+    def ask_to_end(self) -> None:
+        self.executor.shutdown(wait=False)
+
+    def await_end(self, deadline: float) -> None:
+        import psutil
+
+        with contextlib.suppress(psutil.Error, BrokenExecutor):
+            own = psutil.Process(self._id.result())
+            while own.is_running() and own.status() != psutil.STATUS_ZOMBIE:
+                if time.monotonic() > deadline:
+                    own.kill()
+                time.sleep(0.005)
+        self._kill_programs()
 
     def kill(self) -> None:
-        """This also kills any program that its evaluations have started."""
-        self._executor.shutdown(kill_workers=True)
-        for loading in self._loadings[:1]:
-            if loading.done() and loading.exception() is None:
-                process.kill_group(loading.result())
+        self.executor.shutdown(kill_workers=True)
+        self._kill_programs()
+
+    def _kill_programs(self) -> None:
+        """Kill whatever is left of those that its evaluations have started."""
+        if self._id.done() and self._id.exception() is None:
+            process.kill_group(self._id.result())
 
 
 class LocalProcesses:
     """A process is started when no other is idle.
 
-    While there are any, the run's own linear algebra has one thread, since the workers hold
-    the cores.
+    The processes share the cores. While there are any, the run's own linear algebra has one thread.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, workers: int) -> None:
         self._thread_limit = contextlib.ExitStack()
-        self._pickled_function = b""
         self._workers: list[_Worker] = []
         self._busy: dict[Future[object], _Worker] = {}
+        # OpenBLAS and MKL follow the user's OMP_NUM_THREADS only while their own names are not set.
+        threads = os.environ.get("OMP_NUM_THREADS") or str(max(count_cores() // workers, 1))
+        threads = threads.partition(",")[0]
+        self._environment = {name: os.environ.get(name, threads) for name in _THREAD_VARIABLES}
 
     def count_places(self, workers: int) -> int:
         return workers
 
-    def set_function(self, function: Function) -> None:
-        try:
-            self._pickled_function = pickle_for_worker(function)
-        except Exception as error:
-            raise TypeError(
-                f"the evaluation cannot be sent to other processes: {error}. Open such things "
-                "inside your function, or use threads with executor=ThreadPoolExecutor(...)"
-            ) from error
-
-    def start(self, argument: object) -> Future[object]:
+    def start(self, task: Task) -> Future[object]:
         if not self._workers:
             self._thread_limit.enter_context(use_one_thread())
         idle = [worker for worker in self._workers if worker not in self._busy.values()]
         if not idle:
-            self._workers.append(_Worker())
+            self._workers.append(_Worker(self._environment))
         worker = idle[0] if idle else self._workers[-1]
         try:
-            future = worker.start(self._pickled_function, argument)
+            future: Future[object] = worker.executor.submit(task)
         except BrokenExecutor:
-            self._remove(worker)
+            self._kill(worker)
             if not idle:
                 raise
             # It has died while it was idle, which is no fault of this design.
-            return self.start(argument)
+            return self.start(task)
         self._busy[future] = worker
         return future
-
-    def has_begun(self, future: Future[object]) -> bool:
-        return self._busy[future].is_ready
 
     def finish(self, future: Future[object]) -> object:
         worker, error = self._busy.pop(future), future.exception()
         if isinstance(error, BrokenExecutor):
-            self._remove(worker)
+            self._kill(worker)
             codes = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
             return Failure(
                 f"the worker died with {codes[1]}" if codes else f"the worker died: {error}"
             )
-        return future.result() if error is None else Failure.describe(error)
+        if error is not None:
+            return Failure.describe(error)
+        if not isinstance(future.result(), Again) and worker.has_leaked():
+            self._end([worker])
+        return future.result()
 
     def abort(self, future: Future[object]) -> None:
-        self._remove(self._busy.pop(future))
+        worker = self._busy.pop(future)
+        if not future.done():
+            self._kill(worker)
 
     def close(self) -> None:
         self._thread_limit.close()
-        while self._workers:
-            self._remove(self._workers[-1])
+        self._end(list(self._workers))
 
-    def _remove(self, worker: _Worker) -> None:
+    def _end(self, workers: list[_Worker]) -> None:
+        """Let idle processes end as any Python program does."""
+        deadline = time.monotonic() + _GRACE
+        for worker in workers:
+            self._workers.remove(worker)
+            worker.ask_to_end()
+        for worker in workers:
+            worker.await_end(deadline)
+
+    def _kill(self, worker: _Worker) -> None:
         worker.kill()
         self._workers.remove(worker)

@@ -2,11 +2,14 @@
 
 import contextlib
 import math
+import sys
 import time
 from collections.abc import Iterator
 
 _DELAY = 3.0
 """A run that takes fewer seconds shows no bar."""
+_LOG_INTERVAL = 60.0
+"""A file gets a line every so many seconds at most."""
 
 
 class ProgressBar:
@@ -16,15 +19,18 @@ class ProgressBar:
         from tqdm.auto import tqdm
 
         delay = {None: _DELAY, True: 0.0, False: math.inf}[is_shown]
-        self._appears = time.monotonic() + delay
+        # A notebook's stream is no terminal, but it can redraw a line.
+        self._is_log = not (sys.stderr is None or sys.stderr.isatty() or "ipykernel" in sys.modules)
+        self._appears = math.inf if self._is_log else time.monotonic() + delay
         self._bar = tqdm(
             desc="pf_archive",
             unit=" evaluations",
             initial=done,
             total=None if total == math.inf else int(total),
             delay=delay,
-            mininterval=1,
+            mininterval=0 if self._is_log else 1,
             miniters=1,
+            file=_Lines() if self._is_log else None,
         )
         self._failures = 0
 
@@ -32,7 +38,9 @@ class ProgressBar:
         if has_failed:
             self._failures += 1
             self._bar.set_postfix(failed=self._failures, refresh=False)
-        self._bar.update()
+        is_drawn = self._bar.update()
+        if is_drawn and self._is_log:
+            self._bar.mininterval = _LOG_INTERVAL
 
     @contextlib.contextmanager
     def make_room(self) -> Iterator[None]:
@@ -46,3 +54,11 @@ class ProgressBar:
 
     def close(self) -> None:
         self._bar.close()
+
+
+class _Lines:
+    """Stands in for standard error, and gives each drawing of the bar a line of its own."""
+
+    def write(self, text: str) -> None:
+        if line := text.replace("\x1b[A", "").strip():
+            print(line, file=sys.stderr, flush=True)
