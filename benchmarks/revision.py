@@ -34,7 +34,8 @@ def start_workers(revision: str | None, count: int | None) -> Iterator[Pool]:
 
 
 def _export(revision: str, folder: Path) -> Path:
-    command = ["git", "archive", revision, "pf_archive", "integrations"]
+    # The pattern also takes the package of the workers, in the revisions that have one.
+    command = ["git", "archive", revision, "*pf_archive*/*", "integrations"]
     archive = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")

@@ -39,6 +39,10 @@ class Estimate(NamedTuple):
     """It is infinite if the design has failed. Then there are no values."""
     constraints: Floats | None
     """The expected values of what `Reader.read_constraints` gives, or None if they are exact."""
+    constraint_errors: Floats
+    """Their standard errors."""
+    allowances: Floats
+    """The design is feasible only if each constraint also holds with this much added."""
 
 
 class Reader(Protocol[Individual]):
@@ -175,3 +179,5 @@ def check_options(share: float, operator: object) -> None:
         raise ValueError(f"share must be a fraction of the offspring from 0 to 1, not {share}")
     if operator is not None and not callable(operator):
         raise TypeError(f"operator must be callable, not {operator!r}")
+    if operator is not None and not share:
+        raise ValueError("operator= makes the moves' children, but the moves are turned off")

@@ -104,6 +104,9 @@ def judge_honesty(cases: Sequence[Case], covered: Array) -> None:
 def compare(title: str, group: str, args: argparse.Namespace, pool: Executor) -> None:
     trial = TRIALS[title]
     cases = list_cases(group, trial)
+    cases = [case for case in cases if args.problems is None or case.problem in args.problems]
+    if not cases:
+        return
     ours = measure(trial.ours, cases, trial.setting, args, pool)
     peers = [measure(name, cases, trial.setting, args, pool) for name in trial.peers]
     over_control = ours.igd / peers[0].igd
@@ -129,12 +132,16 @@ def compare(title: str, group: str, args: argparse.Namespace, pool: Executor) ->
     worst = f"{over_best.max():.2f} ({cases[over_best.argmax()].problem})"
     target("no problem above 1.25 of its best peer", worst, over_best.max() <= 1.25)
     judge_honesty(cases, ours.covered)
+    for case, share in zip(cases, 1 - ours.feasible, strict=True):
+        if case.has_noisy_constraints:
+            target(f"truly infeasible on {case.problem}, at most 5%", f"{share:.1%}", share <= 0.05)
 
 
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=TRIALS, default=TRIALS)
     parser.add_argument("--groups", nargs="+", choices=GROUPS, default=GROUPS)
+    parser.add_argument("--problems", nargs="+", help="by default all of the groups")
     args = parser.parse_args()
     with ProcessPoolExecutor(args.jobs) as pool:
         for title in args.only:

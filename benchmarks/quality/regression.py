@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from pymoo.optimize import minimize
 
-from benchmarks.problems import expensive, suites
+from benchmarks.problems import expensive, noisy, suites
 from benchmarks.problems.catalogue import DISCRETE, FAMILIES, Array
 from benchmarks.problems.operators import operators
 from benchmarks.problems.suites import Suite
@@ -17,7 +17,7 @@ from benchmarks.quality.scores import reference
 from benchmarks.quality.study import make_parser
 from benchmarks.report import print_row, table, target
 from benchmarks.revision import ROOT, start_workers
-from benchmarks.runs import deap_runs, logged, pymoo_runs
+from benchmarks.runs import deap_runs, logged, noisy_runs, pymoo_runs
 
 NOISE = 3
 """A change counts once it is more than so many standard errors."""
@@ -44,6 +44,12 @@ LONG = Suite(
     ("zdt3", "zdt4", "wfg4", "mw2", "mw5", "dascmop1_4", "welded_beam", "knapsack"),
     ("dtlz7", "wfg9", "mw6", "mw10", "ctp2", "kursawe", "UF2"),
 )
+NOISY = "KCenterNSGA2, noisy"
+CASES = {case.problem: case for cases in noisy.GROUPS.values() for case in cases}
+NOISY_OBJECTIVES = Suite(("zdt1_10", "RE21", "welded_beam", "queue"), ("zdt3_10", "RE23"))
+NOISY_CONSTRAINTS = Suite(("tnk", "osy"), ("bnh",))
+MOST_MARGIN_COST = 1.15
+"""A safer margin on noisy constraints may cost this much, in the mean of those problems."""
 COMPARISONS = {
     **{name: (STANDARD_RUN, suite) for name, suite in suites.SUITES.items()},
     "COCO and combinatorial": (
@@ -59,11 +65,17 @@ COMPARISONS = {
     "screened, risky": (Setting(SCREENED, 20, 300), Suite(RISKY)),
     "screened, DEAP": (Setting("eaKCenter, screened", 20, 300), Suite(REAL)),
     "screened, batches of 4": (Setting(SCREENED, 20, 160, 4), Suite(REAL)),
+    "noisy": (Setting(NOISY, 20, 600), NOISY_OBJECTIVES),
+    "noisy constraints": (Setting(NOISY, 20, 600), NOISY_CONSTRAINTS),
+    "noisy constraints, long": (Setting(NOISY, 40, 5000), NOISY_CONSTRAINTS),
 }
 
 
 def measure_igd(setting: tuple, problem: str, seed: int) -> float:
     contender, size, evaluations, batch, scores_population = setting
+    if contender == NOISY:
+        run = noisy_runs.Setting(evaluations, size, screen=evaluations <= 600)
+        return noisy_runs.run_and_score(noisy_runs.OURS, CASES[problem], run, seed).igd
     if scores_population:
         front = pymoo_runs.run(contender, problem, evaluations // size, seed, size)
         return float(reference(problem).score([front]).igd[0])
@@ -121,7 +133,7 @@ def main() -> None:
 
     header = ["", "problems", "equal runs", "ratio", "changed beyond noise"]
     table(f"IGD over that of {args.revision}", header, [])
-    worse = []
+    worse, margin_logs = [], []
     with start_workers(args.revision, args.jobs) as before, start_workers(None, args.jobs) as now:
         for name in args.only:
             setting, suite = COMPARISONS[name]
@@ -131,12 +143,19 @@ def main() -> None:
                     continue
                 old = [measure_seeds(setting, one, seeds, before, cache) for one in problems]
                 new = [measure_seeds(setting, one, seeds, now, None) for one in problems]
-                cells, is_worse = summarize(problems, np.log(np.divide(new, old)))
+                logs = np.log(np.divide(new, old))
+                cells, is_worse = summarize(problems, logs)
                 print_row([label, *cells])
-                if is_worse:
+                if suite is NOISY_CONSTRAINTS:
+                    margin_logs += logs.mean(axis=1).tolist()
+                elif is_worse:
                     worse.append(label)
     print()
     target("nothing is worse beyond noise", "; ".join(worse) or "nothing is", not worse)
+    if margin_logs:
+        cost = np.exp(np.mean(margin_logs))
+        claim = f"noisy constraints cost at most {MOST_MARGIN_COST}"
+        target(claim, f"{cost:.2f}", cost <= MOST_MARGIN_COST)
 
 
 if __name__ == "__main__":

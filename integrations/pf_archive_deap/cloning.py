@@ -36,6 +36,8 @@ def copy_with_results(individual: Individual, clone: Clone = copy.deepcopy) -> I
         twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
     if hasattr(fitness, "errors") and hasattr(fitness, "samples"):
         twin.fitness.errors, twin.fitness.samples = fitness.errors, fitness.samples
+    if hasattr(fitness, "constraint_errors"):
+        twin.fitness.constraint_errors = fitness.constraint_errors
     if hasattr(fitness, "failure"):
         twin.fitness.failure = fitness.failure
     return twin

@@ -106,13 +106,18 @@ class DeapReader:
         twin = self.copy(individual)
         fitness = twin.fitness
         fitness.errors, fitness.samples = tuple(estimate.errors.tolist()), estimate.samples
+        fitness.constraint_errors = tuple(estimate.constraint_errors.tolist())
         if estimate.violation == np.inf:
             return twin
         # DEAP maximises the weighted values, and leaves a violator without any.
         weighted = -np.abs(fitness.weights) * estimate.values
         fitness.wvalues = () if estimate.violation else tuple(weighted.tolist())
         if estimate.constraints is not None and hasattr(fitness, "constraint_violation"):
-            fitness.constraint_violation = tuple(np.nan_to_num(estimate.constraints).tolist())
+            amounts = estimate.constraints
+            if estimate.violation:
+                # Only a positive amount tells DEAP that a constraint holds too narrowly.
+                amounts = amounts + estimate.allowances
+            fitness.constraint_violation = tuple(np.nan_to_num(amounts).tolist())
         return twin
 
     def label(self, child: Individual, move: str) -> None:

@@ -99,19 +99,21 @@ class PymooReader:
     def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
         twin = self.copy(individual)
         twin.data.update(F_error=estimate.errors.copy(), n_samples=estimate.samples)
+        # `read_constraints` gives the inequalities, and then each equality twice.
+        ends = np.cumsum([self._problem.n_ieq_constr, self._problem.n_eq_constr])
+        twin.data["G_error"], twin.data["H_error"], _ = np.split(estimate.constraint_errors, ends)
         if estimate.violation == np.inf:
             return twin
         twin.F = estimate.values.copy()
         if estimate.constraints is None:
             return twin
         # This undoes what `read_constraints` does.
-        inequalities, equalities = np.split(estimate.constraints, [self._problem.n_ieq_constr])
-        above, below = np.split(equalities, 2)
+        inequalities, above, below = np.split(estimate.constraints, ends)
         G = inequalities + self._get_rules(individual)["cv_ieq"].get("eps", 0.0)
         twin.G, twin.H = _overwrite(twin.G, G), _overwrite(twin.H, (above - below) / 2)
         twin.CV = None
         if estimate.violation and not twin.CV[0]:
-            # The user has set a violation that no constraint explains.
+            # A constraint holds too narrowly, or the user has set a violation that none explains.
             twin.CV = np.array([estimate.violation])
         return twin
 

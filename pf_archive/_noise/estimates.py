@@ -127,7 +127,10 @@ class Estimates(NamedTuple):
             for output in model.spreads:
                 pooled = model.pool(tallies, self.expected, output)
                 reliance[:, output] = pooled.reliance
-                errors[:, output] = model.ranges[output] * np.sqrt(pooled.variances)
+                variances = pooled.variances
+                if output >= self.objectives:
+                    variances = np.fmax(variances, self._find_hidden_variances(output))
+                errors[:, output] = model.ranges[output] * np.sqrt(variances)
                 estimated = model.middles[output] + model.ranges[output] * pooled.values
                 # An estimate never lies beyond all measurements, so a time does not turn negative.
                 estimated = estimated.clip(*self.limits[:, output])
@@ -173,6 +176,17 @@ class Estimates(NamedTuple):
                 inputs[has_row] = transformed
                 return inputs
         return np.full((len(X), 1), np.nan)
+
+    def _find_hidden_variances(self, output: int) -> Floats:
+        """Return the variance of each design's value that could hide in the noise.
+
+        N designs give the variance of the noise to a share of sqrt(2 / N), and may miss it by twice
+        that. So the model can take ripples of that size for noise, and believe a boundary to be
+        smooth. Only a design's own measurements tell on which side of such a ripple it lies.
+        """
+        designs_worth = np.sqrt(self.tallies.size / 8)
+        noise, counts = self.expected.noise[:, output], self.tallies.counts[:, output]
+        return np.asarray(noise / (designs_worth + counts))
 
     def _is_fit_due(self) -> bool:
         noisy = self._list_noisy_outputs()

@@ -16,16 +16,33 @@ from pf_archive.survival import survive
 _CAUTION, _MORE_CAUTION_ALONE = 1, 1
 """A design competes as if it were worse by the first number of standard errors. The second is added
 as far as it rests on its own mean, since the best of many such means are the luckiest."""
+_CONSTRAINT_CAUTION_A_DECADE = 0.5
+"""For a constraint, the first number is this much for each factor of ten in the number of designs.
+Selection pushes a front against its constraints, and the more designs it has, the more of them
+have had luck there."""
+
+
+def find_allowances(estimates: Estimates, figures: Figures) -> Floats:
+    """Return by how much each design counts as worse than its estimate, in each output."""
+    is_objective = np.arange(figures.values.shape[1]) < estimates.objectives
+    decades = np.log10(max(estimates.tallies.size, 1))
+    caution = np.where(
+        is_objective, _CAUTION, max(_CONSTRAINT_CAUTION_A_DECADE * decades, _CAUTION)
+    )
+    allowances = np.nan_to_num((caution + _MORE_CAUTION_ALONE * figures.reliance) * figures.errors)
+    return np.where(estimates.find_modelled_outputs(), allowances, 0)
 
 
 def judge(estimates: Estimates, figures: Figures, *, cautiously: bool) -> Solutions:
-    """Return the designs as solutions. In place of an individual, each has its own place."""
-    values, objectives = figures.values, estimates.objectives
-    if cautiously:
-        allowances = (_CAUTION + _MORE_CAUTION_ALONE * figures.reliance) * figures.errors
-        values = values + np.where(estimates.find_modelled_outputs(), np.nan_to_num(allowances), 0)
+    """Return the designs as solutions. In place of an individual, each has its own place.
+
+    In either judgement, a design is feasible only if its constraints hold with their allowances.
+    """
+    objectives = estimates.objectives
+    cautious = figures.values + find_allowances(estimates, figures)
+    values = cautious if cautiously else figures.values
     # A constraint without any value holds. The last output has none only if the design has failed.
-    violation = np.fmax(values[:, objectives:-1], 0).sum(axis=1) + values[:, -1]
+    violation = np.fmax(cautious[:, objectives:-1], 0).sum(axis=1) + cautious[:, -1]
     return Solutions.build(range(len(values)), values[:, :objectives], violation)
 
 

@@ -92,9 +92,11 @@ def tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
     figures = estimates.compute_figures()
     designs = table.take(estimates.tallies.rows)
     likely = selection.judge(estimates, figures, cautiously=False)
+    # The model aims at the boundary within which a design will count as feasible.
+    cautious = figures.values + selection.find_allowances(estimates, figures)
     return designs._replace(
         solutions=likely._replace(individuals=designs.solutions.individuals),
-        constraints=figures.values[:, estimates.objectives : -1],
+        constraints=cautious[:, estimates.objectives : -1],
     )
 
 
@@ -166,7 +168,7 @@ def _copy_with_estimates(
 ) -> Solutions:
     objectives, tallies = estimates.objectives, estimates.tallies
     are_constraints_noisy = estimates.is_noisy[objectives:].any()
-    copies = []
+    allowances, copies = selection.find_allowances(estimates, figures), []
     for place in places.tolist():
         samples = int(tallies.counts[place, -1])
         # The individual holds the design's first evaluation, which may be one that failed.
@@ -177,6 +179,8 @@ def _copy_with_estimates(
             samples,
             float(likely.violation[place]),
             None if keeps_constraints else figures.values[place, objectives:-1],
+            _SELECTION_ALLOWANCE * figures.errors[place, objectives:-1],
+            allowances[place, objectives:-1],
         )
         copies.append(reader.copy_with_estimate(measured[place], estimate))
     return reader.read_solutions(copies)

@@ -80,6 +80,10 @@ def test_a_constrained_fitness_with_noisy_amounts(is_signed):
     run(population, toolbox, state, 30)
     assert len(state.evaluations) == 620
     assert (0.48 if is_signed else 0.35) < min(one[0] for one in state.memory.front.payloads) < 0.6
+    errors = np.array([one.fitness.constraint_errors for one in state.memory.front.payloads])
+    assert (errors[:, 0] > 0).all()
+    # An individual without amounts counts as 0 in each, so there the second one varies too.
+    assert errors[:, 1].any() != is_signed
 
 
 @pytest.mark.parametrize("make", [tools.ParetoFront, lambda: KCenterHallOfFame(5)])

@@ -9,6 +9,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Integer, Real
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.problems.multi.tnk import TNK
 
 from noisy_problems import Simulated, Simulator, normal
 from pf_archive._run import noisy
@@ -18,6 +19,7 @@ from pf_archive_pymoo import (
     evaluations,
     intensification_reports,
     intensify,
+    to_frame,
 )
 from screened import objectives
 from telling import FORMS, drive
@@ -64,6 +66,31 @@ def test_a_noisy_constraint_counts_by_its_expected_value():
     assert 0.48 < ours.X[:, 0].min() < 0.58
     assert np.abs(ours.G[:, 0] - (0.5 - ours.X[:, 0])).max() < 0.06
     assert not ours.CV.any()
+
+
+def test_a_noisy_constraint_has_standard_errors_and_holds_by_more_than_one():
+    problem = Simulated(constraint=lambda rng, x: 0.5 - x[0] + 0.1 * rng.normal())
+    table = to_frame(run(problem, 30).archive.front, problem)
+    assert table["feasible"].all()
+    assert (table["g1_error"] > 0).all()
+    assert (table["g1"] + table["g1_error"] < 0).all()
+    assert (abs(table["g1"] - (0.5 - table["x1"])) < 2 * table["g1_error"]).mean() > 0.85
+
+
+def test_few_designs_violate_a_noisy_constraint_whose_ripples_hide_in_the_noise():
+    class Noisy(TNK):
+        def _evaluate(self, X, out, *args, **kwargs):
+            super()._evaluate(X, out)
+            out["G"] = out["G"] + rng.normal(0, (0.2, 0.35), (len(X), 2))
+
+    rng, violates = np.random.default_rng(1), []
+    for seed in range(4):
+        result = minimize(Noisy(), KCenterNSGA2(20, noise=True), ("n_eval", 1000), seed=seed)
+        table = to_frame(Population.merge(result.pop, result.archive.front), TNK())
+        X = table.loc[table["feasible"], ["x1", "x2"]].to_numpy()
+        violates += (TNK().evaluate(X)[1] > 0).any(axis=1).tolist()
+    assert len(violates) > 100
+    assert np.mean(violates) <= 0.05
 
 
 def test_an_amount_of_violation_is_not_blurred_by_its_neighbours():
