@@ -28,13 +28,11 @@ five = pf_archive.shortlist(
     5,
     objectives=["latency_ms", "error"],
     log=(True, False),
-    normalize="robust",
     weights=pf_archive.region(low=None, high=(20, None), weight=2),
-    outliers=1,
 )
 
 print(f"{trials['error'].isna().sum()} of {len(trials)} trials failed.")
-for trial in five.F.index[np.intersect1d(five.clustering.wild, five.clustering.outliers)]:
+for trial in five.F.index[list(five.clustering.wild)]:
     print(f"Trial {trial} diverged, and was left out.")
 print(five.options.round(3).to_string())
 

@@ -4,10 +4,11 @@ from pf_archive import _checks as checks
 from pf_archive import _stored as stored
 from pf_archive._arrays import Flags, Floats, Indices, Numbers
 from pf_archive._frames.cells import BinaryCells, ChoiceCells, IntegerCells, RealCells
-from pf_archive._frames.columns import find_columns
-from pf_archive._frames.reading import read_frame, recall_senses
+from pf_archive._frames.columns import Frame, find_columns
+from pf_archive._frames.files import load_table
+from pf_archive._frames.reading import read_frame
+from pf_archive._frames.senses import recall_senses
 from pf_archive._frames.writing import (
-    Frame,
     Headers,
     Layout,
     Uncertainty,
@@ -29,7 +30,7 @@ from pf_archive._run.migration import complete_migration, migrate_intensifier
 from pf_archive._run.progress import Progress, check_tolerance
 from pf_archive._run.resuming import Backlog, open_journal, resume_start
 from pf_archive._run.run import Run, select_best
-from pf_archive._screening.regressor import Screen, check_screen
+from pf_archive._screening.regressor import Screen, check_screen, check_screened_width
 from pf_archive._solutions import Solutions
 from pf_archive._space.digests import Digests, digest_designs, digest_pickle
 from pf_archive._space.logarithms import (

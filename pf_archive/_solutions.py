@@ -17,6 +17,7 @@ from pf_archive._arrays import (
     list_row_keys,
 )
 from pf_archive._front.rows import finite_rows
+from pf_archive._front.wild import drop_wild
 
 
 class Solutions(NamedTuple):
@@ -75,11 +76,12 @@ class Solutions(NamedTuple):
 def measure_ranges(front: Floats, values: Floats) -> Floats:
     """Return the range of a front in each objective, as a positive number to divide by.
 
-    Where the front has no range, that of all `values` stands in for it, or else 1.
+    Where the front has no range, that of all `values` stands in for it, or else 1. Wild rows have
+    no part in either.
     """
-    ranges = _measure_extents(front)
+    ranges = _measure_extents(drop_wild(front))
     if not all(ranges):
-        wider = _measure_extents(values[finite_rows(values)])
+        wider = _measure_extents(drop_wild(values[finite_rows(values)]))
         ranges = [own or other or 1.0 for own, other in zip(ranges, wider, strict=True)]
     return np.array(ranges)
 

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Mapping
 from types import ModuleType
 
-FORMAT = 4
+FORMAT = 5
 
 Reduced = tuple[Callable[..., object], tuple[object, ...]]
 """This is what `__reduce__` returns."""

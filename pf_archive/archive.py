@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks, _stored
 from pf_archive._arrays import Floats, Indices, boxed
-from pf_archive._dispatch import solver
 from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
 from pf_archive._front.options import Maximize, flip, senses
 from pf_archive._front.order import sort
@@ -145,14 +144,13 @@ class Archive:
     def radius(self) -> float:
         """How closely the representatives cover the points held: Euclidean, on the unit cube.
 
-        The archiver's weights, logarithms, divisors or robust scale apply, if it has any.
+        The archiver's weights and scale apply. On a robust scale, wild points do not count.
         """
         with self._lock:
             store = self._settled()
             if store.empty:
                 return 0.0
-            placed = store.archiver.place(store.held.points, normalized=True)
-            return solver(placed).radius(store.chosen)
+            return store.archiver.measure_radius(store.held.points, store.chosen)
 
     def __len__(self) -> int:
         """The number of points held."""

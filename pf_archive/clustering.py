@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
+from pf_archive._frames.results import read_objectives
 from pf_archive._front.finished import finished
 from pf_archive._front.options import Log, Maximize, Normalize, flip, read_scale
 from pf_archive._front.order import DOMINATED
@@ -75,7 +76,7 @@ def cluster(
     weights: Weights | None = None,
     normalize: Normalize = True,
     log: Log = False,
-    maximize: Maximize = False,
+    maximize: Maximize | None = None,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -109,7 +110,8 @@ def cluster(
             nothing; or give one divisor per objective.
         log: Measure on the natural logarithm, before dividing: one bool, or one per objective.
             Such an objective must be all positive or all negative.
-        maximize: One bool, or one per objective.
+        maximize: One bool, or one per objective. By default all are minimised, unless `F` is a
+            table that says otherwise.
         method: "dp" forces the paper's recurrence, which finds the same optimum more slowly.
         workers: Threads for the quadratic sums; by default one a core. The result is the same.
         progress: Show a progress bar while a table is filled.
@@ -125,6 +127,7 @@ def cluster(
         _checks.resources(memory_limit, workers, progress),
         read_scale(normalize, log),
     )
+    F, maximize = read_objectives(F, maximize)
     (_, rows, position), placed = finished(F, maximize, scale, variant.p, weights)
     allowed = _checks.outlier_count("outliers", outliers, len(rows))
     found = solver(placed).cover(variant, k, allowed, resources, method)

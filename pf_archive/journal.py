@@ -1,11 +1,14 @@
 """A journal as a table."""
 
+import contextlib
 import os
 from collections.abc import Sequence
 
-from pf_archive._frames.writing import Frame, Headers, Layout, build_frame
+from pf_archive._frames.columns import Frame
+from pf_archive._frames.writing import Headers, Layout, build_frame
 from pf_archive._front.options import Maximize
 from pf_archive._journal.contents import read_contents
+from pf_archive._journal.file import read_lines_unlocked
 
 
 def read_journal(
@@ -31,10 +34,11 @@ def read_journal(
 
     Returns:
         The variables, the objectives, the constraints and ``feasible``. If any evaluation has
-        failed, the column ``failure`` has the reason. Further outputs follow.
+        failed, the column ``failure`` has the reason. Further outputs follow. The rows of a noisy
+        run are single measurements, which the column ``single_measurement`` says.
     """
-    with open(os.path.expanduser(os.fspath(path)), "rb") as file:
-        contents = read_contents(file, os.fspath(path))
+    with contextlib.closing(read_lines_unlocked(os.path.expanduser(os.fspath(path)))) as texts:
+        contents = read_contents(texts, os.fspath(path))
     if contents is None:
         return build_frame([], [], Layout(None, 0, (), 0, 0), Headers())
     subject, results = contents.subject, contents.results.values()

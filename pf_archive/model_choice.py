@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive._dispatch import solver
+from pf_archive._frames.results import read_objectives
 from pf_archive._front.finished import finished
 from pf_archive._front.options import Log, Maximize, Normalize, read_scale
 from pf_archive._front.weights import Weights
@@ -81,7 +82,7 @@ def cost_table(
     weights: Weights | None = None,
     normalize: Normalize = True,
     log: Log = False,
-    maximize: Maximize = False,
+    maximize: Maximize | None = None,
     method: Literal["auto", "dp"] = "auto",
     workers: int | None = None,
     progress: bool = False,
@@ -104,6 +105,7 @@ def cost_table(
         _checks.resources(memory_limit, workers, progress),
         read_scale(normalize, log),
     )
+    F, maximize = read_objectives(F, maximize)
     placed = finished(F, maximize, scale, variant.p, weights)[1]
     allowed = _checks.outlier_count("max_outliers", max_outliers, len(placed.points))
     return CostTable(*solver(placed).costs(variant, max_k, allowed, resources, method))

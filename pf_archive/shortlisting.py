@@ -1,23 +1,31 @@
 """From a table of results to a few options that a decision maker can choose among."""
 
+import os
+import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pf_archive import _checks
-from pf_archive._arrays import Floats
-from pf_archive._frames.columns import find_columns
-from pf_archive._frames.reading import read_feasible_results, recall_senses, require_frame
-from pf_archive._frames.writing import Frame, get_known_senses, name_error
-from pf_archive._front.options import Log, Maximize, Normalize, flip, senses
+from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._frames.cells import try_number
+from pf_archive._frames.columns import Frame, find_columns, take_column
+from pf_archive._frames.files import convert_columns, is_path, load_table
+from pf_archive._frames.results import read_feasible_results
+from pf_archive._frames.senses import MARK, list_known_objectives, note_senses, recall_senses
+from pf_archive._frames.writing import name_error
+from pf_archive._front.options import Log, Maximize, Normalize, Scale, flip, read_scale, senses
 from pf_archive._front.order import find_feasible_front
-from pf_archive._front.rows import NamedObjectives
+from pf_archive._front.placed import unscaled
+from pf_archive._front.rows import NamedObjectives, finite_rows
 from pf_archive._front.weights import Weights, row_weights
+from pf_archive._front.wild import wild_points
 from pf_archive._journal.records import number_columns
+from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering, cluster
 
 if TYPE_CHECKING:
@@ -37,7 +45,8 @@ class Shortlist:
             first column, ``option``, calls them A, B and so on. You may write other names there.
         F: The objectives of the table's feasible, non-dominated rows, with the table's index.
         clustering: The clustering of `F`. Its ``cost`` says how far any of those rows lies from
-            the nearest option, by default as a share of the front's ranges.
+            the nearest option, by default as a share of the front's ranges. Wild rows are among
+            its ``outliers``, and its ``wild`` names them.
     """
 
     options: Frame
@@ -68,41 +77,48 @@ class Shortlist:
         return ax
 
     def __repr__(self) -> str:
-        return str(self.options.to_string(index=False))
+        lines = [str(self.options.to_string(index=False))]
+        if wild := self.F.index[list(self.clustering.wild)].tolist():
+            lines.append(f"Left out, since they lie far beyond the rest: the rows {wild}")
+        return "\n".join(lines)
 
 
 def shortlist(
-    table: Frame,
+    table: Frame | str | os.PathLike[str],
     k: int,
     *,
     objectives: Sequence[str] | None = None,
+    constraints: Sequence[str] | None = None,
     maximize: Maximize | None = None,
     outliers: int | float = 0,
     weights: Weights | None = None,
-    normalize: Normalize = True,
+    normalize: Normalize = "robust",
     log: Log = False,
 ) -> Shortlist:
     """Choose the k rows of a table that best stand for its feasible front.
 
-    It passes over dominated rows, rows with a blank or infinite objective, and rows whose column
-    ``feasible`` says no. `cluster` chooses among the rest. A front of fewer than k points is
-    returned whole, with a warning if other rows were dominated.
+    It passes over dominated rows, failed and infeasible ones, and those with a blank or infinite
+    objective. A wild row, such as a penalty, is never an option. `cluster` chooses among the rest.
+    A front of fewer than k points is returned whole, with a warning if other rows were dominated.
 
     Args:
-        table: A pandas `DataFrame` with one row a design.
+        table: A pandas `DataFrame` with one row a design, or the path of a CSV or xlsx file.
         k: The number of options.
-        objectives: The columns that hold the objectives. A table straight from ``to_frame`` or
-            `read_journal` knows them. In any other they are ``f1``, ``f2`` and so on by default.
-        maximize: One bool, or one per objective. By default the objectives have the senses of
-            the run that the table came straight from, and are otherwise minimised.
-        outliers: How many lone points of the front may go without an option.
+        objectives: The columns that hold the objectives. By default they are those that the table
+            knows from ``to_frame`` or `read_journal`, or else ``f1``, ``f2`` and so on.
+        constraints: The columns that have to be 0 or less. By default the column ``feasible``
+            decides, and without it the columns ``g1``, ... and the equalities ``h1``, ....
+        maximize: One bool, or one per objective. By default the objectives have the senses that
+            the table shows, and are otherwise minimised.
+        outliers: How many lone points of the front may go without an option. Wild rows count.
         weights: One positive weight a row of the table, or a function such as a `region`.
             Options lie closer together where the weights are larger.
-        normalize: How each objective is scaled, as in `cluster`.
+        normalize: How each objective is scaled, as in `cluster`. With True no row is wild.
         log: Which objectives count by ratio, as in `cluster`.
 
     Raises:
-        ValueError: If no row is feasible, a column is missing, or a cell is ambiguous.
+        ValueError: If no row is feasible, a column is missing, a cell is ambiguous, or the rows are
+            single measurements of a noisy problem.
 
     >>> import pandas
     >>> table = pandas.DataFrame({"cost": [1, 2, 3, 8, 9, 10], "mass": [10, 9, 8, 3, 2, 1]})
@@ -112,45 +128,50 @@ def shortlist(
          B     9     2
     """
     k = _checks.count("k", k, 1)
-    require_frame(table, "shortlist")
+    scale = read_scale(normalize, log)
+    given = None
+    if objectives is not None:
+        given = _checks.entries("objectives", objectives, "a list of column names")
+    frame = load_table(table, given or _may_name_objective, "shortlist")
     import pandas
 
-    if _OPTION in table.columns:
+    if _OPTION in frame.columns:
         raise ValueError(f"the table has a column {_OPTION!r} already; rename it, or drop it")
-    names = _name_objectives(table, objectives)
-    values = read_feasible_results(table, names)
-    maximize = senses(recall_senses(table, names) if maximize is None else maximize, len(names))
-    _, rows = find_feasible_front(flip(values.copy(), maximize))
-    if not len(rows):
-        raise ValueError(
-            f"none of the table's {len(table)} rows is feasible and has all its objectives, so "
-            "there is nothing to choose from"
-        )
-    _warn_if_front_is_small(len(rows), k, values, dict(zip(names, maximize, strict=True)))
+    names = _name_objectives(frame, given)
+    values = read_feasible_results(frame, names, constraints)
+    maximize = senses(recall_senses(frame, names) if maximize is None else maximize, len(names))
+    own_senses = dict(zip(names, maximize, strict=True))
+    rows, is_wild = _find_front(flip(values.copy(), maximize), scale)
+    _warn_if_front_is_small(len(rows), k, values, own_senses)
     if weights is not None and not callable(weights):
-        weights = row_weights(weights, values)[rows]
+        weights = row_weights(weights, values)[rows[~is_wild]]
 
+    allowed = _checks.outlier_count("outliers", outliers, len(rows))
     result = cluster(
-        NamedObjectives(values[rows]),
+        NamedObjectives(values[rows[~is_wild]]),
         k,
-        outliers=outliers,
+        outliers=max(allowed - int(is_wild.sum()), 0),
         weights=weights,
         normalize=normalize,
         log=log,
         maximize=maximize,
     )
-    options = table.iloc[rows[result.representatives]].copy()
+    result = _add_wild_rows(result, is_wild)
+    frame = convert_columns(frame) if is_path(table) else frame
+    options = frame.iloc[rows[result.representatives]].copy()
     options.insert(0, _OPTION, [_name_option(number) for number in range(len(options))])
-    F = pandas.DataFrame(values[rows], index=table.index[rows], columns=names)
-    return Shortlist(options, F, result, maximize, _read_errors(table.iloc[rows], names, result))
+    F = pandas.DataFrame(values[rows], index=frame.index[rows], columns=names)
+    note_senses(F, own_senses)
+    return Shortlist(options, F, result, maximize, _read_errors(frame.iloc[rows], names, result))
 
 
-def _name_objectives(table: Frame, given: Sequence[str] | None) -> list[object]:
-    if given is not None:
-        names = _checks.entries("objectives", given, "a list of column names")
-    elif known := get_known_senses(table):
-        names = list(known)
-    else:
+def _may_name_objective(header: str) -> bool:
+    return bool(re.fullmatch(r"f\d+", header)) or MARK in header
+
+
+def _name_objectives(table: Frame, given: list[object] | None) -> list[object]:
+    names = given or list_known_objectives(table)
+    if not names:
         usual = number_columns("f", _checks.MAX_OBJECTIVES)
         count = sum(place is not None for place in find_columns(table, usual))
         names = list(usual[: max(count, 2)])
@@ -159,19 +180,56 @@ def _name_objectives(table: Frame, given: Sequence[str] | None) -> list[object]:
     return names
 
 
+def _find_front(values: Floats, scale: Scale) -> tuple[Indices, Flags]:
+    """Return the rows of the front in order, and which are wild. A wild row dominates nothing."""
+    left, wild_rows = values.copy(), []
+    while True:
+        points, rows = find_feasible_front(left)
+        wild = [] if scale.normalize is True else wild_points(unscaled(points, scale)).tolist()
+        if not wild:
+            break
+        wild_rows += rows[wild].tolist()
+        # Any row that lies as far out goes too, or it would only take their place.
+        tame = np.delete(points, wild, axis=0)
+        low, high = tame.min(axis=0), tame.max(axis=0)
+        with np.errstate(over="ignore"):
+            low, high = low - (high - low), high + (high - low)
+        below = np.where(points[wild] < low, points[wild], -np.inf).max(axis=0)
+        above = np.where(points[wild] > high, points[wild], np.inf).min(axis=0)
+        left[((left <= below) | (left >= above)).any(axis=1)] = np.nan
+        left[rows[wild]] = np.nan
+    rows = np.array([*rows, *wild_rows])
+    order = np.lexsort(values[rows].T[::-1])
+    return rows[order], order >= len(rows) - len(wild_rows)
+
+
+def _add_wild_rows(result: Clustering, is_wild: Flags) -> Clustering:
+    """Return the clustering of the tame rows as one of all, in which the wild ones are left out."""
+    tame = np.flatnonzero(~is_wild)
+    labels = np.full(len(is_wild), OUTLIER, dtype=result.labels.dtype)
+    labels[tame] = result.labels
+    return replace(
+        result,
+        representatives=tame[result.representatives],
+        outliers=np.flatnonzero(labels == OUTLIER),
+        labels=labels,
+        wild=tuple(np.flatnonzero(is_wild).tolist()),
+    )
+
+
 def _warn_if_front_is_small(
     front_size: int, k: int, values: Floats, maximize: dict[object, bool]
 ) -> None:
     """An objective in the wrong sense makes a whole front collapse into one of its ends."""
-    distinct = len(np.unique(values[np.isfinite(values).all(axis=1)], axis=0))
-    if front_size < min(k, distinct):
+    feasible = values[finite_rows(values)]
+    if front_size < min(k, len(np.unique(feasible, axis=0))):
         taken = [
             f"{name!r} is {'maximised' if up else 'minimised'}" for name, up in maximize.items()
         ]
         warnings.warn(
-            f"there are fewer than {k} options, since {front_size} of the {distinct} feasible "
-            f"results dominate the rest. Here {' and '.join(taken)}. If that is wrong, give "
-            "maximize= to pymoo's to_frame, or for any other table to shortlist",
+            f"there are fewer than {k} options, since {front_size} of the {len(feasible)} feasible "
+            f"results dominate or equal the rest. Here {' and '.join(taken)}. If that is wrong, "
+            "give maximize= to pymoo's to_frame, or for any other table to shortlist",
             stacklevel=3,
         )
 
@@ -183,10 +241,17 @@ def _name_option(number: int) -> str:
 
 
 def _read_errors(front: Frame, objectives: list[object], result: Clustering) -> Floats | None:
-    """Return the options' standard errors, and NaN for the other rows, if the table has any."""
-    places = find_columns(front, list(map(name_error, objectives)))
-    if None in places:
-        return None
+    """Return the options' standard errors, and NaN for the other rows, if the table has any.
+
+    A column of that name may be the user's own. It is left alone unless it holds such numbers.
+    """
+    columns: list[Any] = []
+    for place in find_columns(front, list(map(name_error, objectives))):
+        cells = [] if place is None else take_column(front, place).cells
+        numbers = [np.nan if cell is None else try_number(cell) for cell in cells]
+        if not numbers or any(number is None or number < 0 for number in numbers):
+            return None
+        columns.append(numbers)
     errors = np.full((len(front), len(objectives)), np.nan)
-    errors[result.representatives] = front.iloc[result.representatives, places].astype(float)
+    errors[result.representatives] = np.transpose(columns)[result.representatives]
     return errors

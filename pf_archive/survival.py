@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pf_archive import _checks
-from pf_archive._arrays import Flags, Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices, list_row_keys
 from pf_archive._dispatch import kernels
+from pf_archive._frames.results import read_objectives
 from pf_archive._front.options import Maximize
 from pf_archive._front.order import Front, distinct, sort
 from pf_archive._front.rows import finite_rows, plausible, usable_rows
 from pf_archive._front.weights import BadWeight
+from pf_archive._front.wild import wild_points
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses
@@ -34,18 +36,20 @@ class Survivors(NamedTuple):
 
 
 def select(
-    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: Maximize = False
+    F: ArrayLike, k: int, *, archiver: Archiver | None = None, maximize: Maximize | None = None
 ) -> Indices:
     """The indices of the min(k, len(F)) rows to keep, best rank first.
 
     Whole fronts are kept while they fit, and `archiver` cuts the one that does not. Within a
     front, distinct points go before repeats. A row with NaN or an infinity is a failed evaluation
-    and goes last. O(N log N) for two objectives, plus the archiver's time.
+    and goes last. O(N log N) for two objectives, plus the archiver's time. `maximize` is as in
+    `cluster`.
 
     >>> select([(0, 4), (0, 4), (2, 2), (3, 3), (4, 0)], 3).tolist()
     [0, 2, 4]
     """
     k = _checks.count("k", k)
+    F, maximize = read_objectives(F, maximize)
     return best_rows(plausible(F, maximize, k), k, adapt_to_senses(resolve(archiver), maximize))
 
 
@@ -77,8 +81,14 @@ def survive(
     lonely[best.rows[apart]] = True
     isolated = lonely[rows]
     first_front_share = len(best.rows) / max(len(values), 1)
-    crowding[:ranked] = kernels(values.shape[1]).crowding(
-        values[rows[:ranked]], rank, isolated[:ranked], first_front_share
+    measured: Indices | slice = slice(ranked)
+    if len(wild := wild_points(best.points.T)):
+        # They would squeeze the distances of all others, so they are left out of the measure.
+        keys = set(list_row_keys(best.points[wild]))
+        measured = np.flatnonzero([key not in keys for key in list_row_keys(values[rows[:ranked]])])
+        crowding[np.isin(rows, best.rows[best.points.argmin(axis=0)])] = np.inf
+    crowding[measured] = kernels(values.shape[1]).crowding(
+        values[rows[measured]], rank[measured], isolated[measured], first_front_share
     )
     return Survivors(rows, rank, crowding, isolated)
 

@@ -21,7 +21,7 @@ from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
 from stored_samples import BUILDERS, FOLDER, first_place, solve_sets, solve_shelf
 
-every_format = pytest.mark.parametrize("version", [1, 2, 3, 4])
+every_format = pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 
 
 def load(name, version):
@@ -71,7 +71,7 @@ def test_pymoo_checkpoints(version):
 
 
 @needs_new_hosts
-@pytest.mark.parametrize("version", [2, 3, 4])
+@pytest.mark.parametrize("version", [2, 3, 4, 5])
 def test_wide_and_weighted_samples(version):
     wide, hall, algorithm = load("wide_and_weighted", version)
     assert (wide.front.payloads, wide.maximize) == (["a", "c", "b"], (False, False, True))
@@ -84,7 +84,7 @@ def test_wide_and_weighted_samples(version):
 
 @needs_new_hosts
 @pytest.mark.filterwarnings("error:screening")
-@pytest.mark.parametrize("version", [3, 4])
+@pytest.mark.parametrize("version", [3, 4, 5])
 def test_screened_runs(version):
     population, state, algorithm = load("screened", version)
     stored, toolbox = deap_problems.values(state.evaluations), deap_problems.setup()[1]
@@ -109,8 +109,9 @@ def test_new_pickles_name_no_private_class(build):
 
 @needs_new_hosts
 @pytest.mark.filterwarnings("error")
-def test_runs_with_results_in_flight():
-    (population, children, state), (algorithm, waiting) = load("in_flight", 4)
+@pytest.mark.parametrize("version", [4, 5])
+def test_runs_with_results_in_flight(version):
+    (population, children, state), (algorithm, waiting) = load("in_flight", version)
     toolbox = deap_problems.setup()[1]
     deap_problems.evaluate(children, toolbox)
     varIntensify(population, toolbox, 5, 0.6, 0.4, state=state, screen=True)
@@ -126,8 +127,9 @@ def test_runs_with_results_in_flight():
 
 @needs_new_hosts
 @pytest.mark.filterwarnings("error")
-def test_noisy_runs_keep_their_measurements_and_go_on():
-    (population, state), (algorithm, waiting) = load("noisy", 4)
+@pytest.mark.parametrize("version", [4, 5])
+def test_noisy_runs_keep_their_measurements_and_go_on(version):
+    (population, state), (algorithm, waiting) = load("noisy", version)
     assert len(state.evaluations) == 30
     toolbox = deap_problems.setup()[1]
     toolbox.register("evaluate", Simulator())
@@ -149,7 +151,7 @@ def test_new_pickles_hold_every_private_field_by_name(build):
             if type(value).__module__.startswith("pf_archive._"):
                 kind, version, fields = value.__reduce__()[1]
                 kinds.add(kind)
-                assert version == 4
+                assert version == 5
                 assert all(isinstance(name, str) for name in fields)
             return NotImplemented
 
@@ -215,8 +217,9 @@ def test_a_checkpoint_with_a_journal(tmp_path, monkeypatch):
 
 
 @needs_new_hosts
-def test_runs_that_are_scouting():
-    (population, state), algorithm = load("scouting", 4)
+@pytest.mark.parametrize("version", [4, 5])
+def test_runs_that_are_scouting(version):
+    (population, state), algorithm = load("scouting", version)
     assert state._run.experience.scout.parents.size
     toolbox = deap_problems.setup("permutation")[1]
     toolbox.register("evaluate", first_place)
@@ -227,3 +230,8 @@ def test_runs_that_are_scouting():
     for report in (state.reports[-1], intensification_reports(algorithm)[-1]):
         assert report.children["scout"]
         assert report.progress < 0.05
+
+
+def test_a_scale_that_the_user_has_named_stays():
+    for kind in (KCenterArchiver, SumRadiiArchiver):
+        assert pickle.loads(pickle.dumps(kind(normalize=True))).normalize is True

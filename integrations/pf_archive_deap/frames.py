@@ -55,4 +55,6 @@ def _read_design(individual: Individual) -> Design:
 
 def _read_uncertainty(individual: Individual) -> Uncertainty | None:
     fitness = individual.fitness
-    return Uncertainty(fitness.errors, fitness.samples) if hasattr(fitness, "errors") else None
+    if not hasattr(fitness, "errors"):
+        return None
+    return Uncertainty(fitness.errors, fitness.samples, getattr(fitness, "constraint_errors", ()))

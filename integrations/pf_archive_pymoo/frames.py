@@ -23,6 +23,7 @@ from pf_archive._host import (
     build_frame,
     find_columns,
     find_signs,
+    load_table,
     name_results,
     name_variables,
     number_columns,
@@ -59,7 +60,8 @@ def to_frame(
         objectives: Names for the columns ``f1``, ``f2`` and so on.
         constraints: Names for the columns ``g1``, ..., and then ``h1``, ....
         maximize: One bool, or one per objective: whether your problem returns it negated, so that
-            pymoo maximises it. The table then has it with its own sign again.
+            pymoo maximises it. The table then has it with its own sign again, and a column such
+            as ``f1_sense`` for each objective.
 
     Returns:
         The variables, the objectives, the constraints and ``feasible``. Where there are any, the
@@ -105,13 +107,14 @@ def from_frame(
     letter case and padding. Other columns, and empty rows, are passed over.
 
     Args:
-        frame: A pandas `DataFrame` with a column for each variable, as `to_frame` names them.
+        frame: A pandas `DataFrame`, or the path of a CSV or xlsx file. It has a column for each
+            variable, as `to_frame` names them.
         problem: It says which variables, objectives and constraints there are.
         objectives: The columns that hold the objectives, if not ``f1``, ``f2`` and so on.
         constraints: Those that hold `G` and then `H`, if not ``g1``, ..., ``h1``, ....
         variables: Those that hold the variables, in their order, if they have other names.
         maximize: Which objectives your problem returns negated, while the table has them with their
-            own sign. A table straight from `to_frame` knows that.
+            own sign. A table that `to_frame` has made says so itself.
 
     Raises:
         ValueError: If a column is missing or a cell is ambiguous. It names the column and the row.
@@ -121,6 +124,8 @@ def from_frame(
     headers = Headers(variables, objectives, constraints)
     columns = list(zip(name_variables(list(readers), headers), readers.values(), strict=True))
     objective_names, constraint_names = name_results(layout, headers)
+    names = [*(name for name, _ in columns), *objective_names, *constraint_names]
+    frame = load_table(frame, names, "from_frame")
     rows = read_frame(frame, columns, objective_names, constraint_names)
     if maximize is None:
         maximize = recall_senses(frame, objective_names)
@@ -163,7 +168,10 @@ def _describe_columns(problem: Problem) -> Layout:
 
 def _read_uncertainty(individual: Individual) -> Uncertainty | None:
     data = individual.data
-    return Uncertainty(data["F_error"], data["n_samples"]) if "F_error" in data else None
+    if "F_error" not in data:
+        return None
+    constraint_errors = [*data.get("G_error", ()), *data.get("H_error", ())]
+    return Uncertainty(data["F_error"], data["n_samples"], constraint_errors)
 
 
 def _choose_readers(problem: Problem) -> dict[Hashable, CellReader]:

@@ -89,7 +89,8 @@ class Exact:
     def thinned(self, size: int, capacity: int) -> Indices:
         """The points that a bounded archive holds on to."""
         columns, scale = self.front.columns, self.front.scale
-        if self.weights is not None or scale.normalize is not True or any(scale.logs(2)):
+        is_unit_square = scale.normalize in (True, "robust") and not len(self.front.wild)
+        if self.weights is not None or not is_unit_square or any(scale.logs(2)):
             lengths = gaps(self.x, self.y, 2.0, self.weights)
             columns = place(straightened(lengths, size // 2)).columns
         return thin(columns[0], columns[1], size)
@@ -103,13 +104,13 @@ class Exact:
         return crowding
 
     @staticmethod
-    def measure_volume(front: Floats, leads: Floats) -> tuple[float, Floats]:
+    def measure_volume(front: Floats, leads: Floats) -> tuple[float, Flags]:
         """The hypervolume of a sorted front, given how far each point lies ahead of the limit.
 
-        Also return the points that a later measurement needs.
+        Also tell which points a later measurement needs.
         """
         # Along the front the first lead falls, and the second rises.
-        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), front
+        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), np.ones(len(front), np.bool_)
 
     @staticmethod
     def uncovered(front: Floats, values: Floats) -> Indices:

@@ -3,6 +3,7 @@
 Each reader takes a cell, which is None if it is blank. It raises a `BadCell` with the way out.
 """
 
+import datetime
 import math
 import re
 import unicodedata
@@ -17,8 +18,9 @@ from pf_archive._space.choices import describe_option, recognize_option
 
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
 _WITH_SEPARATORS = re.compile(r"[+-]?[\d.,' ]*\d[\d.,' ]*(e[+-]?\d+)?", re.IGNORECASE)
+_DURATION = re.compile(r"(?:(-?\d+) days?,? \+?)?(\d+):([0-5]\d):([0-5]\d(?:\.\d*)?)")
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
-_READ_AS_BLANK = {"", "None", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan"}
+_READ_AS_BLANK = {"", "None", "NA", "N/A", "#N/A", "<NA>", "n/a", "NULL", "null", "NaN", "nan"}
 """`pandas.read_csv` turns these texts into missing values."""
 _LAST_DIGITS = 1e-14
 """A spreadsheet keeps 15 digits, so a value may come back off by this share of its size."""
@@ -30,26 +32,56 @@ class BadCell(ValueError):
 
 def clean_text(value: object) -> str:
     """Return a value as text without padding, invisible marks or typographic signs."""
-    text = unicodedata.normalize("NFKC", str(value)).replace("\N{MINUS SIGN}", "-")
-    visible = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
-    return " ".join(visible.split())
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+        text = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
+    return " ".join(text.split())
+
+
+def is_blank(cell: object, *, or_missing: bool = False) -> bool:
+    """`or_missing` also takes the texts that stand for a missing value, such as "n/a"."""
+    if isinstance(cell, str):
+        text = cell.strip() if cell.isascii() else clean_text(cell)
+        return text in _READ_AS_BLANK if or_missing else not text
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def read_number(cell: object) -> int | float:
-    """Read a number. A whole one keeps all its digits, which a float may be unable to."""
+    """Read a number, or a duration in seconds. A whole number keeps all its digits."""
     if cell is None:
         raise BadCell("but it needs a value; fill it in, or drop the row")
+    if isinstance(cell, datetime.timedelta):
+        return cell / datetime.timedelta(seconds=1)
+    if isinstance(cell, np.timedelta64):
+        return float(cell / np.timedelta64(1, "s"))
     if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
         return int(cell) if isinstance(cell, Integral) else float(cell)
     text = clean_text(cell)
     if _NUMBER.fullmatch(text):
         return int(text) if text.lstrip("+-").isdigit() else float(text)
+    if duration := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = map(float, duration.groups("0"))
+        return ((days * 24 + hours) * 60 + minutes) * 60 + seconds
     if _WITH_SEPARATORS.fullmatch(text):
         raise BadCell(
             "which may have a decimal comma or separate its thousands; say which with decimal=',' "
             "or thousands= in pandas.read_csv"
         )
     raise BadCell("which is no number; correct it, or drop the row")
+
+
+def try_number(cell: object) -> float | None:
+    try:
+        return read_number(cell)
+    except BadCell:
+        return None
+
+
+def read_result(cell: object) -> float:
+    """Read an objective or a constraint, which is NaN if it is missing."""
+    is_nan = isinstance(cell, str) and clean_text(cell).casefold() == "nan"
+    return math.nan if is_nan or is_blank(cell, or_missing=True) else float(read_number(cell))
 
 
 def read_truth(cell: object) -> bool | None:
@@ -86,7 +118,7 @@ class IntegerCells:
 class BinaryCells:
     def __call__(self, cell: object) -> bool:
         truth = read_truth(cell)
-        number = _try_number(cell) if truth is None else truth
+        number = try_number(cell) if truth is None else truth
         if number not in (0, 1):
             raise BadCell("but the variable is binary; write true or false, or 1 or 0")
         return bool(number)
@@ -105,7 +137,7 @@ class ChoiceCells:
         readings: tuple[Callable[[object], object], ...] = (
             _describe,
             _fold,
-            _try_number,
+            try_number,
             read_truth,
         )
         for read in readings:
@@ -138,13 +170,6 @@ def _describe(value: object) -> str:
 
 def _fold(value: object) -> str:
     return _describe(value).casefold().replace(" ", "")
-
-
-def _try_number(value: object) -> float | None:
-    try:
-        return read_number(value)
-    except BadCell:
-        return None
 
 
 def _have_same_meaning(option: object, cell: object) -> bool:

@@ -1,6 +1,7 @@
 """Designs and their results as a table: one row a design."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
@@ -10,17 +11,15 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats
+from pf_archive._frames.columns import Frame
+from pf_archive._frames.marks import FAILURE, FEASIBLE, SINGLE
+from pf_archive._frames.senses import make_sense_columns, note_senses
 from pf_archive._front.options import Maximize, senses
 from pf_archive._journal.records import Design, Outcome, number_columns
+from pf_archive._journal.repeats import find_disagreeing
 
-Frame = Any
-"""This is a `pandas.DataFrame`. pandas is optional, so its name cannot stand here."""
-
-FAILURE = "failure"
-"""This column says why an evaluation has failed."""
-FEASIBLE = "feasible"
-_SENSES = "pf_archive.maximize"
-"""Under this key, a frame's `attrs` tell for each objective's column whether it is maximised."""
+_UNSAVABLE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""A workbook cannot hold a terminal's colour codes, nor other control characters."""
 
 
 class Layout(NamedTuple):
@@ -51,6 +50,7 @@ class Uncertainty(NamedTuple):
 
     errors: Sequence[float]
     samples: int
+    constraint_errors: Sequence[float]
 
 
 def build_frame(
@@ -86,11 +86,18 @@ def build_frame(
     ]
     reasons = list(map(_explain_failure, outcomes))
     if any(reasons):
-        columns.append((FAILURE, reasons))
+        columns.append((FAILURE, [one and _make_savable(one) for one in reasons]))
     if any(uncertainties):
         errors = _stack([one.errors if one else () for one in uncertainties], len(objective_names))
         columns += zip(map(name_error, objective_names), errors.T, strict=True)
+        rows = [one.constraint_errors if one else () for one in uncertainties]
+        errors = _stack([row[: len(constraint_names)] for row in rows], len(constraint_names))
+        columns += zip(map(name_error, constraint_names), errors.T, strict=True)
         columns.append(("n_samples", [one.samples if one else 1 for one in uncertainties]))
+    elif any(find_disagreeing(zip(designs, outcomes, strict=True))):
+        columns.append((SINGLE, [True] * len(designs)))
+    own_senses = dict(zip(objective_names, _choose_senses(layout, headers), strict=True))
+    columns += make_sense_columns(own_senses, len(designs))
     require_distinct(name for name, _ in columns)
 
     table = dict(columns)
@@ -99,7 +106,7 @@ def build_frame(
     frame = pandas.DataFrame(
         {name: pandas.Series(values, dtype=_choose_type(values)) for name, values in table.items()}
     )
-    frame.attrs[_SENSES] = dict(zip(objective_names, _choose_senses(layout, headers), strict=True))
+    note_senses(frame, own_senses)
     return frame
 
 
@@ -114,14 +121,9 @@ def _choose_senses(layout: Layout, headers: Headers) -> Sequence[bool]:
     return senses(headers.maximize, len(layout.maximize))
 
 
-def get_known_senses(frame: Frame) -> dict[object, bool]:
-    """Return the objectives of a table that `build_frame` made, and whether each is maximised."""
-    return dict(frame.attrs.get(_SENSES, {}))
-
-
-def name_error(objective: object) -> str:
-    """Return the name of the column that has the standard errors of an objective."""
-    return f"{objective}_error"
+def name_error(output: object) -> str:
+    """Return the name of the column that has the standard errors of an objective or constraint."""
+    return f"{output}_error"
 
 
 def name_variables(usual: Sequence[object], headers: Headers) -> list[object]:
@@ -143,6 +145,11 @@ def _explain_failure(outcome: Outcome) -> str | None:
     """Without a reason, a NaN would be read back as a design that is still to be evaluated."""
     values = *outcome.objectives, *outcome.inequalities, *outcome.equalities
     return outcome.failure or ("a result is NaN" if any(map(math.isnan, values)) else None)
+
+
+def _make_savable(text: str) -> str:
+    """A lone surrogate, as from a file's name in another encoding, is spelt out."""
+    return _UNSAVABLE.sub("", text).encode(errors="backslashreplace").decode()
 
 
 def _choose_names(
@@ -197,7 +204,7 @@ def _collect_attributes(designs: Sequence[Design]) -> dict[str, list[object]]:
             if isinstance(value, str | Real):
                 if name not in columns:
                     columns[name] = [np.nan] * len(designs)
-                columns[name][row] = value
+                columns[name][row] = _make_savable(value) if isinstance(value, str) else value
     return columns
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,6 @@ from pf_archive._arrays import Floats
 Normalize = bool | Literal["robust"] | Sequence[float] | Floats
 Log = bool | Sequence[bool]
 Maximize = bool | Sequence[bool]
-
-
-class _Unnamed:
-    def __repr__(self) -> str:
-        return "True"
-
-
-UNNAMED: Any = _Unnamed()
-"""A default for ``normalize=`` that means True, and can be told from a True that was asked for."""
 
 
 class Scale(NamedTuple):
@@ -42,17 +33,17 @@ class Scale(NamedTuple):
         return self.log
 
 
-PLAIN = Scale()
+PLAIN, ROBUST = Scale(), Scale("robust")
 
 
 def read_scale(normalize: object, log: object) -> Scale:
-    if normalize is True and log is False:
-        return PLAIN
+    if log is False and isinstance(normalize, str) and normalize == "robust":
+        return ROBUST
     return Scale(_normalize(normalize), _checks.flags("log", log))
 
 
 def _normalize(value: object) -> bool | Literal["robust"] | tuple[float, ...]:
-    if value is UNNAMED or isinstance(value, bool | np.bool_):
+    if isinstance(value, bool | np.bool_):
         return bool(value)
     expected = "True or False, 'robust', or one divisor per objective"
     if isinstance(value, str) and value == "robust":

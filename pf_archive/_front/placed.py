@@ -1,14 +1,15 @@
 """A front on the scale on which its distances are measured."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.logarithms import logarithm
-from pf_archive._front.options import PLAIN, Scale
-from pf_archive._front.wild import NONE, wild_points
+from pf_archive._front.options import PLAIN, ROBUST, Scale
+from pf_archive._front.wild import NONE, find_inner_wild, wild_points
 from pf_archive._solver.jit import light
 
 FAR = 1e150
@@ -28,6 +29,31 @@ class Placed(NamedTuple):
     divisors: Floats
     wild: Indices
     """The points that a robust scale ignored."""
+
+    def leave_out(self, points: Indices) -> tuple["Placed", Indices]:
+        """Return the front without some points, on the same scale, and the index of each other."""
+        kept = np.delete(np.arange(len(self.points), dtype=np.int64), points)
+        if not len(points):
+            return self, kept
+        rest = self._replace(
+            points=self.points[kept],
+            columns=self.columns.take(kept, axis=1),
+            weights=None if self.weights is None else self.weights[kept],
+            wild=np.flatnonzero(np.isin(kept, self.wild)),
+        )
+        return rest, kept
+
+    def solve_tamely(self, solve: Callable[["Placed"], Indices], least: int = 0) -> Indices:
+        """Return the points that `solve` finds if it sees no wild ones but the extremes.
+
+        Each wild point lies far from all others, so covering it would take a representative. Some
+        stay if there would otherwise be fewer than `least` points, and then all are returned.
+        """
+        inner = find_inner_wild(self.points, self.wild)[: max(len(self.points) - least, 0)]
+        if not len(inner):
+            return solve(self)
+        rest, kept = self.leave_out(inner)
+        return kept if len(kept) == least else kept[solve(rest)]
 
 
 def place(
@@ -75,7 +101,7 @@ def unscaled(points: Floats, scale: Scale) -> Floats:
 
 def _logged(columns: Floats, scale: Scale) -> Floats:
     """Take the scale's logarithms, in place."""
-    for number, log in enumerate(() if scale is PLAIN else scale.logs(len(columns))):
+    for number, log in enumerate(() if scale is ROBUST else scale.logs(len(columns))):
         if log:
             columns[number] = logarithm(columns[number])
     return columns

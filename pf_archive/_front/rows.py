@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ def numbers(
 ) -> Floats:
     """A private float copy of `F`, of any shape. Masked and missing entries become NaN."""
     try:
-        given = np.asarray(F)
+        given = np.asarray(_count_seconds(F) if hasattr(F, "select_dtypes") else F)
         if given.dtype.kind not in "biufO":
             raise TypeError(f"it holds {given.dtype.name} values")
         if given.dtype.kind == "O" and (pandas := sys.modules.get("pandas")):
@@ -39,6 +40,15 @@ def numbers(
     if type(F) is not np.ndarray and isinstance(F, np.ma.MaskedArray):
         values[np.ma.getmaskarray(F)] = np.nan
     return values
+
+
+def _count_seconds(frame: Any) -> Any:
+    """Return a pandas frame with its durations in seconds."""
+    places = [place for place, kind in enumerate(frame.dtypes) if kind.kind == "m"]
+    frame = frame.copy() if places else frame
+    for place in places:
+        frame.isetitem(place, frame.iloc[:, place].dt.total_seconds())
+    return frame
 
 
 def objectives(F: ArrayLike, maximize: Maximize = False) -> Floats:

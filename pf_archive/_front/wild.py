@@ -1,13 +1,23 @@
-"""Which few points at the ends of a front are wild: so far out that they alone set its range.
+"""Which points of a front are wild: so far out that they alone would set its range.
 
-The first or last few points are wild if, in one objective, all three tests below hold. With two
-objectives only the ends are read, so the time does not depend on the size of the front.
+There are two kinds. Penalties lie above a vast gap in one objective, and may be many. Strays are a
+few points at an end, for which `FEW`, `REACH`, `GAP` and `JUMP` hold in one objective. On a sorted
+front of two objectives the time hardly depends on its size.
 """
+
+from bisect import bisect_right
 
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 
+PENALTY_GAP = 1000.0
+"""A gap of this many ranges of the values below it parts penalties from them."""
+_CONSTANT = 0.01
+"""Penalties that differ by less than this share of that gap are one constant. If they differ by
+more than the whole gap, they have to be fewer than the other points."""
+_SPAN_BESIDE_CONSTANT, _SPAN_BESIDE_OTHERS = 0.1, 0.5
+"""The points below the gap span this share of another objective. A speck would not be the front."""
 FEW = 5
 """At each end. More than a handful are an arm of the front."""
 REACH = 3.0
@@ -19,28 +29,85 @@ JUMP = 20.0
 """That gap is this many times the next step inward. A steep tail grows step by step instead: by 3
 for 1 / x on even steps, and by 10 for 1 / x**3."""
 _SMALL, _SMALL_REACH = 20, 100
-"""Among so few points one of many objectives has a wide gap by chance, so wild ones go further."""
+"""Among so few rows one of many objectives has a wide gap by chance, so strays go further."""
 NONE = np.empty(0, dtype=np.int64)
 
 
 def wild_points(columns: Floats) -> Indices:
     """The points of a sorted front that are wild in some objective."""
+    if len(columns) > 2:
+        return _find_in_any_order(columns)
+    (x, y), n = columns, columns.shape[1]
+    start = n - _count_unpenalised(y[::-1], columns[:1, ::-1])
+    stop = _count_unpenalised(x, columns[1:])
+    if stop - start < 2:
+        # Each piece of the front is flat in one objective, and neither is the odd one.
+        start, stop = 0, n
+    first, last = _tame_span(x[start:stop], y[start:stop])
+    return NONE if last - first == n - 1 else np.r_[: start + first, start + last + 1 : n]
+
+
+def drop_wild(rows: Floats) -> Floats:
+    """Return finite rows without the wild ones. They need not be sorted, nor be a front."""
+    wild = _find_in_any_order(rows.T)
+    return np.delete(rows, wild, axis=0) if len(wild) else rows
+
+
+def find_inner_wild(points: Floats, wild: Indices) -> Indices:
+    """Return those of a front's wild points that are not the best in any objective."""
+    return np.setdiff1d(wild, points.argmin(axis=0)) if len(wild) else NONE
+
+
+def _find_in_any_order(columns: Floats) -> Indices:
     n = columns.shape[1]
-    if len(columns) == 2:
-        first, last = _tame_span(columns[0], columns[1])
-        return NONE if last - first == n - 1 else np.r_[:first, last + 1 : n]
-    wild = np.zeros(n, dtype=np.bool_)
-    for column, rising in zip(columns, np.sort(columns, axis=1), strict=True):
-        first, last = _tame_span(rising, -rising)
-        whole = _extent(rising, 0, -1) / (_SMALL_REACH if n < _SMALL else 1)
+    if n < 3:
+        return NONE
+    is_penalty, is_stray = np.zeros((2, n), dtype=np.bool_)
+    for number, order in enumerate(columns.argsort(axis=1)):
+        rising = columns[number].take(order)
+        stop = n
+        if _has_vast_range(rising):
+            stop = _count_unpenalised(rising, np.delete(columns, number, axis=0)[:, order])
+            is_penalty[order[stop:]] = True
+        first, last = _tame_span(rising[:stop], -rising[:stop])
+        whole = _extent(rising, 0, stop - 1) / (_SMALL_REACH if n < _SMALL else 1)
         # Beside a constant rest, such as violations of zero, any value would look wild.
         if 0 < _extent(rising, first, last) < whole:
-            wild |= (column < rising[first]) | (column > rising[last])
-    return np.flatnonzero(wild) if 2 * np.count_nonzero(wild) < n else NONE
+            is_stray[order[:first]] = is_stray[order[last + 1 : stop]] = True
+    is_wild = is_penalty | is_stray if 2 * np.count_nonzero(is_stray) < n else is_penalty
+    return np.flatnonzero(is_wild) if n - np.count_nonzero(is_wild) > 1 else NONE
+
+
+def _has_vast_range(rising: Floats) -> bool:
+    """This quick test is passed by all values that have penalties among them, and by few others."""
+    return len(rising) > 2 and _extent(rising, 0, 1) < _extent(rising, 0, -1) / PENALTY_GAP
+
+
+def _count_unpenalised(rising: Floats, others: Floats) -> int:
+    """Return how many of the sorted values lie below their penalties, if there are any.
+
+    `others` has a row for each other objective, with the points in the same order.
+    """
+    n = len(rising)
+    if not _has_vast_range(rising):
+        return n
+    # Only a value that lies this near to the least can have so vast a gap above it.
+    highest = rising.item(0) + 2 * (_extent(rising, 0, -1) / PENALTY_GAP)
+    # Halves, because a range can overflow.
+    low = rising[: bisect_right(rising, highest) + 1] / 2
+    gaps, ranges = np.diff(low), low[:-1] - low[0]
+    for last in np.flatnonzero((gaps / PENALTY_GAP > ranges) & (ranges > 0)).tolist():
+        count = last + 1
+        spread = _extent(rising, count, -1) / gaps.item(last)
+        least_span = _SPAN_BESIDE_CONSTANT if spread < _CONSTANT else _SPAN_BESIDE_OTHERS
+        spans, wholes = (np.ptp(some / 2, axis=1) for some in (others[:, :count], others))
+        if (spread < 1 or 2 * count > n) and (spans > least_span * wholes).any():
+            return int(count)
+    return n
 
 
 def _tame_span(x: Floats, y: Floats) -> tuple[int, int]:
-    """The first and the last point of a sorted front that are not wild."""
+    """The first and the last point of a sorted front that are no strays."""
     end = len(x) - 1
     most = min(FEW, (end - 1) // 3)
     if most < 1 or not (_stretched(x, most) or _stretched(y, most)):

@@ -10,7 +10,9 @@ from pf_archive._journal import lines
 from pf_archive._journal.lines import Line
 from pf_archive._journal.records import Design, Outcome, Subject
 
-_MALFORMED = (ValueError, TypeError, KeyError, AttributeError)
+_MALFORMED = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
+_LONGEST_CAUSE = 120
+"""An error quotes so many characters of its cause, which may hold the whole line."""
 
 
 class Result(NamedTuple):
@@ -95,20 +97,30 @@ class Contents:
 
 def read_contents(texts: Iterable[bytes], path: str) -> Contents | None:
     """Read the lines of a file. Return None if it is empty, or holds only a torn header."""
-    remaining = iter(texts)
-    contents = _read_header(next(remaining, b""), path)
+    remaining = enumerate(texts, 1)
+    blank_size, text = 0, b""
+    for _, text in remaining:
+        if text.strip():
+            break
+        blank_size, text = blank_size + len(text), b""
+    contents = _read_header(text, path)
     if contents is None:
         return None
-    for line_number, text in enumerate(remaining, 2):
+    contents.size += blank_size
+    for line_number, text in remaining:
         try:
-            contents.add(json.loads(text))
+            if text.strip():
+                contents.add(json.loads(text))
         except _MALFORMED as error:
             is_cut_short = isinstance(error, json.JSONDecodeError | UnicodeDecodeError)
             # A line without its end may be growing right now, so no more is read after it.
-            if is_cut_short and not (text.endswith(b"\n") and next(remaining, b"")):
+            if is_cut_short and not (
+                text.endswith(b"\n") and any(one.strip() for _, one in remaining)
+            ):
                 break
+            cause = f"{type(error).__name__}: {error}"[:_LONGEST_CAUSE]
             raise ValueError(
-                f"the journal {path} is damaged in line {line_number} ({error!r}). Mend that line "
+                f"the journal {path} is damaged in line {line_number} ({cause}). Mend that line "
                 "or delete it, which loses only what it held"
             ) from None
         contents.size += len(text)

@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import io
 import os
 import weakref
 from collections.abc import Callable, Generator
@@ -86,6 +87,19 @@ class JournalFile:
                 os.fsync(folder)
             finally:
                 os.close(folder)
+
+
+def read_lines_unlocked(path: str) -> Generator[bytes, None, None]:
+    """Read a file that a run may hold. On Windows the lock denies its first byte, a brace."""
+    with open(path, "rb", buffering=0) as file:
+        try:
+            first = file.read(1)
+        except PermissionError:
+            first = b"{"
+            file.seek(1)
+        lines = io.BufferedReader(file)
+        yield first if first == b"\n" else first + lines.readline()
+        yield from lines
 
 
 def _explain(error: OSError, claim: str, path: str) -> OSError:

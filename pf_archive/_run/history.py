@@ -9,7 +9,7 @@ import numpy as np
 
 from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices, find_rows, list_row_keys
-from pf_archive._dispatch import kernels, solver
+from pf_archive._dispatch import kernels
 from pf_archive._framework import Individual
 from pf_archive._front.order import sort
 from pf_archive._front.rows import finite_rows
@@ -137,7 +137,7 @@ class History(Generic[Individual]):
         sample = store.held.points[:: 1 + len(store.held.points) // _RADIUS_SAMPLE]
         points, _, position = sort(np.concatenate([living, sample]))
         centers = np.unique(position[: len(living)].clip(0))
-        return solver(store.archiver.place(points, normalized=True)).radius(centers)
+        return store.archiver.measure_radius(points, centers)
 
     def _empty_archive(self) -> None:
         """An archive only grows, so it is replaced."""

@@ -1,7 +1,11 @@
 """Progress is the share of the front's hypervolume that the last half of the results added.
 
-The hypervolume reaches a tenth of the front's ranges beyond its worst values. Both the front of
-today and that of the first half are measured up to today's limit.
+The hypervolume reaches from the front's best values to a tenth of its ranges beyond its worst.
+Wild points set neither. Both the front of today and that of the first half are measured within
+today's limits.
+
+A penalty that grows from zero is not wild, since no gap sets it apart. But it stretches the front.
+The share is then also measured up to the run's ordinary values, and the greater one counts.
 """
 
 from typing import NamedTuple
@@ -9,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive import _checks, _stored
-from pf_archive._arrays import Floats, Indices
+from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._dispatch import kernels
 from pf_archive._front.order import sort
+from pf_archive._front.wild import drop_wild, wild_points
 from pf_archive._solutions import Solutions
 
 Arrivals = tuple[Floats, Indices]
@@ -24,6 +29,10 @@ _LEAST_RANGE = 1e-9
 _GROWTH, _WIDE_GROWTH = 1.01, 1.05
 """Progress is measured again once the results have grown by this factor, so that a long run hardly
 pays for it. The second factor is for three or more objectives."""
+_ORDINARY = 0.8
+"""This share of the first results is no worse than the ordinary values."""
+_STRETCH = 20
+"""A front is stretched if it reaches this many times further than the run's ordinary values."""
 _LEAST_POPULATIONS = 10
 """Until a run has so many results for each member of its population, a lull may be chance."""
 
@@ -42,6 +51,8 @@ class Progress(NamedTuple):
     """Those arrivals of the last half that may yet belong to the front of a first half."""
     unmeasured: tuple[Arrivals, ...] = ()
     """The arrivals since the measurement."""
+    ordinary: Floats | None = None
+    """How bad the first feasible results were. No search had yet led those to extremes."""
 
     def add(self, results: Solutions, numbers: Indices) -> "Progress":
         is_feasible = results.violation == 0
@@ -70,12 +81,14 @@ class Progress(NamedTuple):
         earlier_front, _ = _extend(self.earlier_front, values[is_kept & is_early])
         is_later = is_kept & ~is_early
 
-        best, worst = front.min(axis=0), front.max(axis=0)
-        volume, front = _measure_volume(front, best, worst)
-        earlier_volume, earlier_front = _measure_volume(earlier_front, best, worst)
-        share = max(1 - earlier_volume / volume, 0.0)
+        ordinary = self.ordinary
+        if ordinary is None:
+            first = np.sort(drop_wild(values), axis=0)
+            ordinary = first[int(_ORDINARY * len(first))]
+        share, is_needed, is_earlier_needed = _compare(front, earlier_front, ordinary)
         later = values[is_later], numbers[is_later]
-        return Progress(share, result_count, front, earlier_front, later)
+        fronts = front.compress(is_needed, 0), earlier_front.compress(is_earlier_needed, 0)
+        return Progress(share, result_count, *fronts, later, ordinary=ordinary)
 
     def is_below(self, tol: float, population_size: int) -> bool:
         """Tell whether the run has converged."""
@@ -103,12 +116,38 @@ def _extend(front: Floats | None, values: Floats) -> tuple[Floats, Indices]:
     return sort(np.concatenate([front, values[rows]]), "stable").points, rows
 
 
-def _measure_volume(front: Floats, best: Floats, worst: Floats) -> tuple[float, Floats]:
-    """Return the hypervolume in units of the ranges, and the points that are worth keeping."""
+def _compare(front: Floats, earlier: Floats, ordinary: Floats) -> tuple[float, Flags, Flags]:
+    """Return the share of the volume that the earlier front lacks, and the points worth keeping."""
+    share = 0.0
+    is_needed, is_earlier_needed = np.zeros(len(front), np.bool_), np.zeros(len(earlier), np.bool_)
+    for limits in _find_limits(front, ordinary):
+        volume, counts = _measure_volume(front, *limits)
+        earlier_volume, earlier_counts = _measure_volume(earlier, *limits)
+        if volume:
+            share = max(1 - earlier_volume / volume, share)
+        is_needed |= counts
+        is_earlier_needed |= earlier_counts
+    return share, is_needed, is_earlier_needed
+
+
+def _find_limits(front: Floats, ordinary: Floats) -> list[tuple[Floats, Floats]]:
+    """Return the best and the worst values of each box in which the volume is measured."""
+    tame = np.delete(front, wild_points(front.T), axis=0)
+    limits = [(tame.min(axis=0), tame.max(axis=0))]
+    best, worst = front.min(axis=0), front.max(axis=0)
+    reach = ordinary / 2 - best / 2
+    is_stretched = (reach > 0) & ((worst / 2 - best / 2) / _STRETCH > reach)
+    if is_stretched.any() or len(tame) < len(front):
+        limits.append((best, np.where(is_stretched, ordinary, worst)))
+    return limits
+
+
+def _measure_volume(front: Floats, best: Floats, worst: Floats) -> tuple[float, Flags]:
+    """Return the hypervolume in units of the ranges, and which points are worth keeping."""
     if not len(front):
-        return 0.0, front
+        return 0.0, np.zeros(0, np.bool_)
     # Halves cannot overflow when they are subtracted.
     ranges = np.maximum(worst / 2 - best / 2, _LEAST_RANGE * np.abs(worst) + 1e-300)
     with np.errstate(over="ignore"):
-        leads = np.maximum((worst / 2 - front / 2) / ranges + _MARGIN, 0)
+        leads = ((worst / 2 - front / 2) / ranges + _MARGIN).clip(0, 1 + _MARGIN)
     return kernels(front.shape[1]).measure_volume(front, leads)

@@ -9,10 +9,13 @@ from pf_archive._framework import Host, Individual
 from pf_archive._journal.contents import Contents
 from pf_archive._journal.journal import MOST_TRIES, Journal, Ticket
 from pf_archive._journal.records import Outcome, Translator
+from pf_archive._journal.repeats import find_disagreeing
 from pf_archive._run.fitting import find_unfit, keep_eligible
 from pf_archive._run.run import Run, select_best
 
 _DEADLY = "the run died twice while it evaluated this design"
+_MOST_REPEATS = 0.75
+"""A noisy run stays below this share of repeats. One whose space has run out goes far above."""
 
 
 class Backlog(NamedTuple):
@@ -51,6 +54,8 @@ def open_journal(
     if contents is None:
         return None
     try:
+        if host.options.avoid_repeats and not host.options.noise:
+            _refuse_noisy(contents, journal.path)
         results, paid = _tell_results(run, journal, contents, host)
         journal.position, journal.has_given_up = contents.size, False
         unfinished, deadly = _take_up_unfinished(run, journal, contents, host)
@@ -98,6 +103,20 @@ def resume_start(
     if backlog.unfinished and not keep_eligible(run, members, reader):
         return list(backlog.unfinished)
     return run.start(members, population_size, host) + backlog.unfinished
+
+
+def _refuse_noisy(contents: Contents, path: str) -> None:
+    """A noisy run repeats designs on purpose. Others do so only once they find no new one."""
+    paid = [result for result in contents.results.values() if result.is_paid]
+    pairs = find_disagreeing((result.design, result.outcome) for result in paid)
+    repeats = [paid[later] for _, later in pairs if paid[later].generation > 0]
+    since = [one for one in paid if repeats and one.generation >= repeats[0].generation]
+    if repeats and len(repeats) <= _MOST_REPEATS * len(since):
+        raise ValueError(
+            f"the journal {path} is that of a noisy run: it has different results for the design "
+            f"{str(repeats[0].design.x)[:100]}. This run would keep the luckiest, so give it "
+            "noise=True, which KCenterNSGA2 and eaKCenter take"
+        )
 
 
 def _tell_results(

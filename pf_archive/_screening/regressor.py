@@ -20,6 +20,9 @@ class Regressor(Protocol):
 
 Screen = bool | Regressor | None
 
+MOST_VARIABLES = 5000
+"""With so many, a screened generation takes seconds, and the run needs about 600 MB."""
+
 
 def check_screen(screen: object) -> Screen:
     """Read ``screen=`` as True for the built-in model, a regressor, or None for no screening."""
@@ -39,6 +42,14 @@ def check_screen(screen: object) -> Screen:
             f"screen fits copies of the regressor, but copying failed: {error}"
         ) from None
     return regressor
+
+
+def check_screened_width(variables: int) -> None:
+    if variables > MOST_VARIABLES:
+        raise ValueError(
+            f"screen= takes at most {MOST_VARIABLES:,} variables, and these designs have "
+            f"{variables:,}; no model learns so many from a few hundred results, so leave it out"
+        )
 
 
 class FittedRegressor:

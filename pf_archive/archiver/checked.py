@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._dispatch import kernels
-from pf_archive._front.options import read_scale
+from pf_archive._dispatch import kernels, solver
+from pf_archive._front.options import ROBUST, read_scale
 from pf_archive._front.placed import Placed, place
 from pf_archive._front.weights import WeightFunction, WeightsInUserSenses
 from pf_archive.archiver.scaled import ScaledArchiver
@@ -51,8 +51,14 @@ class CheckedArchiver:
         `normalized` makes the distance Euclidean, and reads ``normalize=False`` as True.
         """
         if self._scaled is None:
-            return place(front)
+            return place(front, ROBUST)
         return self._scaled._place(front, normalized=normalized)
+
+    def measure_radius(self, front: Floats, centers: Indices) -> float:
+        """Return how closely some points of a clean front cover all that are not wild."""
+        placed = self.place(front, normalized=True)
+        rest, kept = placed.leave_out(np.setdiff1d(placed.wild, centers))
+        return solver(rest).radius(kept.searchsorted(centers))
 
     def choose(self, front: Floats, k: int) -> Indices:
         """Return min(k, n) of a clean front's n points."""

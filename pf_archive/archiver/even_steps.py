@@ -26,8 +26,7 @@ def _options(archiver: KCenterArchiver) -> dict[str, Any]:
     return {field.name: getattr(archiver, field.name) for field in fields(archiver)}
 
 
-# The same as the plain scale, unless a wild point would have set that.
-_DEFAULT = EvenStepArchiver(normalize="robust")
+_DEFAULT = EvenStepArchiver()
 
 
 def resolve_for_history(archiver: Archiver | None) -> Archiver:
@@ -39,10 +38,7 @@ def resolve_for_history(archiver: Archiver | None) -> Archiver:
         return _DEFAULT
     if type(archiver) is not KCenterArchiver:
         return resolve(archiver)
-    options = _options(archiver)
-    if archiver._scale_unnamed:
-        # An archiver from an earlier release's pickle has not noted whether it names any.
-        if not archiver._names_options and archiver == KCenterArchiver():
-            return archiver
-        options["normalize"] = _DEFAULT.normalize
-    return EvenStepArchiver(**options)
+    # An archiver from an earlier release's pickle has not noted whether it names any.
+    if not archiver._names_options and archiver == KCenterArchiver():
+        return archiver
+    return EvenStepArchiver(**_options(archiver))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front.options import Maximize
+from pf_archive._front.options import ROBUST, Maximize
 from pf_archive._front.order import find_feasible_front
 from pf_archive._front.placed import place
 from pf_archive._front.rows import plausible
@@ -56,7 +56,8 @@ class Archiver(ABC):
 
     def isolated(self, front: Floats) -> ArrayLike:
         """The indices of the points worth searching around; by default as `KCenterArchiver`."""
-        return find_isolated_points(place(front), Variant(2.0, True, False), None, Resources())
+        placed = place(front, ROBUST)
+        return find_isolated_points(placed, Variant(2.0, True, False), None, Resources())
 
     def select(self, F: ArrayLike, k: int, *, maximize: Maximize = False) -> Selection:
         """Up to k representatives of the non-dominated rows of `F`, and the isolated rows.

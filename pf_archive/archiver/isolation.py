@@ -17,6 +17,12 @@ def find_isolated_points(
     front: Placed, variant: Variant, outliers: int | float | None, resources: Resources
 ) -> Indices:
     """Return the points that a coarse partial clustering sets apart, if they lie far out too."""
+    return front.solve_tamely(lambda tame: _find_among_all(tame, variant, outliers, resources))
+
+
+def _find_among_all(
+    front: Placed, variant: Variant, outliers: int | float | None, resources: Resources
+) -> Indices:
     n = len(front.points)
     allowed = min(n // 4, MAX_OUTLIERS) if outliers is None else outliers
     allowed = _checks.outlier_count("outliers", allowed, n)

@@ -9,7 +9,7 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._dispatch import solver
-from pf_archive._front.options import UNNAMED, Log, Normalize
+from pf_archive._front.options import Log, Normalize
 from pf_archive._front.placed import beside
 from pf_archive._front.weights import WeightFunction
 from pf_archive._solver.costs import Variant
@@ -58,9 +58,10 @@ class KCenterArchiver(ScaledArchiver, Archiver):
         p: The order of the Minkowski distance.
         weights: A function from a front's rows, in your own units and senses, to one positive
             weight a row, such as a `region`. Isolated points follow the weights too.
-        normalize: Divide each objective by the front's range. "robust" takes the range without a
-            few wild end points, which still are covered but add no hypervolume beyond the
-            reference point. False divides by nothing; or give one divisor per objective.
+        normalize: "robust" divides each objective by the front's range without its wild points,
+            such as penalties. Of those only the extremes are covered, and they add no hypervolume
+            beyond the reference point. True takes the range of all points, and False divides by
+            nothing; or give one divisor per objective.
         log: Measure distance and hypervolume on the logarithm: one bool, or one per objective. A
             zero, or a value whose sign differs from most of the front's, is measured as the
             nearest value on the front that has a logarithm.
@@ -70,7 +71,6 @@ class KCenterArchiver(ScaledArchiver, Archiver):
     many_objectives: ClassVar[bool] = True
     _even_steps: ClassVar[bool] = False
     """The subclass `EvenStepArchiver` sets this."""
-    _scale_unnamed: ClassVar[bool] = False
     _names_options: ClassVar[bool] = False
 
     slack: float = 0.1
@@ -78,7 +78,7 @@ class KCenterArchiver(ScaledArchiver, Archiver):
     outliers: int | float | None = None
     p: float = 2.0
     weights: WeightFunction | None = None
-    normalize: Normalize = UNNAMED
+    normalize: Normalize = "robust"
     log: Log = False
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
@@ -92,7 +92,6 @@ class KCenterArchiver(ScaledArchiver, Archiver):
                 f"as region(low, high), not {type(self.weights).__name__}; for one weight a row "
                 "use cluster"
             )
-        object.__setattr__(self, "_scale_unnamed", self.normalize is UNNAMED)
         super().__post_init__()
 
     @trusted
@@ -101,9 +100,8 @@ class KCenterArchiver(ScaledArchiver, Archiver):
         if k >= len(placed.points):
             return np.arange(len(placed.points), dtype=np.int64)
         pinned, resources = bool(self.keep_extremes), Resources(self.memory_limit)
-        return solver(placed).representatives(
-            k, float(self.slack), pinned, self._even_steps, resources
-        )
+        options = k, float(self.slack), pinned, self._even_steps, resources
+        return placed.solve_tamely(lambda tame: solver(tame).representatives(*options), k)
 
     def _choose_beside(self, front: Floats, new: Indices, known: Floats, k: int) -> Indices | None:
         """Solve K-center on the new points, with the known ones as fixed centres."""

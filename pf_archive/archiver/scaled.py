@@ -47,6 +47,8 @@ class ScaledArchiver(ABC):
         # Lists and arrays become tuples, so that the archiver stays immutable and hashable.
         for name, value in read_scale(self.normalize, self.log)._asdict().items():
             object.__setattr__(self, name, value)
+        # Before format 5, True could also stand for a scale that the user had not named.
+        object.__setattr__(self, "_scale_unnamed", False)
         _checks.resources(self.memory_limit)
         if self.outliers is not None:
             _checks.outlier_count("outliers", self.outliers, 0)
@@ -64,6 +66,11 @@ class ScaledArchiver(ABC):
     @property
     def _weight_function(self) -> WeightFunction | None:
         return None
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _scale_unnamed=False)
+        if state.get("_scale_unnamed", True) and state.get("normalize") is True:
+            vars(self)["normalize"] = "robust"
 
     def _place(self, front: Floats, *, normalized: bool = False) -> Placed:
         """Put a clean front on this archiver's scale, as `CheckedArchiver.place` describes."""

@@ -8,6 +8,7 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.options import Log, Normalize
+from pf_archive._front.placed import Placed
 from pf_archive._solver.costs import Variant
 from pf_archive._solver.partition import describe
 from pf_archive._solver.problem import Problem
@@ -42,7 +43,7 @@ class SumRadiiArchiver(ScaledArchiver, Archiver):
     keep_extremes: bool = True
     outliers: int | float | None = None
     p: float = 2.0
-    normalize: Normalize = True
+    normalize: Normalize = "robust"
     log: Log = False
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
@@ -51,8 +52,11 @@ class SumRadiiArchiver(ScaledArchiver, Archiver):
 
     @trusted
     def choose(self, front: Floats, k: int) -> Indices:
-        k, variant = _checks.count("k", k, 1), self._variant()
-        x, y = self._place(front).columns
+        k = _checks.count("k", k, 1)
+        return self._place(front).solve_tamely(lambda tame: self._choose_placed(tame, k), k)
+
+    def _choose_placed(self, front: Placed, k: int) -> Indices:
+        variant, (x, y) = self._variant(), front.columns
         n = len(x)
 
         def best_points(x: Floats, y: Floats, k: int) -> Indices:

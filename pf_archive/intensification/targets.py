@@ -15,6 +15,8 @@ from pf_archive.intensification.groups import FrontGroup, Parents
 _EARLY_TARGET_SHARE, _TARGET_SHARE = 0.5, 0.1
 """So many of the parents are targets until the front fills the population, and from then on. With
 three or more objectives many targets are merely bad points, so there the latter always holds."""
+_WIDEST_GAP = 2**0.5
+"""This is the length of a whole front. The gap beside a wild point counts as no wider."""
 
 
 class Population(FrontGroup):
@@ -70,7 +72,7 @@ class Population(FrontGroup):
         # The gaps to the nearest come first, and then those on the other side.
         neighbors = others[np.concatenate([nearest, opposite_distances.argmin(axis=1)])]
         widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite_distances.min(axis=1)]))
-        widths[widths == np.inf] = 0
+        widths = np.where(widths == np.inf, 0, np.minimum(widths, _WIDEST_GAP))
         gaps = self._draw_by_weight(widths if widths.any() else np.ones(len(widths)), n)
         return members[gaps % len(members)], neighbors[gaps]
 
@@ -79,6 +81,7 @@ class Population(FrontGroup):
         front = self.ranking.front
         along = front[self.solutions.values[front, 0].argsort()]
         squared_widths = (np.diff(self.places[along], axis=0) ** 2).sum(axis=1)
+        squared_widths = np.minimum(squared_widths, _WIDEST_GAP**2)
         # The gap after each inner point comes first, and then the gap before each.
         gaps = self._draw_by_weight(np.concatenate([squared_widths[1:], squared_widths[:-1]]), n)
         is_gap_before, inner_place = np.divmod(gaps, len(along) - 2)

@@ -16,11 +16,12 @@ from pf_archive._front.finished import complete
 from pf_archive._front.options import Maximize
 from pf_archive._front.order import DOMINATED, find_feasible_front, sort
 from pf_archive._front.rows import numbers, objectives
+from pf_archive._front.wild import wild_points
 from pf_archive.clustering import Clustering
 from pf_archive.intensification.report import Report
 from pf_archive.model_choice import CostTable
 from pf_archive.plot import _plane, _wide
-from pf_archive.plot._labels import read_texts
+from pf_archive.plot._labels import AS_TEXT, read_texts
 from pf_archive.plot._ticks import set_plain_ticks
 
 __all__ = ["clustering", "cost_curve", "gaps", "progress"]
@@ -112,7 +113,8 @@ def gaps(
 
     With a `reference` front, the gap is the furthest that one of its points lies from the
     generation's front, on its unit square. Without, it is the widest step between neighbours, on
-    the unit square of the last front. A generation with too few finite points is left blank.
+    the unit square of the last front. Wild points do not count, and a generation with too few
+    points is left blank.
     """
     fronts = [find_feasible_front(objectives(F, maximize))[0] for F in generations]
     if not any(map(len, fronts)):
@@ -120,6 +122,7 @@ def gaps(
     target = None if reference is None else sort(complete(reference, maximize)).points
     if any(points is not None and points.shape[1] > 2 for points in (*fronts, target)):
         raise ValueError("plot.gaps exists only for two objectives, and these fronts have more")
+    fronts = [np.delete(points, wild_points(points.T), axis=0) for points in fronts]
     scale = np.ptp(next(filter(len, reversed(fronts))) if target is None else target, axis=0)
     scale[scale == 0] = 1
     widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]
@@ -131,7 +134,7 @@ def gaps(
         ax.set_yscale("log")
         set_plain_ticks(ax.yaxis, min(gap for gap in widest if gap > 0))
     if label is not None:
-        ax.legend()
+        _show_legend(ax)
     return ax
 
 
@@ -164,8 +167,13 @@ def progress(
     ax.set(ylim=(least / 2, 1.2), yscale="log")
     set_plain_ticks(ax.yaxis, least)
     if label is not None or tol is not None:
-        ax.legend()
+        _show_legend(ax)
     return ax
+
+
+def _show_legend(ax: Axes) -> None:
+    for text in ax.legend().get_texts():
+        text.set(**AS_TEXT)
 
 
 def _read_errors(errors: ArrayLike, shape: tuple[int, ...]) -> Floats:

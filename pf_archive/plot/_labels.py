@@ -7,7 +7,10 @@ import numpy as np
 
 from pf_archive.clustering import Clustering
 
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Users' text gets these, or matplotlib would read dollar signs in it as mathematics."""
 LABEL_STYLE: dict[str, Any] = {
+    **AS_TEXT,
     "weight": "bold",
     "bbox": {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "0.6", "alpha": 0.9},
 }

@@ -10,7 +10,7 @@ from pf_archive._arrays import Flags, Floats
 from pf_archive._front.order import DOMINATED
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
-from pf_archive.plot._labels import LABEL_STYLE, Texts
+from pf_archive.plot._labels import AS_TEXT, LABEL_STYLE, Texts
 from pf_archive.plot._ticks import set_plain_ticks
 
 _MARGIN = 0.15
@@ -62,7 +62,8 @@ def clustering(
         _frame_the_rest(ax, values, tame, result)
     if texts.representatives:
         _label_representatives(ax, values, result, texts.representatives)
-    ax.set(xlabel=texts.objectives[0], ylabel=texts.objectives[1])
+    ax.set_xlabel(texts.objectives[0], **AS_TEXT)
+    ax.set_ylabel(texts.objectives[1], **AS_TEXT)
     ax.legend()
     return ax
 

@@ -13,7 +13,7 @@ from pf_archive._arrays import Flags, Floats
 from pf_archive._front.order import DOMINATED
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
-from pf_archive.plot._labels import LABEL_STYLE, Texts
+from pf_archive.plot._labels import AS_TEXT, LABEL_STYLE, Texts
 
 _Drawn = tuple[Floats, Flags, Texts, Floats]
 """Each row's place, whether it lies beyond the frame, the texts, and each logarithm's sign."""
@@ -90,9 +90,9 @@ def _in_space(
             *centers.T, z_errors, y_errors, x_errors, fmt="none", ecolor="black", label="errors"
         )
     for label, place in zip(labels, places[result.representatives], strict=False):
-        ax.text(*place, f"  {label}", va="bottom", weight="bold", zorder=4)
+        ax.text(*place, f"  {label}", va="bottom", weight="bold", zorder=4, **AS_TEXT)
     for axis, name, sign in zip((ax.xaxis, ax.yaxis, ax.zaxis), names, signs.tolist(), strict=True):
-        axis.set_label_text(name)
+        axis.set_label_text(name, **AS_TEXT)
         axis.set_major_locator(MaxNLocator(5, integer=bool(sign)))
         if sign:
             axis.set_major_formatter(FuncFormatter(lambda at, _, sign=sign: _shown(at, sign)))
@@ -139,7 +139,8 @@ def _in_parallel(
         ax.plot([axis, axis], [0, 1], color="0.3", linewidth=0.8)
         ax.text(axis, -0.02, _shown(low[axis], sign), ha="center", va="top", size="small")
         ax.text(axis, 1.02, _shown(high[axis], sign), ha="center", va="bottom", size="small")
-    ax.set_xticks(axes, [n + " (log)" * bool(s) for n, s in zip(names, signs, strict=True)])
+    titles = [name + " (log)" * bool(sign) for name, sign in zip(names, signs, strict=True)]
+    ax.set_xticks(axes, titles, **AS_TEXT)
     ax.set(xlim=(-0.4, len(names) - 0.6), ylim=(-0.08, 1.2), yticks=[])
     ax.tick_params(axis="x", length=0, labelsize="small" if len(names) > 6 else "medium")
     ax.spines[:].set_visible(False)

@@ -165,7 +165,7 @@ def test_an_array_has_the_problems_type(vtype, kind):
 
 
 def test_other_arguments_are_refused():
-    with pytest.raises(TypeError, match="read_csv"):
-        from_frame("experiments.csv", Part())
+    with pytest.raises(TypeError, match="or the path of a CSV or xlsx file, not a list"):
+        from_frame(DESIGNS, Part())
     with pytest.raises(ValueError, match="objectives= has 1 names, but there are 2"):
         from_frame(pd.DataFrame(), Part(), objectives=["cost"])

@@ -1,6 +1,6 @@
 """Builds one sample of everything that users pickle, and of their journals.
 
-When a format changes, add its files with: python tests/helpers/stored_samples.py 5
+When a format changes, add its files with: python tests/helpers/stored_samples.py 6
 """
 
 import contextlib
