@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
@@ -40,3 +44,29 @@ def test_a_model_has_one_thread_and_the_problem_has_all(count_threads):
     minimize(problem, KCenterNSGA2(10, screen=Watched(), noise=True), ("n_gen", 4), seed=1)
     assert in_model == {1}
     assert in_problem == {2}
+
+
+def test_runs_on_two_threads_leave_the_setting_as_it_was():
+    """It runs in a process of its own, since a fixture's thread would own the setting."""
+    script = """
+import threading
+import numpy, scipy.linalg
+from threadpoolctl import threadpool_info
+from pf_archive._blas import use_one_thread
+
+def overlap():
+    with use_one_thread():
+        has_entered.set()
+        may_leave.wait()
+
+before, has_entered, may_leave = threadpool_info(), threading.Event(), threading.Event()
+with use_one_thread():
+    other = threading.Thread(target=overlap)
+    other.start()
+    has_entered.wait()
+may_leave.set()
+other.join()
+assert threadpool_info() == before
+"""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == 0

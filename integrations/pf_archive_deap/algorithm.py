@@ -20,7 +20,7 @@ from pf_archive._host import (
     resolve_journal,
 )
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
-from pf_archive_deap.dominance import has_own_dominance
+from pf_archive_deap.dominance import refuse_own_dominance
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver
 from pf_archive_deap.log import Log
 from pf_archive_deap.loop import Loop
@@ -78,7 +78,7 @@ def eaKCenter(
         ngen: The number of generations.
         stats, halloffame, verbose: As in `eaMuPlusLambda`.
         archiver: Chooses the population and finds isolated points. The default covers as
-            ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
+            `KCenterArchiver()` does, and avoids long steps across holes too.
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes; `share`, `operator` and `vectors` are
             as in `varIntensify`.
@@ -122,6 +122,8 @@ def eaKCenter(
         log_variables=check_log_variables(log_variables),
     )
     if not checks.flag("intensify", intensify):
+        if share not in (0, DEFAULT_SHARE):
+            raise ValueError(f"intensify=False leaves the moves no share, so drop share={share}")
         arguments = replace(arguments, share=0)
     archiver = adapt_archiver(resolve_for_history(archiver), population)
     if not population:
@@ -129,11 +131,7 @@ def eaKCenter(
     state = resolve_state(state)
     if arguments.screen is not None:
         require_table(population)
-    if arguments.noise and has_own_dominance(population):
-        raise TypeError(
-            "noise=True compares estimates of the objective values, so it cannot follow a fitness "
-            "with a dominates of its own; remove that method, or use selKCenter"
-        )
+    refuse_own_dominance(population, "eaKCenter")
 
     staff = None
     if workers is not None or executor is not None:

@@ -21,13 +21,14 @@ def has_own_dominance(individuals: Sequence[Individual]) -> bool:
     return getattr(type(individuals[0].fitness), "dominates", None) not in _PARETO_DOMINANCE
 
 
-def explain_ignored_dominance(memory: str) -> str:
-    """Return the warning of a memory, which can compare objective values only."""
-    return (
-        f"this fitness has a `dominates` of its own, but {memory} can only compare objective "
-        "values, and may keep individuals that it puts last; for constraints, use "
-        "ConstrainedFitness or a penalty"
-    )
+def refuse_own_dominance(individuals: Sequence[Individual], user: str) -> None:
+    """A memory of the whole front can compare objective values only."""
+    if has_own_dominance(individuals):
+        raise TypeError(
+            f"{user} compares objective values, so it cannot follow a fitness with a dominates of "
+            "its own. For constraints, derive the fitness from ConstrainedFitness; otherwise use "
+            "selKCenter with DEAP's own loops and ParetoFront"
+        )
 
 
 def sort_into_fronts(individuals: Sequence[Individual], rows: Indices) -> list[Indices]:

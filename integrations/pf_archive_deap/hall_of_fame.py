@@ -1,7 +1,6 @@
 """The archive for DEAP's ``halloffame=`` argument."""
 
 import copy
-import warnings
 from collections.abc import Iterable
 
 from deap import base, tools
@@ -9,7 +8,7 @@ from deap import base, tools
 from pf_archive import Archive, Archiver
 from pf_archive._host import History
 from pf_archive_deap.cloning import copy_with_results
-from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
+from pf_archive_deap.dominance import refuse_own_dominance
 from pf_archive_deap.individuals import Individual, adapt_archiver, read_solutions
 
 
@@ -74,8 +73,7 @@ class KCenterHallOfFame(tools.HallOfFame):
         history = self._make_history(
             self.memory.k, adapt_archiver(self.memory.archiver, individuals)
         )
-        if has_own_dominance(individuals) and not len(self.memory):
-            warnings.warn(explain_ignored_dominance("KCenterHallOfFame"), stacklevel=2)
+        refuse_own_dominance(individuals, "KCenterHallOfFame")
         history.offer(read_solutions(individuals), copy_with_results)
         self.memory = history.archive
 

@@ -25,7 +25,6 @@ from pf_archive._host import (
     resume_start,
 )
 from pf_archive_deap.arguments import Arguments
-from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
 from pf_archive_deap.evaluation import evaluate
 from pf_archive_deap.host import build_host
 from pf_archive_deap.individuals import Individual, has_failed, is_evaluated, read_solutions
@@ -118,8 +117,6 @@ class Loop:
         if run.history is None:
             run.history = History(empty)
         run.history.adopt_settings(empty.k, empty.archiver, empty.capacity)
-        if has_own_dominance(self.population):
-            run.warn(explain_ignored_dominance("the memory of eaKCenter"))
 
         backlog = None
         if self.journal is not None:
@@ -182,9 +179,6 @@ class Loop:
             # The NaN of a failure would spoil the population's statistics.
             alive = list(filterfalse(has_failed, alive)) or alive
         entrants = run.select_entrants(read_solutions(alive), host.reader)
-        if has_own_dominance(alive):
-            # The history knows only objective values, so it cannot follow the user's fronts.
-            entrants = alive
         # This is `survival.survive`, with the marks written on the fitnesses.
         chosen = select_and_mark(entrants, self.mu, host.options.archiver)
         survivors = read_solutions([entrants[row] for row in chosen.rows.tolist()])

@@ -17,17 +17,22 @@ from pf_archive._host import (
     Run,
     Screen,
     check_log_variables,
+    check_screened_width,
     complete_migration,
     find_eligible,
     resolve,
     tabulate,
 )
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
-from pf_archive_deap.dominance import explain_ignored_dominance, has_own_dominance
+from pf_archive_deap.dominance import has_own_dominance
 from pf_archive_deap.host import build_host
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_solutions
 from pf_archive_deap.state import KCenterState, resolve_state
 
+_OWN_DOMINANCE = (
+    "this fitness has a `dominates` of its own: your selection follows it, but varIntensify picks "
+    "parents by their objective values, so it may breed from individuals that you put last"
+)
 _NO_STATE = "without state=, screen learns from the population alone; pass one KCenterState()"
 
 
@@ -97,7 +102,7 @@ def varIntensify(
     # The call works on a copy of the run, so that one which fails leaves the state as it was.
     run = copy.copy(state._run)
     if share and has_own_dominance(population):
-        run.warn(explain_ignored_dominance("intensification"))
+        run.warn(_OWN_DOMINANCE)
 
     host = build_host(population, arguments, archiver, run.warn, always_gate=False)
     solutions = read_solutions(population)
@@ -128,4 +133,4 @@ def ask_for_offspring(
 def require_table(population: Sequence[Individual]) -> None:
     """Refuse individuals that no model can be fitted to, before any evaluation is spent on them."""
     if population:
-        tabulate(population)
+        check_screened_width(tabulate(population).shape[1])

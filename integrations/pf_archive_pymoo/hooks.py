@@ -23,6 +23,7 @@ from pymoo.core.sampling import Sampling
 
 from pf_archive._host import Host, judge_history, keep_eligible, resume_start, select_best
 from pf_archive_pymoo.archive import KCenterArchive
+from pf_archive_pymoo.arguments import check_sampling, check_setup_keywords, check_termination
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.evaluator import CarefulEvaluator, evaluates_in_turn
 from pf_archive_pymoo.individuals import (
@@ -48,6 +49,9 @@ class RunHooks(JournalHooks):
     """An evaluated batch that an exception kept from survival."""
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Algorithm:
+        check_setup_keywords(self, kwargs)
+        check_termination(kwargs.get("termination", self.termination))
+        check_sampling(getattr(getattr(self, "initialization", None), "sampling", None))
         algorithm = super().setup(problem, *args, **kwargs)
         connection = self.get_run_connection()
         if connection is not None and not self.is_initialized:

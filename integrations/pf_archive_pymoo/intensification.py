@@ -89,8 +89,7 @@ def intensify(
         run, before, _ = mating.connection
 
     if share is None:
-        # A call that names no share turns the moves on, if they were off.
-        share = before.share or DEFAULT_SHARE
+        share = DEFAULT_SHARE if before.share is None else before.share
     check_options(share, operator)
     settings = Settings(
         archiver=before.archiver if archiver is None else resolve(archiver),

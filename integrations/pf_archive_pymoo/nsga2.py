@@ -25,6 +25,7 @@ from pf_archive._host import (
 )
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.archive import KCenterArchive
+from pf_archive_pymoo.arguments import check_constructor_keywords, check_sampling
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.hooks import RunHooks
 from pf_archive_pymoo.individuals import (
@@ -58,7 +59,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
 
     Args:
         archiver: Chooses the population and finds isolated points. The default covers as
-            ``KCenterArchiver(normalize="robust")`` does, and avoids long steps across holes too.
+            `KCenterArchiver()` does, and avoids long steps across holes too.
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
@@ -94,6 +95,8 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if len(args) > len(names):
             raise TypeError(f"KCenterNSGA2 takes at most {len(names) + 1} positional arguments")
         kwargs = dict(**dict(zip(names, args, strict=False)), **kwargs)
+        check_constructor_keywords(KCenterNSGA2, kwargs)
+        check_sampling(kwargs.get("sampling"))
         if kwargs.get("survival") is None:
             kwargs["survival"] = KCenterSurvival(resolve_for_history(archiver))
         elif archiver is not None or not isinstance(kwargs["survival"], KCenterSurvival):
@@ -103,19 +106,23 @@ class KCenterNSGA2(RunHooks, NSGA2):
         # An intensified mating is given this same run, by the setter of `mating`.
         self._run: Run[Individual] = Run()
         super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
+        if kwargs.get("termination") is not None:
+            # NSGA2 has put its default in the place of this.
+            self.termination = kwargs["termination"]
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
         share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
         settings = Settings(
+            vectors=None if vectors is None else checks.flag("vectors", vectors),
             noise=checks.flag("noise", noise),
             journal=resolve_journal(journal),
             log_variables=check_log_variables(log_variables),
         )
-        if settings.keeps_evaluations or settings.log_variables:
+        if settings.keeps_evaluations or settings.log_variables or vectors is not None:
             self.mating = IntensifiedMating(require_mating(self, self.mating), settings, self._run)
         if share or check_screen(screen) is not None:
-            intensification.intensify(self, share=share, vectors=vectors, screen=screen)
+            intensification.intensify(self, share=share, screen=screen)
 
     @property
     def mating(self) -> InfillCriterion:
@@ -141,6 +148,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
         return Connection(self._run, Settings(), self.mating)
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> "KCenterNSGA2":
+        if self.verbose and not args:
+            # pymoo would ignore what the constructor was given.
+            kwargs.setdefault("verbose", True)
         super().setup(problem, *args, **kwargs)
         adopt_mixed_operators(self, self._given_arguments)
         return self

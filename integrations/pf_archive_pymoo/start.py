@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from pf_archive._host import Host, Run, keep_eligible, select_best
+from pf_archive._host import Host, Run, check_screened_width, keep_eligible, select_best
 from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
 from pf_archive_pymoo.reader import PymooReader
 
@@ -27,7 +27,7 @@ def check_start(
         return start
     if host.options.screen is not None:
         # This refuses designs that no model can be fitted to.
-        reader.space.encode(reader.read_designs(start))
+        check_screened_width(reader.space.encode(reader.read_designs(start)).shape[1])
     return [
         _accept_results(one, position, problem, run.warn) if has_values(one) else one
         for position, one in enumerate(start)

@@ -15,8 +15,10 @@ from pymoo.core.individual import Individual
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from pymoo.core.result import Result
 from pymoo.core.termination import Termination
+from pymoo.util.misc import termination_from_tuple
 
-from pf_archive._host import Plan, Pool, check_staff, keep_workers_busy
+from pf_archive._host import Plan, Pool, check_staff, checks, keep_workers_busy
+from pf_archive_pymoo.arguments import check_setup_keywords, check_termination
 from pf_archive_pymoo.evaluator import CarefulEvaluator, call_problem_callback, evaluates_in_turn
 from pf_archive_pymoo.hooks import RunHooks
 from pf_archive_pymoo.individuals import (
@@ -54,7 +56,8 @@ def minimize_async(
     matter of timing, so with several workers a seed does not repeat a run.
 
     Args:
-        problem, termination, copy_algorithm, copy_termination, kwargs: As in `minimize`.
+        problem, termination, copy_algorithm, copy_termination, kwargs: As in `minimize`. They
+            also apply to an algorithm that is already set up, which keeps its own problem.
         algorithm: `KCenterNSGA2`, or any other genetic algorithm that `intensify` takes.
         workers: How many designs are evaluated at once; by default one for each core, or for each
             worker of the `executor`.
@@ -63,13 +66,19 @@ def minimize_async(
         progress: Whether to show a progress bar; by default once the run has taken 3 seconds.
     """
     staff = check_staff(workers, executor, timeout)
+    check_termination(termination)
+    if progress is not None:
+        checks.flag("progress", progress)
     if copy_algorithm:
-        algorithm = copy.deepcopy(algorithm)
+        # As in `minimize`, the problem that is given is never copied.
+        algorithm = copy.deepcopy(algorithm, {id(problem): problem})
     keep_evaluations(algorithm)
+    if termination is not None:
+        kwargs["termination"] = copy.deepcopy(termination) if copy_termination else termination
     if algorithm.problem is None:
-        if termination is not None:
-            kwargs["termination"] = copy.deepcopy(termination) if copy_termination else termination
         algorithm.setup(problem, **kwargs)
+    else:
+        _change_setup(algorithm, kwargs)
     is_noisy = bool(algorithm.get_run_connection().settings.noise)
     pool: Pool[Individual] = Pool(staff, _make_function(algorithm), is_noisy)
     search = _Search(algorithm)
@@ -82,6 +91,18 @@ def minimize_async(
     result = algorithm.result()
     result.algorithm = algorithm
     return result
+
+
+def _change_setup(algorithm: Algorithm, options: dict[str, Any]) -> None:
+    """Give new options to an algorithm that is already set up. `minimize` would ignore them."""
+    check_setup_keywords(algorithm, options)
+    if options.pop("seed", algorithm.seed) != algorithm.seed:
+        raise TypeError("seed= comes too late, since this algorithm has already been set up")
+    if "termination" in options:
+        options["termination"] = termination_from_tuple(options["termination"])
+    if "verbose" in options:
+        algorithm.display.verbose = options["verbose"]
+    vars(algorithm).update(options)
 
 
 def _make_function(algorithm: Algorithm) -> Callable[[Any], object]:

@@ -16,7 +16,7 @@ from pymoo.core.variable import Choice, Real
 from deap_problems import having, holed, setup
 from pf_archive_deap import KCenterHallOfFame, selKCenter
 from pymoo_problems import Holed, run
-from stand_ins import every_algorithm, every_loop, our_loops, stock_loop, whole_loop
+from stand_ins import every_algorithm, every_loop, parts_loop, stock_loop, whole_loop
 
 
 class Node:
@@ -142,24 +142,26 @@ def test_a_failed_evaluation_still_goes_last_under_an_own_dominates():
     assert selKCenter(individuals, 3) == [[2], [1], [0]]
 
 
-@our_loops
-def test_a_memory_that_cannot_follow_an_own_dominates_says_so_once(loop):
+def test_a_loop_of_parts_follows_an_own_dominates_and_says_once_that_its_parents_do_not():
     population, toolbox = setup()
     for one in population:
         one.fitness = Ruled()
     control = stock_loop(copy.deepcopy(population), toolbox, 15)
     with pytest.warns(UserWarning, match="`dominates` of its own") as caught:
-        loop(population, toolbox, 15)
+        parts_loop(population, toolbox, 15)
     assert len(caught) == 1
     assert all(one.fitness.values[0] >= 0.5 for one in (*population, *control))
 
 
-def test_so_does_the_hall(rng):
-    hall = KCenterHallOfFame(3)
-    with pytest.warns(UserWarning, match="`dominates` of its own") as caught:
-        for _ in range(3):
-            hall.update(having(rng.random((9, 2)), kind=Ruled))
-    assert len(caught) == 1
+def test_a_memory_refuses_an_own_dominates(rng):
+    population, toolbox = setup()
+    for one in population:
+        one.fitness = Ruled()
+    with pytest.raises(TypeError, match=r"eaKCenter .* dominates of its own.*selKCenter"):
+        whole_loop(population, toolbox, 1)
+    assert not any(one.fitness.valid for one in population)
+    with pytest.raises(TypeError, match=r"KCenterHallOfFame .* dominates of its own"):
+        KCenterHallOfFame(3).update(having(rng.random((9, 2)), kind=Ruled))
 
 
 def violating(one):
