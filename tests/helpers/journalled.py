@@ -1,13 +1,16 @@
 """One small job in either framework, with a journal, on workers, or both.
 
-As a script it is the run that tests kill: journalled.py FRAMEWORK FOLDER WORKERS [DEADLY]
+As a script it is the run that tests kill: journalled.py FRAMEWORK FOLDER WORKERS [DEADLY GENES]
 """
 
 import os
 import random
 import signal
 import sys
+import threading
 import time
+from collections import deque
+from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,12 +49,30 @@ class ExitAt(NamedTuple):
     """A fault that ends its process at one design. Unlike a local function, pickle can send it."""
 
     design: tuple
-    others_sleep: float = 0.0
+    others_wait: bool = False
+    """Whether other designs go on until their pool ends them."""
 
     def __call__(self, x, call):
         if x == self.design:
             os._exit(1)
-        time.sleep(self.others_sleep)
+        if self.others_wait:
+            threading.Event().wait()
+
+
+class OnDemand(Executor):
+    """Its oldest task ends whenever the run waits, so nothing is a matter of timing."""
+
+    def __init__(self, monkeypatch):
+        self.waiting = deque()
+        monkeypatch.setattr("pf_archive._workers.pool.Pool.wait", lambda pool: self.finish_one())
+
+    def submit(self, task):
+        self.waiting.append((task, future := Future()))
+        return future
+
+    def finish_one(self):
+        task, future = self.waiting.popleft()
+        future.set_result(task())
 
 
 class Elementwise(ElementwiseProblem):
@@ -149,7 +170,7 @@ if __name__ == "__main__":
                 log.write(f"{event} {os.getpid()} {','.join(map(repr, map(float, x)))}\n")
 
         note("began")
-        if deadly and float(x[0]) == float(deadly[0]):
+        if list(map(float, x)) == list(map(float, deadly)):
             os.kill(os.getpid(), signal.SIGKILL)
         time.sleep(0.005 + 0.03 * x[1])
         note("ended")

@@ -31,7 +31,8 @@ class Script:
 
     def read_log(self):
         log = self.folder / "log"
-        return [line.split() for line in log.read_text().splitlines()] if log.exists() else []
+        # What follows the last newline may still be being written.
+        return [line.split() for line in log.read_text().split("\n")[:-1]] if log.exists() else []
 
     def list_designs(self, event):
         return [tuple(map(float, x.split(","))) for one, _, x in self.read_log() if one == event]
@@ -75,14 +76,10 @@ def test_no_finished_evaluation_is_lost_or_repeated(framework, workers, tmp_path
 @pytest.mark.parametrize("framework", FRAMEWORKS)
 def test_a_design_that_kills_the_process_gets_one_more_try(framework, tmp_path):
     deadly = journalled.run(framework, journalled.Counted(), 0, journal=True).evaluated[4]
-    script = Script(framework, tmp_path, 0, repr(float(deadly[0])))
+    script = Script(framework, tmp_path, 0, *(repr(float(gene)) for gene in deadly))
     assert script.finish().returncode == -signal.SIGKILL
     assert script.finish().returncode == -signal.SIGKILL
-    for _ in range(10):
-        # A child may inherit the deadly gene.
-        if (last := script.finish()).returncode == 0:
-            break
-    assert last.returncode == 0
+    assert script.finish().returncode == 0
     assert script.list_designs("began").count(deadly) == 2
     frame = read_journal(tmp_path / "run.jsonl")
     assert len(frame) == BUDGET

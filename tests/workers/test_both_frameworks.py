@@ -16,22 +16,15 @@ import numpy as np
 import psutil
 import pytest
 
-import dask_islands
 import deap_problems
-from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, is_running, run, wait_until
+from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, OnDemand, is_running, run, wait_until
 from pf_archive import read_journal
-from pf_archive._workers import dispatcher
+from pf_archive._workers import dispatcher, progress
 
 pytestmark = [
     pytest.mark.parametrize("framework", FRAMEWORKS),
     pytest.mark.filterwarnings("error::UserWarning"),
 ]
-
-
-@pytest.fixture(scope="module")
-def client():
-    with dask_islands.connect(None) as client:
-        yield client
 
 
 @pytest.fixture
@@ -102,12 +95,11 @@ def test_no_worker_waits_for_a_slow_one(framework, option):
     ("workers", "tolerated_wait", "most_unfinished"), [(3, 0, 4), (3, math.inf, 3), (1, 0, 1)]
 )
 def test_one_design_lies_ready_if_breeding_keeps_several_workers_waiting(
-    framework, workers, tolerated_wait, most_unfinished, threads, tmp_path, monkeypatch
+    framework, workers, tolerated_wait, most_unfinished, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(dispatcher, "_TOLERATED_WAIT", tolerated_wait)
     path = tmp_path / "run.jsonl"
-    slow = Counted(lambda x, call: time.sleep(0.05))
-    job = run(framework, slow, executor=threads, workers=workers, journal=path)
+    job = run(framework, Counted(), executor=OnDemand(monkeypatch), workers=workers, journal=path)
     assert len(job.evaluated) == 50
 
     unfinished, peaks = 0, []
@@ -148,7 +140,7 @@ def test_a_process_that_hangs_is_ended_with_the_programs_that_it_started(framewo
     with pytest.warns(UserWarning, match="passed the timeout of 2 s"):
         job = run(framework, simulate, 1, workers=2, timeout=2)
     assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [slow]
-    assert not any(is_running(int(pid)) for pid in note.read_text().split())
+    wait_until(lambda: not any(is_running(int(pid)) for pid in note.read_text().split()))
 
 
 def test_a_thread_that_hangs_is_given_up(framework, threads):
@@ -178,7 +170,7 @@ def test_a_process_that_dies_is_replaced_and_leaves_no_program(framework, tmp_pa
         job = run(framework, simulate, 2, workers=1)
     assert [place for place, reason in enumerate(job.reasons) if reason] == [3]
     assert len(job.evaluated) == 30
-    wait_until(lambda: not is_running(int((tmp_path / "pid").read_text())), 5)
+    wait_until(lambda: not is_running(int((tmp_path / "pid").read_text())))
     left = set(psutil.Process().children()) - before
     assert all("resource_tracker" in " ".join(one.cmdline()) for one in left)
 
@@ -198,8 +190,9 @@ def test_a_pool_that_breaks_stops_the_run_and_keeps_its_results(framework, tmp_p
 def test_of_designs_that_died_together_only_the_deadly_one_fails(framework, tmp_path):
     path, context = tmp_path / "run.jsonl", multiprocessing.get_context("fork")
     start = run(framework, Counted(), 0, journal=True).evaluated
-    function = Counted(ExitAt(start[1], others_sleep=0.2))
-    for _ in range(3):
+    for attempt in range(3):
+        # The three first designs die together twice, and then each has a try alone.
+        function = Counted(ExitAt(start[1], others_wait=attempt < 2))
         with ProcessPoolExecutor(3, context) as pool, pytest.raises(BrokenExecutor):
             run(framework, function, 0, executor=pool, journal=path)
     with pytest.warns(UserWarning, match="counts as failed"):
@@ -207,18 +200,20 @@ def test_of_designs_that_died_together_only_the_deadly_one_fails(framework, tmp_
     assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [start[1]]
 
 
-def test_a_task_that_runs_on_after_its_timeout_fails_no_other(framework, client):
-    slow = find_first_design(framework)
+def test_a_task_that_runs_on_after_its_timeout_fails_no_other(framework, client, tmp_path):
+    slow, release = find_first_design(framework), tmp_path / "release"
 
     def simulate(x):
-        time.sleep(5 if tuple(x) == slow else 0.15)
+        while tuple(x) == slow and not release.exists():
+            time.sleep(0.01)
         return float(x[0]), float(1 - x[0])
 
     staff = {"executor": client.get_executor(), "workers": 2}
-    # Dask's workers have to import the problem, which takes its time.
-    run(framework, Counted(), 0, **staff)
-    with pytest.warns(UserWarning, match="passed the timeout"):
-        job = run(framework, simulate, 2, timeout=2, **staff)
+    try:
+        with pytest.warns(UserWarning, match="passed the timeout"):
+            job = run(framework, simulate, 2, timeout=3, **staff)
+    finally:
+        release.touch()
     assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [slow]
 
 
@@ -294,21 +289,29 @@ def test_bad_options_are_refused_before_any_evaluation(framework, options, error
     assert function.calls == []
 
 
-def test_a_long_run_shows_its_progress(framework, threads, monkeypatch, capsys):
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_a_long_run_shows_its_progress(framework, is_terminal, threads, monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    monkeypatch.setattr(progress, "_DELAY", 3600)
     run(framework, Counted(), 0, executor=threads)
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr("pf_archive._workers.progress._DELAY", 0.01)
-    run(framework, Counted(lambda x, call: time.sleep(0.005)), executor=threads)
-    assert "50/50" in capsys.readouterr().err
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(progress, "_LOG_INTERVAL", 3600)
+    run(framework, Counted(), executor=threads)
+    shown = capsys.readouterr().err
+    assert "50/50" in shown
+    assert ("\r" in shown) == is_terminal
+    assert is_terminal or len(shown.splitlines()) == 3
 
 
 def test_results_reach_the_journal_while_the_run_is_busy(framework, staff, tmp_path, monkeypatch):
     path, tell, waits = tmp_path / "run.jsonl", dispatcher._Dispatcher._tell, []
 
     def tell_when_all_is_written(self):
-        events = [json.loads(line).get("event") for line in path.read_text().splitlines()]
+        # Only this thread starts designs, so their count is not changed by a line being written.
+        started = path.read_bytes().count(b'"event": "started"')
         waits.append(self._pool.busy)
-        wait_until(lambda: len(read_journal(path)) == events.count("started"), 20)
+        wait_until(lambda: len(read_journal(path)) == started)
         tell(self)
 
     monkeypatch.setattr(dispatcher._Dispatcher, "_tell", tell_when_all_is_written)

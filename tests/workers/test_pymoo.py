@@ -1,7 +1,6 @@
 """`minimize_async` beside `minimize`."""
 
 import pickle
-import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
@@ -18,7 +17,7 @@ from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from threadpoolctl import ThreadpoolController
 
-from journalled import Counted, Elementwise, wait_until
+from journalled import Counted, Elementwise, OnDemand
 from pf_archive import read_journal
 from pf_archive_pymoo import (
     KCenterNSGA2,
@@ -174,23 +173,25 @@ def test_the_run_leaves_the_cores_to_its_processes_only_while_it_has_any():
     assert seen == [{1}, {1}, {2}]
 
 
-def test_a_checkpoint_finds_the_results_that_came_during_its_callback(tmp_path):
-    path, checkpoints = tmp_path / "run.jsonl", []
+def test_a_checkpoint_finds_the_results_that_came_during_its_callback(tmp_path, monkeypatch):
+    path, checkpoints, executor = tmp_path / "run.jsonl", [], OnDemand(monkeypatch)
 
     def store_and_crash(algorithm):
         if algorithm.n_gen == 2:
-            wait_until(lambda: len(read_journal(path)) == path.read_text().count('"started"'))
+            while executor.waiting:
+                executor.finish_one()
             assert len(read_journal(path)) > algorithm.evaluator.n_eval
             algorithm.callback = Callback()
             checkpoints.append(pickle.dumps(algorithm))
             raise KeyboardInterrupt
 
-    problem = Elementwise(simulate_slowly)
-    with ThreadPoolExecutor(3) as executor:
-        algorithm, options = KCenterNSGA2(6, journal=path), {"executor": executor, "seed": 1}
-        with pytest.raises(KeyboardInterrupt):
-            minimize_async(problem, algorithm, ("n_eval", 30), callback=store_and_crash, **options)
-        result = minimize_async(problem, pickle.loads(checkpoints[0]), executor=executor)
+    problem, staff = Elementwise(simulate), {"executor": executor, "workers": 3}
+    algorithm = KCenterNSGA2(6, journal=path, seed=1)
+    with pytest.raises(KeyboardInterrupt):
+        minimize_async(
+            problem, algorithm, ("n_eval", 30), callback=store_and_crash, seed=1, **staff
+        )
+    result = minimize_async(problem, pickle.loads(checkpoints[0]), **staff)
     written = read_journal(path)[["x1", "x2", "x3"]].to_numpy().tolist()
     assert sorted(evaluations(result.algorithm).get("X").tolist()) == sorted(written)
     assert len(set(map(tuple, written))) == len(written) == 30
@@ -203,7 +204,7 @@ def test_a_checkpoint_of_the_first_generation_goes_on():
         algorithm.callback = Callback()
         checkpoints.append(pickle.dumps(algorithm))
 
-    problem = Elementwise(simulate_slowly)
+    problem = Elementwise(simulate)
     solve(problem, KCenterNSGA2(6), ("n_eval", 12), workers=1, callback=store)
     result = solve(problem, pickle.loads(checkpoints[0]), None)
     assert len(evaluations(result.algorithm)) == 12
@@ -226,7 +227,7 @@ def test_a_checkpoint_counts_the_results_that_wait_for_the_next_generation(noise
         checkpoints.append(pickle.dumps(algorithm))
         raise KeyboardInterrupt
 
-    problem, staff = Elementwise(simulate_slowly), {"executor": Immediate(), "workers": 4}
+    problem, staff = Elementwise(simulate), {"executor": Immediate(), "workers": 4}
     algorithm = KCenterNSGA2(6, journal=path, noise=noise)
     with pytest.raises(KeyboardInterrupt):
         minimize_async(problem, algorithm, ("n_eval", 18), callback=store_and_crash, **staff)
@@ -234,6 +235,5 @@ def test_a_checkpoint_counts_the_results_that_wait_for_the_next_generation(noise
     assert len(read_journal(path)) == len(evaluations(result.algorithm)) == 18
 
 
-def simulate_slowly(x):
-    time.sleep(0.03 + 0.1 * x[1])
+def simulate(x):
     return x[0], 1 - x[0] + x[2]

@@ -1,0 +1,3 @@
+"""A module that the simulation imports only while it evaluates."""
+
+METRE = 1
