@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import hashlib
 import importlib
 import os
 import pickle
@@ -13,16 +12,20 @@ from pathlib import PurePath
 from typing import Any
 
 from _pf_archive_worker.generators import Stream
-from _pf_archive_worker.pickling import Findings, pickle_for_worker
-from _pf_archive_worker.settings import Place, Setting, Settings, is_plain
+from _pf_archive_worker.pickling import Findings, digest_setting
+from _pf_archive_worker.settings import LARGE, Place, Setting, Settings, is_plain
 
 _MISSING = object()
 _lock = threading.Lock()
 _adopted: dict[Place, tuple[bytes, list[Stream]]] = {}
-"""For each place, a digest of the run and of its setting, and the generators that this holds."""
+"""For each place, the run and the digest of its setting, and the generators that this holds."""
 _scratch_names: list[bytes] = []
 """The names of the temporary files and folders that this process's imports have made."""
 _is_importing = False
+
+
+class LargeSettingNeeded(Exception):
+    """A value that was not sent, for its size, differs from the worker's own."""
 
 
 def adopt_settings(settings: Settings, run: str, script_id: int) -> list[Stream]:
@@ -42,7 +45,7 @@ def adopt_settings(settings: Settings, run: str, script_id: int) -> list[Stream]
         for place, setting in settings.values.items():
             if place[0] not in sys.modules:
                 continue
-            digest = hashlib.sha256(run.encode() + (setting.pickled or b"")).digest()
+            digest = run.encode() + setting.digest
             if place not in _adopted or _adopted[place][0] != digest:
                 is_prepared = place[0] in prepared and place not in _adopted
                 _adopted[place] = digest, _adopt(place, setting, script_id, is_prepared)
@@ -54,7 +57,7 @@ def _adopt(place: Place, setting: Setting, script_id: int, is_prepared: bool) ->
     """`is_prepared` tells whether the executor's own set-up may have filled this place."""
     owner = functools.reduce(_get_member, place[1:-1], sys.modules[place[0]])
     own = _get_member(owner, place[-1])
-    if setting.pickled is None or owner is _MISSING:
+    if not setting.digest or owner is _MISSING:
         is_private = any(str(key).startswith("_") for key in place[1:])
         if type(own).__name__ != setting.kind and not is_private:
             raise TypeError(
@@ -63,18 +66,20 @@ def _adopt(place: Place, setting: Setting, script_id: int, is_prepared: bool) ->
                 "threads with executor=ThreadPoolExecutor(...)"
             )
         return []
-    findings, own_pickled = Findings(), b""
+    findings, own_digest, own_pickled = Findings(), b"", b""
     with contextlib.suppress(Exception):
-        own_pickled = pickle_for_worker(own, findings)
+        own_digest, own_pickled = digest_setting(own, findings, LARGE)
     # An equal value stays, since other objects may know it by its identity.
-    if own is _MISSING or own_pickled != setting.pickled:
+    if own is _MISSING or own_digest != setting.digest:
+        if not setting.pickled:
+            raise LargeSettingNeeded
         value = pickle.loads(setting.pickled)
         is_built_here = value is None and is_prepared and not is_plain(own)
         is_scratch = any(name in own_pickled for name in _scratch_names)
         if own is _MISSING or not (is_built_here or is_scratch or _is_id(own, value, script_id)):
             _set_member(owner, place[-1], value)
             findings = Findings()
-            pickle_for_worker(value, findings)
+            digest_setting(value, findings)
     return list(map(Stream, findings.generators))
 
 

@@ -5,6 +5,7 @@ a value in a module, in one of its classes, or among the defaults of one of its 
 installed package, only the public numbers and texts count.
 """
 
+import contextlib
 import dis
 import enum
 import functools
@@ -15,11 +16,13 @@ from pathlib import Path
 from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from _pf_archive_worker.pickling import Findings, pickle_for_worker
+from _pf_archive_worker.pickling import Findings, digest_setting
 
 Place = tuple[Any, ...]
 """The name of a module, and then the attributes or keys that lead to a value."""
 
+LARGE = 1e6
+"""A value of more bytes is sent only if a worker asks for it."""
 _LIBRARIES = frozenset(
     {"__main__", "cloudpickle", "deap", "numpy", "pandas", "pymoo", "scipy"}
     | {"_pf_archive_worker", "pf_archive", "pf_archive_deap", "pf_archive_pymoo"}
@@ -30,8 +33,10 @@ _SCALARS = (bool, int, float, complex, str, type(None))
 
 
 class Setting(NamedTuple):
-    pickled: bytes | None
-    """It is None for a value that cannot be sent, such as a lock or a connection."""
+    digest: bytes
+    """It is empty for a value that cannot be sent, such as a lock or a connection."""
+    pickled: bytes
+    """It is empty for a large value too, which a worker's own import has probably loaded."""
     kind: str
     """The name of the value's class."""
 
@@ -42,9 +47,12 @@ class Settings(NamedTuple):
     """The variables that the script has set, and that the evaluation's code names."""
 
 
-def collect_settings(findings: Findings) -> Settings:
-    """Return those of the modules that pickling has found, and of all that they lead to."""
-    collector = _Collector(findings)
+def collect_settings(findings: Findings, largest: float) -> Settings:
+    """Return those of the modules that pickling has found, and of all that they lead to.
+
+    Of a value with more than `largest` bytes, only the digest is kept.
+    """
+    collector = _Collector(findings, largest)
     visited: set[str] = set()
     texts: set[str] = set()
     while findings.code or findings.modules - visited:
@@ -78,8 +86,8 @@ def is_own(module_name: str) -> bool:
 
 
 class _Collector:
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
+    def __init__(self, findings: Findings, largest: float) -> None:
+        self._findings, self._largest = findings, largest
         self._opened: set[int] = set()
         self.values: dict[Place, Setting] = {}
 
@@ -97,7 +105,9 @@ class _Collector:
         self._opened.add(id(owner))
         for key, value in list((owner if isinstance(owner, dict) else vars(owner)).items()):
             if type(key) in _SCALARS and not str(key).startswith(("__", "_abc_")):
-                self._add_member((*place, key), value)
+                # A proxy may raise at any question, and holds no value of its own.
+                with contextlib.suppress(Exception):
+                    self._add_member((*place, key), value)
 
     def _add_member(self, place: Place, value: Any) -> None:
         """A definition is the same on a worker, so only what it holds is a setting."""
@@ -117,14 +127,14 @@ class _Collector:
 
     def _add(self, place: Place, value: object) -> None:
         try:
-            pickled = pickle_for_worker(value, self._findings)
+            digest, pickled = digest_setting(value, self._findings, self._largest)
         except Exception:
-            pickled = None
+            digest = pickled = b""
             # Beside its lock or its handle, an object may hold settings that can be sent.
             is_record = isinstance(value, SimpleNamespace) or is_own(type(value).__module__)
             if isinstance(value, dict) or (is_record and hasattr(value, "__dict__")):
                 self._add_members(place, value)
-        self.values[place] = Setting(pickled, type(value).__name__)
+        self.values[place] = Setting(digest, pickled, type(value).__name__)
 
     def _add_code(self, function: Any) -> None:
         function = inspect.unwrap(function)

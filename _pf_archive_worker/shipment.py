@@ -1,6 +1,7 @@
 """The function that evaluates, as it travels to another process and lives there."""
 
 import gc
+import math
 import multiprocessing.util
 import os
 import pickle
@@ -15,7 +16,7 @@ from _pf_archive_worker.adopting import adopt_settings
 from _pf_archive_worker.files import flush_files
 from _pf_archive_worker.generators import Stream
 from _pf_archive_worker.pickling import Findings, pickle_for_worker
-from _pf_archive_worker.settings import Settings, collect_settings, is_own
+from _pf_archive_worker.settings import LARGE, Settings, collect_settings, is_own
 
 Function = Callable[[Any], object]
 
@@ -45,7 +46,8 @@ class Shipment(NamedTuple):
     settings: Settings
 
     @classmethod
-    def pack(cls, function: Function, origin: Origin) -> "Shipment":
+    def pack(cls, function: Function, origin: Origin, *, is_complete: bool) -> "Shipment":
+        """Unless it `is_complete`, it has only the digests of large settings."""
         findings = Findings()
         try:
             pickled = pickle_for_worker(function, findings)
@@ -54,7 +56,7 @@ class Shipment(NamedTuple):
                 f"the evaluation cannot be sent to other processes: {error}. Open such things "
                 "inside your function, or use threads with executor=ThreadPoolExecutor(...)"
             ) from error
-        settings = collect_settings(findings)
+        settings = collect_settings(findings, math.inf if is_complete else LARGE)
         # A forked worker would write whatever is still in a buffer once more.
         flush_files([function, *_list_namespaces(settings)])
         return cls(origin, pickled, settings)

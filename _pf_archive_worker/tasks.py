@@ -1,12 +1,14 @@
 """One evaluation as an executor's task, and why it may fail."""
 
 import contextlib
+import enum
 import pickle
 import traceback
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from _pf_archive_worker.adopting import LargeSettingNeeded
 from _pf_archive_worker.pickling import pickle_for_worker
 from _pf_archive_worker.shipment import Function, Shipment, find_unpacked
 
@@ -68,12 +70,13 @@ class Task:
         return SentTask, (argument, self.label, self.number, self.shipment, self.marker)
 
 
-@dataclass
-class Again:
-    """A worker has not evaluated, and asks for the task once more."""
+class Again(enum.Enum):
+    """A worker has not evaluated, and asks for the task once more. This says what it lacks."""
 
-    is_remote: bool
-    """Whether it cannot make the marker. Otherwise it lacks the function."""
+    FUNCTION = enum.auto()
+    LARGE_SETTING = enum.auto()
+    MARKER = enum.auto()
+    """It cannot make that file, since it is on another machine."""
 
 
 @dataclass
@@ -101,15 +104,17 @@ class SentTask:
     def __call__(self) -> Packed | Failure | Again | Unfit:
         try:
             function = find_unpacked(self.label, self.shipment)
+        except LargeSettingNeeded:
+            return Again.LARGE_SETTING
         except (Exception, SystemExit) as error:
             return Unfit(Failure.describe(error))
         if function is None:
-            return Again(is_remote=False)
+            return Again.FUNCTION
         try:
             if self.marker is not None:
                 Path(self.marker).touch()
         except OSError:
-            return Again(is_remote=True)
+            return Again.MARKER
         try:
             salt = b"%d %b" % (self.number, self.argument)
             return Packed(pickle_for_worker(function.call(pickle.loads(self.argument), salt)))

@@ -14,7 +14,8 @@ from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._frames.cells import try_number
 from pf_archive._frames.columns import Frame, find_columns, take_column
-from pf_archive._frames.files import convert_columns, is_path, load_table
+from pf_archive._frames.files import is_path, load_table
+from pf_archive._frames.notation import convert_columns
 from pf_archive._frames.results import read_feasible_results
 from pf_archive._frames.senses import MARK, list_known_objectives, note_senses, recall_senses
 from pf_archive._frames.writing import name_error

@@ -95,7 +95,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if len(args) > len(names):
             raise TypeError(f"KCenterNSGA2 takes at most {len(names) + 1} positional arguments")
         kwargs = dict(**dict(zip(names, args, strict=False)), **kwargs)
-        check_constructor_keywords(KCenterNSGA2, kwargs)
+        check_constructor_keywords(type(self), kwargs)
         check_sampling(kwargs.get("sampling"))
         if kwargs.get("survival") is None:
             kwargs["survival"] = KCenterSurvival(resolve_for_history(archiver))

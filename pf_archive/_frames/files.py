@@ -3,28 +3,18 @@
 import csv
 import io
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pf_archive import _checks
-from pf_archive._frames.cells import clean_text, is_blank, read_truth, try_number
+from pf_archive._frames.cells import clean_text, is_blank, try_number
 from pf_archive._frames.columns import ROWS_SEARCHED, SEPARATORS, Frame
+from pf_archive._frames.notation import is_numeric, unify_numbers
 
 IsSought = Callable[[str], bool]
 """It tells whether a header, in lower case and without padding, names a column that is needed."""
-
-_NOTATIONS = {
-    point: re.compile(
-        rf"[+-]?((?!0)\d{{1,3}}([{marks}' ]\d{{3}})+|\d+)(\{point}\d+)?(e[+-]?\d+)?", re.IGNORECASE
-    )
-    for point, marks in ((".", ","), (",", "."))
-}
-"""For each decimal mark, the numbers that are written with it. The other separates thousands."""
-_NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
-"""Accountants write a negative number in brackets, or with its sign behind."""
 
 
 def is_path(table: object) -> bool:
@@ -48,27 +38,23 @@ def load_table(table: Any, names: Iterable[object] | IsSought, user: str) -> Fra
             f"{type(table).__name__}; make one with to_frame"
         )
     path = Path(table).expanduser()
+    if not path.stat().st_size:
+        raise ValueError(f"the file {path} is empty")
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
     grid = _read_sheet(path, is_sought) if is_workbook else _read_text(path, is_sought)
     grid = grid.set_axis(grid.index + 1)
     grid = grid[[not all(map(is_blank, row)) for row in grid.itertuples(index=False)]]
     if grid.empty:
-        raise ValueError(f"the file {path} is empty")
+        raise ValueError(f"the file {path} has only blank cells")
     place, _ = _find_header(grid.itertuples(index=False), is_sought)
     headers, rows = grid.iloc[place].tolist(), grid.iloc[place + 1 :]
+    if _begins_with_units(rows):
+        rows = rows.iloc[1:]
     if not is_workbook:
         _refuse_long_rows(headers, rows, path)
     is_used = [not all(map(is_blank, column)) for _, column in grid.iloc[place:].items()]
     names = [f"Unnamed: {at}" if is_blank(one) else one for at, one in enumerate(headers)]
-    return _unify_numbers(rows.set_axis(names, axis=1).loc[:, is_used])
-
-
-def convert_columns(frame: Frame) -> Frame:
-    """Return a file's table as pandas would give it: with numbers and booleans, and rows from 0."""
-    import pandas
-
-    columns = [pandas.Series(_convert(column.tolist())) for _, column in frame.items()]
-    return pandas.concat(columns, axis=1).set_axis(frame.columns, axis=1)
+    return unify_numbers(rows.set_axis(names, axis=1).loc[:, is_used])
 
 
 def _read_text(path: Path, is_sought: IsSought) -> Frame:
@@ -81,7 +67,8 @@ def _read_text(path: Path, is_sought: IsSought) -> Frame:
             f"the file {path} is no text in UTF-8; save it as CSV UTF-8 or as xlsx, or read it "
             "with pandas yourself"
         ) from None
-    lines = text.split("\n")
+    # A table that was copied from a chat or a README may still have its code fence.
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
 
     def count_names(separator: str) -> int:
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -92,7 +79,7 @@ def _read_text(path: Path, is_sought: IsSought) -> Frame:
         # With a name for every place, pandas takes no column for an index, and drops no cell.
         places = range(max(line.count(separator) for line in lines) + 2)
         return pandas.read_csv(
-            io.StringIO(text + "\n"),
+            io.StringIO("\n".join([*lines, ""])),
             sep=separator,
             names=places,
             dtype=object,
@@ -155,53 +142,9 @@ def _refuse_shifted(frame: Frame) -> None:
         )
 
 
-def _unify_numbers(frame: Frame) -> Frame:
-    """Rewrite numbers with a decimal point, if the cells leave no doubt of their notation."""
-    texts = {
-        cell: _NEGATIVE.sub(r"-\1\2", text) if _NEGATIVE.fullmatch(text) else text
-        for cell in {cell for cell in frame.to_numpy().ravel() if isinstance(cell, str)}
-        for text in [clean_text(cell)]
-    }
-    readings = {
-        cell: {point for point, notation in _NOTATIONS.items() if notation.fullmatch(text)}
-        for cell, text in texts.items()
-    }
-    # A column of notes or names says nothing of the notation, and stays as it is.
-    places = [
-        place
-        for place, (_, column) in enumerate(frame.items())
-        if all(readings.get(cell, True) or _is_no_measure(cell) for cell in column)
-    ]
-    points = set(_NOTATIONS)
-    for cell in frame.iloc[:, places].to_numpy().ravel():
-        points &= readings.get(cell) or points
-
-    def rewrite(cell: Any) -> object:
-        if not (points and readings.get(cell)) or (len(points) > 1 and "," in texts[cell]):
-            return cell
-        point = "," if points == {","} else "."
-        return re.sub(rf"[^\d{point}eE+-]", "", texts[cell]).replace(point, ".")
-
-    unified = frame.copy()
-    for place in places:
-        unified.iloc[:, place] = list(map(rewrite, frame.iloc[:, place]))
-    return unified
-
-
-def _is_no_measure(cell: object) -> bool:
-    """Tell whether a cell that is no number in any notation can still stand among numbers."""
-    return is_blank(cell, or_missing=True) or try_number(cell) is not None
-
-
-def _convert(cells: list[object]) -> list[object]:
-    if all(is_blank(cell) or read_truth(cell) is not None for cell in cells):
-        if {clean_text(cell).casefold() for cell in cells}.isdisjoint({"yes", "no"}):
-            return list(map(read_truth, cells))
-    # A zero in front makes a number a name, such as that of the sample 007.
-    elif all(_is_no_measure(cell) and not re.match(r"0\d|.*:", str(cell)) for cell in cells):
-        return [None if is_blank(cell, or_missing=True) else try_number(cell) for cell in cells]
-    return [None if is_blank(cell) else _strip(cell) for cell in cells]
-
-
-def _strip(cell: object) -> object:
-    return cell.strip() if isinstance(cell, str) else cell
+def _begins_with_units(rows: Frame) -> bool:
+    """Tell whether the first row has no number, and has words above several columns of them."""
+    columns = [column.tolist() for _, column in rows.items()]
+    if len(rows) < 2 or any(try_number(column[0]) is not None for column in columns):
+        return False
+    return sum(is_numeric(column[1:]) and not is_numeric(column[:1]) for column in columns) > 1

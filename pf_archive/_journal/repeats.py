@@ -1,6 +1,8 @@
 """Tells from recorded results whether their problem is noisy."""
 
+import contextlib
 import math
+import pickle
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain
 from typing import Any
@@ -22,13 +24,14 @@ def find_disagreeing(results: Iterable[tuple[Design, Outcome]]) -> Iterator[tupl
 
 
 def _make_key(x: Any) -> Hashable:
-    try:
+    """A design that can be neither hashed nor pickled equals no other."""
+    with contextlib.suppress(TypeError):
         if isinstance(x, list | dict):
             hash(key := tuple(x.items() if isinstance(x, dict) else x))
             return key
-    except TypeError:
-        pass
-    return repr(x)
+    with contextlib.suppress(Exception):
+        return frozenset(x) if isinstance(x, set) else pickle.dumps(x)
+    return object()
 
 
 def _differ(first: Outcome, second: Outcome) -> bool:

@@ -55,7 +55,7 @@ def open_journal(
         return None
     try:
         if host.options.avoid_repeats and not host.options.noise:
-            _refuse_noisy(contents, journal.path)
+            _refuse_noisy(contents, journal, host)
         results, paid = _tell_results(run, journal, contents, host)
         journal.position, journal.has_given_up = contents.size, False
         unfinished, deadly = _take_up_unfinished(run, journal, contents, host)
@@ -105,15 +105,19 @@ def resume_start(
     return run.start(members, population_size, host) + backlog.unfinished
 
 
-def _refuse_noisy(contents: Contents, path: str) -> None:
+def _refuse_noisy(contents: Contents, journal: Journal[Individual], host: Host[Individual]) -> None:
     """A noisy run repeats designs on purpose. Others do so only once they find no new one."""
     paid = [result for result in contents.results.values() if result.is_paid]
-    pairs = find_disagreeing((result.design, result.outcome) for result in paid)
-    repeats = [paid[later] for _, later in pairs if paid[later].generation > 0]
+    repeats = []
+    for first, later in find_disagreeing((result.design, result.outcome) for result in paid):
+        # In DEAP, an individual's attributes may be a part of its design.
+        both = journal.translator.build_individuals([paid[first].design, paid[later].design])
+        if paid[later].generation > 0 and len(set(host.reader.compute_digests(both))) == 1:
+            repeats.append(paid[later])
     since = [one for one in paid if repeats and one.generation >= repeats[0].generation]
     if repeats and len(repeats) <= _MOST_REPEATS * len(since):
         raise ValueError(
-            f"the journal {path} is that of a noisy run: it has different results for the design "
+            f"the journal {journal.path} is that of a noisy run: it has two results for the design "
             f"{str(repeats[0].design.x)[:100]}. This run would keep the luckiest, so give it "
             "noise=True, which KCenterNSGA2 and eaKCenter take"
         )

@@ -162,9 +162,9 @@ class Pool(Generic[Individual]):
         future.add_done_callback(pass_on)
 
     def _start_again(self, job: _Job[Individual], request: Again) -> None:
-        task = self._shipper.enclose_function(job.task)
+        task = self._shipper.enclose_function(job.task, request)
         deadline = None
-        if request.is_remote or job.task.marker is None:
+        if request is Again.MARKER or job.task.marker is None:
             # A worker on another machine cannot say when it begins, but it has just been free.
             task.marker, deadline = None, time.monotonic() + self._staff.timeout
         self._start(replace(job, task=task, deadline=deadline))

@@ -5,7 +5,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
 from _pf_archive_worker.shipment import Function, Origin, Shipment
-from _pf_archive_worker.tasks import Task
+from _pf_archive_worker.tasks import Again, Task
 
 _ROUNDS = 2
 """A new function goes with so many tasks a worker. One that still lacks it asks for it."""
@@ -18,6 +18,7 @@ class Shipper:
         self._executor, self._workers = executor, workers
         self._origin = Origin.describe(uuid.uuid4().hex, is_noisy)
         self._shipment: Shipment | None = None
+        self._is_complete = False
         self._version = self._copies_left = 0
 
     def set_function(self, function: Function) -> None:
@@ -26,7 +27,7 @@ class Shipper:
         if isinstance(self._executor, ThreadPoolExecutor):
             return
         try:
-            shipment = Shipment.pack(function, self._origin)
+            shipment = self._pack()
         except TypeError:
             if self._executor is None or isinstance(self._executor, ProcessPoolExecutor):
                 raise
@@ -41,10 +42,15 @@ class Shipper:
         self._copies_left -= 1
         return Task(self._function, argument, self._label, number, shipment)
 
-    def enclose_function(self, task: Task) -> Task:
+    def enclose_function(self, task: Task, request: Again) -> Task:
         """Return the task for a worker that has asked for it again."""
-        shipment = self._shipment or Shipment.pack(self._function, self._origin)
-        return replace(task, label=self._label, shipment=shipment)
+        if request is Again.LARGE_SETTING and not self._is_complete:
+            self._is_complete, self._shipment = True, None
+        self._shipment = self._shipment or self._pack()
+        return replace(task, label=self._label, shipment=self._shipment)
+
+    def _pack(self) -> Shipment:
+        return Shipment.pack(self._function, self._origin, is_complete=self._is_complete)
 
     @property
     def _label(self) -> str:

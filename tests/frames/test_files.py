@@ -46,6 +46,9 @@ SAVED = {
     "decimal commas": SEMICOLONS.replace(".", ",").replace("PM2,5", "PM2.5"),
     "thousands": CLEAN.replace("1200.5", '"1,200.5"').replace("1500.25", '"1,500.25"'),
     "a negative in brackets": CLEAN.replace("-0.5", "(0.5)"),
+    "a currency": CLEAN.replace(",1200", ",$1200").replace(",900", ",$900").replace(",15", ",$15"),
+    "a row of units": "\n".join([HEADER, "mm,-,,EUR,ug/m3,,", *ROWS]),
+    "a code fence": f"```csv\n{CLEAN}```\n",
 }
 
 
@@ -86,6 +89,7 @@ def test_a_workbook_with_a_cover_and_a_title(tmp_path):
         (b"f1;f2\n1,200;3\n900;4\n", "column 'f1' holds '1,200' in row 2.*decimal comma"),
         (b"f1;f2\n1,5;3.5\n", "column 'f1' holds '1,5' in row 2"),
         (b"f1,f2\n1,2\n1,5,2,5\n", "row 3 of .* more cells than its header"),
+        ("f1,f2\n$1,2\n€2,1\n".encode(), "column 'f1' holds '.1' in row 2"),
         (b"f1,f2,f1\n1,2,3\n", "could both be 'f1'"),
     ],
 )
@@ -114,7 +118,7 @@ def test_a_header_with_a_point_repeats_no_other():
 
 
 def test_durations_are_seconds(tmp_path):
-    seconds = [0.5, 90, 90_000]
+    seconds = [0.5, 9000, 90_000]
     durations = [datetime.timedelta(seconds=one) for one in seconds]
     table = pd.DataFrame({"x1": [0, 0.5, 1], "f1": durations, "f2": [3, 2, 1]})
     table.to_csv(tmp_path / "trials.csv")

@@ -14,6 +14,7 @@ MATERIAL = {"density": 1, "guard": threading.Lock()}
 MESH_BYTES = 0
 LEAK_BYTES = 0
 CONNECTION = None
+FIELD = np.ones((500, 500), order="F")
 RNG = np.random.RandomState(1)
 SCRATCH = tempfile.TemporaryDirectory()
 INPUT = Path(SCRATCH.name, "input")
@@ -44,7 +45,9 @@ class Beam(ElementwiseProblem):
             self.log = self.log or open(self.log_path, "a")  # noqa: SIM115
             self.log.write("evaluated\n")
         factors = LOAD, MATERIAL["density"], self.length, find_stiffness(), simulation_units.METRE
-        out["factor"] = np.prod(factors) * float(os.environ.get("SIMULATION_GRAVITY", 1))
+        out["factor"] = (
+            np.prod(factors) * FIELD[0, 0] * float(os.environ.get("SIMULATION_GRAVITY", 1))
+        )
         out["draws"] = [self.rng.normal(), RNG.normal(), np.random.normal(), random.gauss(0, 1)]
         out["F"] = [x[0], out["factor"] * (1 - x[0] + x[1]) + self.noise * out["draws"][0]]
         out["process"] = os.getpid()

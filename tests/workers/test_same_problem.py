@@ -3,6 +3,7 @@
 import atexit
 import multiprocessing
 import os
+import pickle
 import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -79,6 +80,29 @@ def test_a_setting_that_a_callback_changes_reaches_the_workers(staff, monkeypatc
     monkeypatch.setenv("SIMULATION_GRAVITY", "1")
     everyone = solve(Beam(), 12, callback=raise_load, **staff | {"workers": 1})
     assert everyone.get("factor").tolist() == [1] * 4 + [2] * 4 + [3] * 4
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+def test_a_large_setting_is_sent_only_if_the_script_has_changed_it(factor, monkeypatch):
+    class Weighing(ProcessPoolExecutor):
+        def submit(self, task):
+            sizes.append(len(pickle.dumps(task)))
+            return super().submit(task)
+
+    sizes = []
+    monkeypatch.setattr(simulation, "FIELD", factor * simulation.FIELD)
+    with Weighing(1, SPAWN) as executor:
+        assert solve(Beam(), 8, executor=executor).get("factor").tolist() == [factor] * 8
+    assert sum(size > simulation.FIELD.nbytes for size in sizes) == factor - 1
+
+
+def test_a_mapped_file_is_sent_by_its_name(tmp_path, monkeypatch):
+    np.save(tmp_path / "field.npy", np.full((500, 500), 3.0))
+    monkeypatch.setattr(simulation, "FIELD", np.load(tmp_path / "field.npy", mmap_mode="r"))
+    with ProcessPoolExecutor(1, SPAWN) as executor:
+        assert solve(Beam(), 4, executor=executor).get("factor").tolist() == [3] * 4
+        assert executor.submit(eval, "type(__import__('simulation').FIELD)").result() is np.memmap
+        assert executor.submit(eval, "__import__('simulation').FIELD.mode").result() == "r"
 
 
 def test_each_process_keeps_the_scratch_folder_and_the_id_that_its_import_has_found():
