@@ -32,7 +32,7 @@ five = pf_archive.shortlist(
 )
 
 print(f"{trials['error'].isna().sum()} of {len(trials)} trials failed.")
-for trial in five.F.index[list(five.clustering.wild)]:
+for trial in five.F.index[np.intersect1d(five.clustering.wild, five.clustering.outliers)]:
     print(f"Trial {trial} diverged, and was left out.")
 print(five.options.round(3).to_string())
 

@@ -17,7 +17,7 @@ from pf_archive._arrays import (
     list_row_keys,
 )
 from pf_archive._front.rows import finite_rows
-from pf_archive._front.wild import drop_wild
+from pf_archive._front.wild import drop_remote
 
 
 class Solutions(NamedTuple):
@@ -76,12 +76,12 @@ class Solutions(NamedTuple):
 def measure_ranges(front: Floats, values: Floats) -> Floats:
     """Return the range of a front in each objective, as a positive number to divide by.
 
-    Where the front has no range, that of all `values` stands in for it, or else 1. Wild rows have
+    Where the front has no range, that of all `values` stands in for it, or else 1. Remote rows have
     no part in either.
     """
-    ranges = _measure_extents(drop_wild(front))
+    ranges = _measure_extents(drop_remote(front))
     if not all(ranges):
-        wider = _measure_extents(drop_wild(values[finite_rows(values)]))
+        wider = _measure_extents(drop_remote(values[finite_rows(values)]))
         ranges = [own or other or 1.0 for own, other in zip(ranges, wider, strict=True)]
     return np.array(ranges)
 

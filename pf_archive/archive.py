@@ -144,7 +144,7 @@ class Archive:
     def radius(self) -> float:
         """How closely the representatives cover the points held: Euclidean, on the unit cube.
 
-        The archiver's weights and scale apply. On a robust scale, wild points do not count.
+        The archiver's weights and scale apply. On a robust scale, penalties do not count.
         """
         with self._lock:
             store = self._settled()

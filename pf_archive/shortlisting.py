@@ -24,7 +24,7 @@ from pf_archive._front.order import find_feasible_front
 from pf_archive._front.placed import unscaled
 from pf_archive._front.rows import NamedObjectives, finite_rows
 from pf_archive._front.weights import Weights, row_weights
-from pf_archive._front.wild import wild_points
+from pf_archive._front.wild import remote_points
 from pf_archive._journal.records import number_columns
 from pf_archive._solver.partition import OUTLIER
 from pf_archive.clustering import Clustering, cluster
@@ -46,8 +46,8 @@ class Shortlist:
             first column, ``option``, calls them A, B and so on. You may write other names there.
         F: The objectives of the table's feasible, non-dominated rows, with the table's index.
         clustering: The clustering of `F`. Its ``cost`` says how far any of those rows lies from
-            the nearest option, by default as a share of the front's ranges. Wild rows are among
-            its ``outliers``, and its ``wild`` names them.
+            the nearest option, by default as a share of the front's ranges. Penalties are among
+            both its ``wild`` rows and its ``outliers``.
     """
 
     options: Frame
@@ -79,8 +79,9 @@ class Shortlist:
 
     def __repr__(self) -> str:
         lines = [str(self.options.to_string(index=False))]
-        if wild := self.F.index[list(self.clustering.wild)].tolist():
-            lines.append(f"Left out, since they lie far beyond the rest: the rows {wild}")
+        left_out = np.intersect1d(self.clustering.wild, self.clustering.outliers).astype(np.int64)
+        if rows := self.F.index[left_out].tolist():
+            lines.append(f"Left out, since they lie far beyond the rest: the rows {rows}")
         return "\n".join(lines)
 
 
@@ -99,8 +100,9 @@ def shortlist(
     """Choose the k rows of a table that best stand for its feasible front.
 
     It passes over dominated rows, failed and infeasible ones, and those with a blank or infinite
-    objective. A wild row, such as a penalty, is never an option. `cluster` chooses among the rest.
-    A front of fewer than k points is returned whole, with a warning if other rows were dominated.
+    objective. A penalty, or another remote row, is never an option. `cluster` chooses among the
+    rest. A front of fewer than k points is returned whole, with a warning if other rows were
+    dominated.
 
     Args:
         table: A pandas `DataFrame` with one row a design, or the path of a CSV or xlsx file.
@@ -111,10 +113,10 @@ def shortlist(
             decides, and without it the columns ``g1``, ... and the equalities ``h1``, ....
         maximize: One bool, or one per objective. By default the objectives have the senses that
             the table shows, and are otherwise minimised.
-        outliers: How many lone points of the front may go without an option. Wild rows count.
+        outliers: How many lone points of the front may go without an option. Remote rows count.
         weights: One positive weight a row of the table, or a function such as a `region`.
             Options lie closer together where the weights are larger.
-        normalize: How each objective is scaled, as in `cluster`. With True no row is wild.
+        normalize: How each objective is scaled, as in `cluster`. With True no row is remote.
         log: Which objectives count by ratio, as in `cluster`.
 
     Raises:
@@ -142,22 +144,22 @@ def shortlist(
     values = read_feasible_results(frame, names, constraints)
     maximize = senses(recall_senses(frame, names) if maximize is None else maximize, len(names))
     own_senses = dict(zip(names, maximize, strict=True))
-    rows, is_wild = _find_front(flip(values.copy(), maximize), scale)
+    rows, is_remote = _find_front(flip(values.copy(), maximize), scale)
     _warn_if_front_is_small(len(rows), k, values, own_senses)
     if weights is not None and not callable(weights):
-        weights = row_weights(weights, values)[rows[~is_wild]]
+        weights = row_weights(weights, values)[rows[~is_remote]]
 
     allowed = _checks.outlier_count("outliers", outliers, len(rows))
     result = cluster(
-        NamedObjectives(values[rows[~is_wild]]),
+        NamedObjectives(values[rows[~is_remote]]),
         k,
-        outliers=max(allowed - int(is_wild.sum()), 0),
+        outliers=max(allowed - int(is_remote.sum()), 0),
         weights=weights,
         normalize=normalize,
         log=log,
         maximize=maximize,
     )
-    result = _add_wild_rows(result, is_wild)
+    result = _add_remote_rows(result, is_remote)
     frame = convert_columns(frame) if is_path(table) else frame
     options = frame.iloc[rows[result.representatives]].copy()
     options.insert(0, _OPTION, [_name_option(number) for number in range(len(options))])
@@ -182,39 +184,39 @@ def _name_objectives(table: Frame, given: list[object] | None) -> list[object]:
 
 
 def _find_front(values: Floats, scale: Scale) -> tuple[Indices, Flags]:
-    """Return the rows of the front in order, and which are wild. A wild row dominates nothing."""
-    left, wild_rows = values.copy(), []
+    """Return the rows of the front in order, and which are remote. Those dominate nothing."""
+    left, remote_rows = values.copy(), []
     while True:
         points, rows = find_feasible_front(left)
-        wild = [] if scale.normalize is True else wild_points(unscaled(points, scale)).tolist()
-        if not wild:
+        far = [] if scale.normalize is True else remote_points(unscaled(points, scale)).tolist()
+        if not far:
             break
-        wild_rows += rows[wild].tolist()
+        remote_rows += rows[far].tolist()
         # Any row that lies as far out goes too, or it would only take their place.
-        tame = np.delete(points, wild, axis=0)
+        tame = np.delete(points, far, axis=0)
         low, high = tame.min(axis=0), tame.max(axis=0)
         with np.errstate(over="ignore"):
             low, high = low - (high - low), high + (high - low)
-        below = np.where(points[wild] < low, points[wild], -np.inf).max(axis=0)
-        above = np.where(points[wild] > high, points[wild], np.inf).min(axis=0)
+        below = np.where(points[far] < low, points[far], -np.inf).max(axis=0)
+        above = np.where(points[far] > high, points[far], np.inf).min(axis=0)
         left[((left <= below) | (left >= above)).any(axis=1)] = np.nan
-        left[rows[wild]] = np.nan
-    rows = np.array([*rows, *wild_rows])
+        left[rows[far]] = np.nan
+    rows = np.array([*rows, *remote_rows])
     order = np.lexsort(values[rows].T[::-1])
-    return rows[order], order >= len(rows) - len(wild_rows)
+    return rows[order], order >= len(rows) - len(remote_rows)
 
 
-def _add_wild_rows(result: Clustering, is_wild: Flags) -> Clustering:
-    """Return the clustering of the tame rows as one of all, in which the wild ones are left out."""
-    tame = np.flatnonzero(~is_wild)
-    labels = np.full(len(is_wild), OUTLIER, dtype=result.labels.dtype)
+def _add_remote_rows(result: Clustering, is_remote: Flags) -> Clustering:
+    """Return the clustering of the tame rows as one of all, with the remote ones left out."""
+    tame = np.flatnonzero(~is_remote)
+    labels = np.full(len(is_remote), OUTLIER, dtype=result.labels.dtype)
     labels[tame] = result.labels
     return replace(
         result,
         representatives=tame[result.representatives],
         outliers=np.flatnonzero(labels == OUTLIER),
         labels=labels,
-        wild=tuple(np.flatnonzero(is_wild).tolist()),
+        wild=tuple(np.union1d(np.flatnonzero(is_remote), tame[list(result.wild)]).tolist()),
     )
 
 

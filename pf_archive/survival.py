@@ -13,7 +13,7 @@ from pf_archive._front.options import Maximize
 from pf_archive._front.order import Front, distinct, sort
 from pf_archive._front.rows import finite_rows, plausible, usable_rows
 from pf_archive._front.weights import BadWeight
-from pf_archive._front.wild import wild_points
+from pf_archive._front.wild import remote_points
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses
@@ -82,9 +82,9 @@ def survive(
     isolated = lonely[rows]
     first_front_share = len(best.rows) / max(len(values), 1)
     measured: Indices | slice = slice(ranked)
-    if len(wild := wild_points(best.points.T)):
+    if len(remote := remote_points(best.points.T)):
         # They would squeeze the distances of all others, so they are left out of the measure.
-        keys = set(list_row_keys(best.points[wild]))
+        keys = set(list_row_keys(best.points[remote]))
         measured = np.flatnonzero([key not in keys for key in list_row_keys(values[rows[:ranked]])])
         crowding[np.isin(rows, best.rows[best.points.argmin(axis=0)])] = np.inf
     crowding[measured] = kernels(values.shape[1]).crowding(

@@ -11,7 +11,6 @@ from pymoo.core.problem import Problem
 
 from pf_archive import Archiver
 from pf_archive._host import (
-    DEFAULT_SHARE,
     CheckedArchiver,
     JournalOption,
     LogVariables,
@@ -112,7 +111,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        share = DEFAULT_SHARE if checks.flag("intensify", intensify) else 0
+        has_moves = checks.flag("intensify", intensify)
         settings = Settings(
             vectors=None if vectors is None else checks.flag("vectors", vectors),
             noise=checks.flag("noise", noise),
@@ -121,8 +120,12 @@ class KCenterNSGA2(RunHooks, NSGA2):
         )
         if settings.keeps_evaluations or settings.log_variables or vectors is not None:
             self.mating = IntensifiedMating(require_mating(self, self.mating), settings, self._run)
-        if share or check_screen(screen) is not None:
-            intensification.intensify(self, share=share, screen=screen)
+        if has_moves or check_screen(screen) is not None:
+            intensification.intensify(self, screen=screen)
+        if not has_moves and isinstance(self.mating, IntensifiedMating):
+            # No share has been named, so a later call of `intensify` turns the moves on.
+            run, settings, mating = self.mating.connection
+            self.mating = IntensifiedMating(mating, settings._replace(share=None), run)
 
     @property
     def mating(self) -> InfillCriterion:

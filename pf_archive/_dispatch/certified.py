@@ -101,7 +101,7 @@ class Certified:
     def measure_volume(front: Floats, leads: Floats) -> tuple[float, Flags]:
         """It is an estimate, which needs only the points that rays end on, and the extremes."""
         volume, is_needed = rays.estimate_volume(leads)
-        # A wild point lies beyond the limit, so it has no lead in some objective.
+        # A remote point lies beyond the limit, so it has no lead in some objective.
         within = np.where(leads > 0, front, -np.inf)
         is_needed[np.r_[front.argmin(axis=0), front.argmax(axis=0), within.argmax(axis=0)]] = True
         return volume, is_needed

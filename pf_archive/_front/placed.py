@@ -9,7 +9,7 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._front.logarithms import logarithm
 from pf_archive._front.options import PLAIN, ROBUST, Scale
-from pf_archive._front.wild import NONE, find_inner_wild, wild_points
+from pf_archive._front.wild import NONE, remote_points, wild_points
 from pf_archive._solver.jit import light
 
 FAR = 1e150
@@ -30,6 +30,11 @@ class Placed(NamedTuple):
     wild: Indices
     """The points that a robust scale ignored."""
 
+    @property
+    def remote(self) -> Indices:
+        """Those of the wild points that nothing has to cover."""
+        return remote_points(self.columns, self.wild)
+
     def leave_out(self, points: Indices) -> tuple["Placed", Indices]:
         """Return the front without some points, on the same scale, and the index of each other."""
         kept = np.delete(np.arange(len(self.points), dtype=np.int64), points)
@@ -44,12 +49,15 @@ class Placed(NamedTuple):
         return rest, kept
 
     def solve_tamely(self, solve: Callable[["Placed"], Indices], least: int = 0) -> Indices:
-        """Return the points that `solve` finds if it sees no wild ones but the extremes.
+        """Return the points that `solve` finds if it sees no remote ones but the extremes.
 
-        Each wild point lies far from all others, so covering it would take a representative. Some
+        Each lies far from all others, so covering it would take a representative. Some of them
         stay if there would otherwise be fewer than `least` points, and then all are returned.
         """
-        inner = find_inner_wild(self.points, self.wild)[: max(len(self.points) - least, 0)]
+        inner = self.remote
+        if len(inner):
+            spare = max(len(self.points) - least, 0)
+            inner = np.setdiff1d(inner, self.points.argmin(axis=0))[:spare]
         if not len(inner):
             return solve(self)
         rest, kept = self.leave_out(inner)

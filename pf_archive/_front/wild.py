@@ -3,6 +3,9 @@
 There are two kinds. Penalties lie above a vast gap in one objective, and may be many. Strays are a
 few points at an end, for which `FEW`, `REACH`, `GAP` and `JUMP` hold in one objective. On a sorted
 front of two objectives the time hardly depends on its size.
+
+A stray may be a true piece of the front, which a robust scale merely measures in another way. So a
+point is left out of anything only if it is remote too: far out, with nothing to show for that.
 """
 
 from bisect import bisect_right
@@ -30,6 +33,9 @@ JUMP = 20.0
 for 1 / x on even steps, and by 10 for 1 / x**3."""
 _SMALL, _SMALL_REACH = 20, 100
 """Among so few rows one of many objectives has a wide gap by chance, so strays go further."""
+_REMOTE = 10.0
+"""A remote point lies this many ranges out, and this many times as far as in any other objective.
+Beyond `PENALTY_GAP` ranges, the others do not matter."""
 NONE = np.empty(0, dtype=np.int64)
 
 
@@ -47,15 +53,23 @@ def wild_points(columns: Floats) -> Indices:
     return NONE if last - first == n - 1 else np.r_[: start + first, start + last + 1 : n]
 
 
-def drop_wild(rows: Floats) -> Floats:
-    """Return finite rows without the wild ones. They need not be sorted, nor be a front."""
-    wild = _find_in_any_order(rows.T)
-    return np.delete(rows, wild, axis=0) if len(wild) else rows
+def remote_points(columns: Floats, wild: Indices | None = None) -> Indices:
+    """The remote ones among the `wild` points, which by default are those of a sorted front."""
+    wild = wild_points(columns) if wild is None else wild
+    if not len(wild):
+        return NONE
+    tame, outer = np.delete(columns, wild, axis=1) / 2, columns[:, wild] / 2
+    low, high = tame.min(axis=1, keepdims=True), tame.max(axis=1, keepdims=True)
+    with np.errstate(over="ignore"):
+        reaches = np.maximum(low - outer, outer - high) / np.where(high > low, high - low, np.inf)
+    second, furthest = np.sort(reaches, axis=0)[-2:]
+    return wild.compress(furthest > _REMOTE * second.clip(1, PENALTY_GAP / _REMOTE))
 
 
-def find_inner_wild(points: Floats, wild: Indices) -> Indices:
-    """Return those of a front's wild points that are not the best in any objective."""
-    return np.setdiff1d(wild, points.argmin(axis=0)) if len(wild) else NONE
+def drop_remote(rows: Floats) -> Floats:
+    """Return finite rows without the remote ones. They need not be sorted, nor be a front."""
+    remote = remote_points(rows.T, _find_in_any_order(rows.T))
+    return np.delete(rows, remote, axis=0) if len(remote) else rows
 
 
 def _find_in_any_order(columns: Floats) -> Indices:

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 
 from pf_archive._framework import Host, Individual
-from pf_archive._front.wild import wild_points
+from pf_archive._front.wild import remote_points
 from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
 from pf_archive._scouting import breeding as scouting
@@ -118,7 +118,7 @@ class Lookout(Generic[Individual]):
     ) -> None:
         assert self.history is not None
         held, rng = self.history.archive._settled().held, self.host.operators.rng
-        tame = np.delete(np.arange(len(held.points)), wild_points(held.points.T))
+        tame = np.delete(np.arange(len(held.points)), remote_points(held.points.T))
         # The tame points of two objectives are one stretch of the front.
         chords = Chords.draw(held.points[tame[0] : tame[-1] + 1], baseline.ranges, n, rng)
         chords = chords._replace(rows=chords.rows + tame[0])

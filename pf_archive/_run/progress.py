@@ -1,11 +1,11 @@
 """Progress is the share of the front's hypervolume that the last half of the results added.
 
 The hypervolume reaches from the front's best values to a tenth of its ranges beyond its worst.
-Wild points set neither. Both the front of today and that of the first half are measured within
+Remote points set neither. Both the front of today and that of the first half are measured within
 today's limits.
 
-A penalty that grows from zero is not wild, since no gap sets it apart. But it stretches the front.
-The share is then also measured up to the run's ordinary values, and the greater one counts.
+A penalty that grows from zero is not remote, since no gap sets it apart. But it stretches the
+front. The share is then also measured up to the run's ordinary values, and the greater one counts.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from pf_archive import _checks, _stored
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._dispatch import kernels
 from pf_archive._front.order import sort
-from pf_archive._front.wild import drop_wild, wild_points
+from pf_archive._front.wild import drop_remote, remote_points
 from pf_archive._solutions import Solutions
 
 Arrivals = tuple[Floats, Indices]
@@ -83,7 +83,7 @@ class Progress(NamedTuple):
 
         ordinary = self.ordinary
         if ordinary is None:
-            first = np.sort(drop_wild(values), axis=0)
+            first = np.sort(drop_remote(values), axis=0)
             ordinary = first[int(_ORDINARY * len(first))]
         share, is_needed, is_earlier_needed = _compare(front, earlier_front, ordinary)
         later = values[is_later], numbers[is_later]
@@ -132,7 +132,7 @@ def _compare(front: Floats, earlier: Floats, ordinary: Floats) -> tuple[float, F
 
 def _find_limits(front: Floats, ordinary: Floats) -> list[tuple[Floats, Floats]]:
     """Return the best and the worst values of each box in which the volume is measured."""
-    tame = np.delete(front, wild_points(front.T), axis=0)
+    tame = np.delete(front, remote_points(front.T), axis=0)
     limits = [(tame.min(axis=0), tame.max(axis=0))]
     best, worst = front.min(axis=0), front.max(axis=0)
     reach = ordinary / 2 - best / 2

@@ -6,7 +6,7 @@ import numpy as np
 
 from pf_archive import _stored
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front.wild import drop_wild
+from pf_archive._front.wild import drop_remote
 from pf_archive._solutions import Solutions
 from pf_archive.intensification.leads import Baseline
 
@@ -28,7 +28,7 @@ class Goal(NamedTuple):
     def draw(cls, baseline: Baseline, rng: np.random.Generator) -> "Goal":
         count = baseline.objectives
         weights = (1 + _OVERHANG) * rng.dirichlet(np.ones(count)) - _OVERHANG / count
-        origin = drop_wild(baseline.front).min(axis=0) - _HEAD_ROOM * baseline.ranges
+        origin = drop_remote(baseline.front).min(axis=0) - _HEAD_ROOM * baseline.ranges
         return cls(origin, baseline.ranges, weights.clip(min=_LEAST_WEIGHT))
 
     def score(self, values: Floats) -> Floats:

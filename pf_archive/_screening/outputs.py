@@ -5,7 +5,7 @@ import numpy as np
 from pf_archive._arrays import Flags, Floats
 from pf_archive._front.order import find_feasible_front
 from pf_archive._front.rows import finite_rows
-from pf_archive._front.wild import wild_points
+from pf_archive._front.wild import remote_points
 from pf_archive._solutions import Solutions
 from pf_archive._space.scales import measure_squared_distances
 
@@ -47,9 +47,9 @@ def find_penalties(values: Floats) -> Flags:
     for column in values.T:
         # The difference of two halves cannot overflow.
         is_penalty |= column / 2 > _find_greatest_true_value(column / 2)
-    # A point of the front is a true value, however far out, unless it is wild even there.
+    # A point of the front is a true value, however far out, unless it is remote even there.
     front, rows = find_feasible_front(values)
-    is_penalty[np.delete(rows, wild_points(front.T))] = False
+    is_penalty[np.delete(rows, remote_points(front.T))] = False
     return is_penalty
 
 

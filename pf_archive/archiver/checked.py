@@ -55,9 +55,9 @@ class CheckedArchiver:
         return self._scaled._place(front, normalized=normalized)
 
     def measure_radius(self, front: Floats, centers: Indices) -> float:
-        """Return how closely some points of a clean front cover all that are not wild."""
+        """Return how closely some points of a clean front cover all that are not remote."""
         placed = self.place(front, normalized=True)
-        rest, kept = placed.leave_out(np.setdiff1d(placed.wild, centers))
+        rest, kept = placed.leave_out(np.setdiff1d(placed.remote, centers))
         return solver(rest).radius(kept.searchsorted(centers))
 
     def choose(self, front: Floats, k: int) -> Indices:

@@ -58,9 +58,9 @@ class KCenterArchiver(ScaledArchiver, Archiver):
         p: The order of the Minkowski distance.
         weights: A function from a front's rows, in your own units and senses, to one positive
             weight a row, such as a `region`. Isolated points follow the weights too.
-        normalize: "robust" divides each objective by the front's range without its wild points,
-            such as penalties. Of those only the extremes are covered, and they add no hypervolume
-            beyond the reference point. True takes the range of all points, and False divides by
+        normalize: "robust" divides each objective by the front's range without its wild points.
+            They add no hypervolume beyond the reference point, and of the penalties among them only
+            the extremes are covered. True takes the range of all points, and False divides by
             nothing; or give one divisor per objective.
         log: Measure distance and hypervolume on the logarithm: one bool, or one per objective. A
             zero, or a value whose sign differs from most of the front's, is measured as the

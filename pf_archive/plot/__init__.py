@@ -16,7 +16,7 @@ from pf_archive._front.finished import complete
 from pf_archive._front.options import Maximize
 from pf_archive._front.order import DOMINATED, find_feasible_front, sort
 from pf_archive._front.rows import numbers, objectives
-from pf_archive._front.wild import wild_points
+from pf_archive._front.wild import remote_points
 from pf_archive.clustering import Clustering
 from pf_archive.intensification.report import Report
 from pf_archive.model_choice import CostTable
@@ -113,7 +113,7 @@ def gaps(
 
     With a `reference` front, the gap is the furthest that one of its points lies from the
     generation's front, on its unit square. Without, it is the widest step between neighbours, on
-    the unit square of the last front. Wild points do not count, and a generation with too few
+    the unit square of the last front. Penalties do not count, and a generation with too few
     points is left blank.
     """
     fronts = [find_feasible_front(objectives(F, maximize))[0] for F in generations]
@@ -122,7 +122,7 @@ def gaps(
     target = None if reference is None else sort(complete(reference, maximize)).points
     if any(points is not None and points.shape[1] > 2 for points in (*fronts, target)):
         raise ValueError("plot.gaps exists only for two objectives, and these fronts have more")
-    fronts = [np.delete(points, wild_points(points.T), axis=0) for points in fronts]
+    fronts = [np.delete(points, remote_points(points.T), axis=0) for points in fronts]
     scale = np.ptp(next(filter(len, reversed(fronts))) if target is None else target, axis=0)
     scale[scale == 0] = 1
     widest = [_gap(points / scale, None if target is None else target / scale) for points in fronts]

@@ -26,7 +26,7 @@ def test_agrees_with_all_subsets(kind, heaviest, rng):
                 jumps = [(i, j) for i, j in itertools.pairwise(chain) if j > i + 1]
                 longest[chain] = max(np.linalg.norm(closed[j] - closed[i]) for i, j in jumps)
         short = [chain for chain, step in longest.items() if step <= 1.05 * min(longest.values())]
-        kept = EvenStepArchiver(weights=lambda _, w=weights: w).choose(F, k)
+        kept = EvenStepArchiver(weights=lambda _, w=weights: w, normalize=True).choose(F, k)
         assert tuple(kept) in short
         best = max(oracles.hypervolume(unit[list(chain)]) for chain in short)
         assert oracles.hypervolume(unit[kept]) == pytest.approx(best)

@@ -1,5 +1,6 @@
 """A wild value decides no scale, no progress and no option."""
 
+import itertools
 import random
 
 import numpy as np
@@ -64,6 +65,16 @@ def test_only_the_wild_extremes_take_a_place(kind, archiver):
     assert archive.radius == pytest.approx(measure_radius(rows))
 
 
+@pytest.mark.parametrize("k", [3, 4, 6])
+def test_the_rest_is_covered_as_closely_as_any_subset_can(k, rng):
+    front = FRONT[np.sort(rng.choice(len(FRONT), 12, replace=False))]
+    unit = oracles.unit_square(front)
+    rows = select(np.vstack([front, WILD["three sizes"]]), k, archiver=KCenterArchiver(slack=0))
+    subsets = itertools.combinations(range(11), k - 2)
+    least = min(oracles.covering_radius(unit, unit[[*subset, 11]]) for subset in subsets)
+    assert oracles.covering_radius(unit, unit[rows[rows < 12]]) == pytest.approx(least)
+
+
 @every_kind
 def test_wild_rows_fill_up_once_the_others_have_run_out(kind):
     F = np.vstack([FRONT, WILD[kind]])
@@ -90,6 +101,16 @@ def test_a_small_table_offers_no_penalty_even_if_it_has_room():
         assert shortlist(table, 5).options.index.tolist() == [0, 1, 2]
     with pytest.warns(UserWarning, match="far beyond"):
         assert shortlist(table, 4, normalize=True).options.index.tolist() == [3, 0, 1, 2]
+
+
+@pytest.mark.parametrize("piece", [[(0.01, 6)], [(-30, 25), (-31, 27), (-32, 29)]])
+def test_a_lone_piece_that_may_be_true_is_still_offered_and_covered(piece):
+    F = np.vstack([FRONT, piece])
+    beyond = set(range(len(FRONT), len(F)))
+    assert set(cluster(F, 8, normalize="robust").wild) == beyond
+    eight = shortlist(pd.DataFrame(F, columns=["f1", "f2"]), 8)
+    assert beyond <= set(eight.options.index) & set(select(F, 8).tolist())
+    assert "Left out" not in repr(eight)
 
 
 def test_a_wild_row_dominates_no_option():

@@ -53,9 +53,9 @@ def test_penalties_are_told_from_values(scale, penalty):
         assert np.flatnonzero(find_penalties(scale * G)).tolist() == list(range(count))
 
 
-def test_zeros_and_a_point_of_the_front_make_no_penalty():
+def test_zeros_and_a_tame_point_of_the_front_make_no_penalty():
     assert not find_penalties(np.array([(1, 0), (2, 0), (3, 7), (4, 7), (0, 7.0)])).any()
-    assert not find_penalties(np.array([(1, 3), (2, 2), (3, 1), (0, 1e10)])).any()
+    assert not find_penalties(np.array([(1, 3), (2, 2), (3, 1), (0, 500)])).any()
 
 
 def test_failures_and_clipped_constraints_are_told_by_the_distance_to_their_boundary():

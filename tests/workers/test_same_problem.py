@@ -93,7 +93,8 @@ def test_a_large_setting_is_sent_only_if_the_script_has_changed_it(factor, monke
     monkeypatch.setattr(simulation, "FIELD", factor * simulation.FIELD)
     with Weighing(1, SPAWN) as executor:
         assert solve(Beam(), 8, executor=executor).get("factor").tolist() == [factor] * 8
-    assert sum(size > simulation.FIELD.nbytes for size in sizes) == factor - 1
+    assert (max(sizes) > simulation.FIELD.nbytes) == (factor != 1)
+    assert sizes[-1] < 10_000
 
 
 def test_a_mapped_file_is_sent_by_its_name(tmp_path, monkeypatch):
