@@ -131,12 +131,15 @@ class LocalProcesses:
         return future.result()
 
     def abort(self, future: Future[object]) -> None:
-        worker = self._busy.pop(future)
-        if not future.done():
+        # Ctrl-C may have come while `finish` had this future.
+        worker = self._busy.pop(future, None)
+        if worker is not None and not future.done():
             self._kill(worker)
 
     def close(self) -> None:
         self._thread_limit.close()
+        for future in list(self._busy):
+            self.abort(future)
         self._end(list(self._workers))
 
     def _end(self, workers: list[_Worker]) -> None:
