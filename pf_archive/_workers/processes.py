@@ -64,10 +64,9 @@ class _Worker:
 
         with contextlib.suppress(psutil.Error, BrokenExecutor):
             own = psutil.Process(self._id.result())
-            while own.is_running() and own.status() != psutil.STATUS_ZOMBIE:
-                if time.monotonic() > deadline:
-                    own.kill()
+            while own.is_running() and time.monotonic() < deadline:
                 time.sleep(0.005)
+            own.kill()
         self._kill_programs()
 
     def kill(self) -> None:
