@@ -23,8 +23,6 @@ _FIRST_DESIGNS = 300
 _REFIT_NEWS, _LEAST_NEWS = 0.015, 8
 """The model is fitted anew once the new results are this share of the designs for each regression,
 and so many at least. A fit then costs the same for each result, whatever the size of a batch."""
-_RESULTS_A_RIPPLE = 70
-"""Against hidden ripples, so many results tell as much of a design as one of its own."""
 _LEAST_RANGE = 4
 """The unit of an output is the population's range, but so many deviations of the noise at least."""
 
@@ -182,10 +180,11 @@ class Estimates(NamedTuple):
     def _find_hidden_variances(self, output: int) -> Floats:
         """Return the variance of each design's value that could hide in the noise.
 
-        While results are few, the model can take the ripples of a boundary for noise, and believe
-        it to be smooth. Only a design's own measurements then tell on which side it lies.
+        N designs give the variance of the noise to a share of sqrt(2 / N), and may miss it by twice
+        that. So the model can take ripples of that size for noise, and believe a boundary to be
+        smooth. Only a design's own measurements tell on which side of such a ripple it lies.
         """
-        designs_worth = self.result_count / _RESULTS_A_RIPPLE
+        designs_worth = np.sqrt(self.tallies.size / 8)
         noise, counts = self.expected.noise[:, output], self.tallies.counts[:, output]
         return np.asarray(noise / (designs_worth + counts))
 
