@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks, _stored
 from pf_archive._arrays import Floats, Indices, boxed
-from pf_archive._front.mistakes import refuse_row_counter, refuse_transposed
-from pf_archive._front.options import Maximize, flip, senses
-from pf_archive._front.order import sort
-from pf_archive._front.rows import numbers, objectives
-from pf_archive._holding.held import Held
-from pf_archive._holding.store import Store
+from pf_archive._choosing.front.mistakes import refuse_row_counter, refuse_transposed
+from pf_archive._choosing.front.options import Maximize, flip, senses
+from pf_archive._choosing.front.order import sort
+from pf_archive._choosing.front.rows import numbers, objectives
+from pf_archive._choosing.holding.held import Held
+from pf_archive._choosing.holding.store import Store
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses

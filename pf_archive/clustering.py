@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._dispatch import solver
-from pf_archive._frames.results import read_objectives
-from pf_archive._front.finished import finished
-from pf_archive._front.options import Log, Maximize, Normalize, flip, read_scale
-from pf_archive._front.order import DOMINATED
-from pf_archive._front.weights import Weights
-from pf_archive._solver.partition import OUTLIER
-from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
+from pf_archive._choosing.arguments import check_resources, check_variant
+from pf_archive._choosing.dispatch import solver
+from pf_archive._choosing.front.finished import finished
+from pf_archive._choosing.front.options import Log, Maximize, Normalize, flip, read_scale
+from pf_archive._choosing.front.order import DOMINATED
+from pf_archive._choosing.front.weights import Weights
+from pf_archive._choosing.solver.partition import OUTLIER
+from pf_archive._choosing.solver.resources import DEFAULT_MEMORY_LIMIT
+from pf_archive._trials.frames.results import read_objectives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,9 +123,9 @@ def cluster(
     ([1, 4], [6])
     """
     k = _checks.count("k", k, 1)
-    variant = _checks.variant(objective, centers, alpha, p, method, weighted=weights is not None)
+    variant = check_variant(objective, centers, alpha, p, method, weighted=weights is not None)
     resources, scale = (
-        _checks.resources(memory_limit, workers, progress),
+        check_resources(memory_limit, workers, progress),
         read_scale(normalize, log),
     )
     F, maximize = read_objectives(F, maximize)

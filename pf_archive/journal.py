@@ -4,11 +4,11 @@ import contextlib
 import os
 from collections.abc import Sequence
 
-from pf_archive._frames.columns import Frame
-from pf_archive._frames.writing import Headers, Layout, build_frame
-from pf_archive._front.options import Maximize
-from pf_archive._journal.contents import read_contents
-from pf_archive._journal.file import read_lines_unlocked
+from pf_archive._choosing.front.options import Maximize
+from pf_archive._trials.frames.columns import Frame
+from pf_archive._trials.frames.writing import Headers, Layout, build_frame
+from pf_archive._trials.journal.contents import read_contents
+from pf_archive._trials.journal.file import read_lines_unlocked
 
 
 def read_journal(

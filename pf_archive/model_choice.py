@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats
-from pf_archive._dispatch import solver
-from pf_archive._frames.results import read_objectives
-from pf_archive._front.finished import finished
-from pf_archive._front.options import Log, Maximize, Normalize, read_scale
-from pf_archive._front.weights import Weights
-from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT
+from pf_archive._choosing.arguments import check_resources, check_variant
+from pf_archive._choosing.dispatch import solver
+from pf_archive._choosing.front.finished import finished
+from pf_archive._choosing.front.options import Log, Maximize, Normalize, read_scale
+from pf_archive._choosing.front.weights import Weights
+from pf_archive._choosing.solver.resources import DEFAULT_MEMORY_LIMIT
+from pf_archive._trials.frames.results import read_objectives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,9 +101,9 @@ def cost_table(
     ((6, 1), 3)
     """
     max_k = _checks.count("max_k", max_k, 1)
-    variant = _checks.variant(objective, centers, alpha, p, method, weighted=weights is not None)
+    variant = check_variant(objective, centers, alpha, p, method, weighted=weights is not None)
     resources, scale = (
-        _checks.resources(memory_limit, workers, progress),
+        check_resources(memory_limit, workers, progress),
         read_scale(normalize, log),
     )
     F, maximize = read_objectives(F, maximize)

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._holding.held import Held
+from pf_archive._choosing.holding.held import Held
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats
-from pf_archive._front.rows import numbers
+from pf_archive._choosing.front.rows import numbers
 
 Bounds = Sequence[float | None] | Floats | None
 

@@ -12,21 +12,29 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._frames.cells import try_number
-from pf_archive._frames.columns import Frame, find_columns, take_column
-from pf_archive._frames.files import is_path, load_table
-from pf_archive._frames.notation import convert_columns
-from pf_archive._frames.results import read_feasible_results
-from pf_archive._frames.senses import MARK, list_known_objectives, note_senses, recall_senses
-from pf_archive._frames.writing import name_error
-from pf_archive._front.options import Log, Maximize, Normalize, Scale, flip, read_scale, senses
-from pf_archive._front.order import find_feasible_front
-from pf_archive._front.placed import unscaled
-from pf_archive._front.rows import NamedObjectives, finite_rows
-from pf_archive._front.weights import Weights, row_weights
-from pf_archive._front.wild import remote_points
-from pf_archive._journal.records import number_columns
-from pf_archive._solver.partition import OUTLIER
+from pf_archive._choosing.front.options import (
+    Log,
+    Maximize,
+    Normalize,
+    Scale,
+    flip,
+    read_scale,
+    senses,
+)
+from pf_archive._choosing.front.order import find_feasible_front
+from pf_archive._choosing.front.placed import unscaled
+from pf_archive._choosing.front.rows import NamedObjectives, finite_rows
+from pf_archive._choosing.front.weights import Weights, row_weights
+from pf_archive._choosing.front.wild import remote_points
+from pf_archive._choosing.solver.partition import OUTLIER
+from pf_archive._trials.frames.cells import try_number
+from pf_archive._trials.frames.columns import Frame, find_columns, take_column
+from pf_archive._trials.frames.files import is_path, load_table
+from pf_archive._trials.frames.notation import convert_columns
+from pf_archive._trials.frames.results import read_feasible_results
+from pf_archive._trials.frames.senses import MARK, list_known_objectives, note_senses, recall_senses
+from pf_archive._trials.frames.writing import name_error
+from pf_archive._trials.journal.records import number_columns
 from pf_archive.clustering import Clustering, cluster
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices, list_row_keys
-from pf_archive._dispatch import kernels
-from pf_archive._frames.results import read_objectives
-from pf_archive._front.options import Maximize
-from pf_archive._front.order import Front, distinct, sort
-from pf_archive._front.rows import finite_rows, plausible, usable_rows
-from pf_archive._front.weights import BadWeight
-from pf_archive._front.wild import remote_points
+from pf_archive._choosing.dispatch import kernels
+from pf_archive._choosing.front.options import Maximize
+from pf_archive._choosing.front.order import Front, distinct, sort
+from pf_archive._choosing.front.rows import finite_rows, plausible, usable_rows
+from pf_archive._choosing.front.weights import BadWeight
+from pf_archive._choosing.front.wild import remote_points
+from pf_archive._trials.frames.results import read_objectives
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses

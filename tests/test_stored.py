@@ -1,5 +1,6 @@
 """What each format has stored still opens whole, and can be carried on."""
 
+import copyreg
 import io
 import math
 import pickle
@@ -16,7 +17,7 @@ from pymoo.optimize import minimize
 import deap_problems
 import oracles
 from noisy_problems import Simulator
-from pf_archive import KCenterArchiver, SumRadiiArchiver, read_journal
+from pf_archive import KCenterArchiver, Report, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
 from stored_samples import BUILDERS, FOLDER, first_place, solve_sets, solve_shelf
@@ -149,7 +150,7 @@ def test_new_pickles_hold_every_private_field_by_name(build):
     class Checking(pickle.Pickler):
         def reducer_override(self, value):
             if type(value).__module__.startswith("pf_archive._"):
-                kind, version, fields = value.__reduce__()[1]
+                kind, version, fields = copyreg.dispatch_table[type(value)](value)[1]
                 kinds.add(kind)
                 assert version == 5
                 assert all(isinstance(name, str) for name in fields)
@@ -158,6 +159,11 @@ def test_new_pickles_hold_every_private_field_by_name(build):
     kinds = set()
     Checking(io.BytesIO()).dump(build())
     assert {"run", "pending", "experience"} <= kinds
+
+
+@pytest.mark.parametrize("module", [b"intensification", b"intensification.report"])
+def test_a_report_pickled_by_its_former_path_resolves(module):
+    assert pickle.loads(b"cpf_archive.%b\nReport\n." % module) is Report
 
 
 def test_a_function_pickled_by_its_former_path_resolves():

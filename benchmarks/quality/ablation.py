@@ -17,7 +17,7 @@ from benchmarks.quality.scores import reference
 from benchmarks.quality.study import make_parser
 from benchmarks.report import table, target
 from benchmarks.runs import logged, pymoo_runs
-from pf_archive.intensification import moves
+from pf_archive._search import moves
 
 STEPS, OPERATORS = list(moves.BY_STEPS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
 # Without the stepping stones, some runs on MW find nothing feasible. That would drown the rest.

@@ -1,9 +1,10 @@
 """Exact K-center selection, archives and intensification for DEAP."""
 
-from pf_archive._host import checks
+from pf_archive import _checks
 
-checks.require("deap", extra="deap", user=__name__)
+_checks.require("deap", extra="deap", user=__name__)
 
+import pf_archive._stored.kinds  # noqa: F401
 from pf_archive_deap.algorithm import eaKCenter
 from pf_archive_deap.frames import to_frame
 from pf_archive_deap.hall_of_fame import KCenterHallOfFame

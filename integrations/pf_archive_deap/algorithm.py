@@ -6,19 +6,14 @@ from typing import cast
 
 from deap import base, tools
 
-from pf_archive import Archiver
-from pf_archive._host import (
-    DEFAULT_SHARE,
-    JournalOption,
-    LogVariables,
-    Screen,
-    check_log_variables,
-    check_staff,
-    check_tolerance,
-    checks,
-    resolve_for_history,
-    resolve_journal,
-)
+from pf_archive import Archiver, _checks
+from pf_archive._run.pool.pool import check_staff
+from pf_archive._run.progress import check_tolerance
+from pf_archive._search.host import DEFAULT_SHARE
+from pf_archive._search.screening.regressor import Screen
+from pf_archive._space.logarithms import LogVariables, check_log_variables
+from pf_archive._trials.journal.journal import JournalOption, resolve_journal
+from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
 from pf_archive_deap.dominance import refuse_own_dominance
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver
@@ -106,7 +101,7 @@ def eaKCenter(
             rule cannot see a better front that no child has touched.
         log_variables: As in `varIntensify`.
     """
-    mu, ngen = checks.count("mu", mu, 1), checks.count("ngen", ngen)
+    mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
     tol = None if tol is None else check_tolerance(tol)
     arguments = Arguments(
         toolbox,
@@ -121,7 +116,7 @@ def eaKCenter(
         noise,
         log_variables=check_log_variables(log_variables),
     )
-    if not checks.flag("intensify", intensify):
+    if not _checks.flag("intensify", intensify):
         if share not in (0, DEFAULT_SHARE):
             raise ValueError(f"intensify=False leaves the moves no share, so drop share={share}")
         arguments = replace(arguments, share=0)

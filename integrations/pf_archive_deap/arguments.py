@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from pf_archive._host import Journal, Screen, check_options, check_screen, checks
+from pf_archive import _checks
+from pf_archive._search.host import check_options
+from pf_archive._search.screening.regressor import Screen, check_screen
+from pf_archive._trials.journal.journal import Journal
 
 Operator = Callable[[Any, Any], object]
 """It takes two individuals of the user's own class."""
@@ -33,8 +36,8 @@ class Arguments:
     log_variables: tuple[Hashable, ...] = ()
 
     def __post_init__(self) -> None:
-        self.lambda_ = checks.count("lambda_", self.lambda_)
-        chances = checks.number("cxpb", self.cxpb), checks.number("mutpb", self.mutpb)
+        self.lambda_ = _checks.count("lambda_", self.lambda_)
+        chances = _checks.number("cxpb", self.cxpb), _checks.number("mutpb", self.mutpb)
         if not (min(chances) >= 0 and sum(chances) <= 1):
             raise ValueError(
                 "cxpb and mutpb must be probabilities that sum to at most 1, "
@@ -45,8 +48,8 @@ class Arguments:
             self.vectors = bool(self.vectors)
         elif self.vectors is not None:
             self.vectors = _check_bounds(self.vectors)
-        checks.flag("eliminate_duplicates", self.eliminate_duplicates)
-        self.noise = checks.flag("noise", self.noise)
+        _checks.flag("eliminate_duplicates", self.eliminate_duplicates)
+        self.noise = _checks.flag("noise", self.noise)
         self.screen = check_screen(self.screen)
         takes_steps = self.share and self.operator is None and self.vectors is not False
         if self.log_variables and not takes_steps and self.screen is None:

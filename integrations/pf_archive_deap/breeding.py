@@ -8,7 +8,8 @@ from typing import cast
 import numpy as np
 from deap import algorithms
 
-from pf_archive._host import Flags, Numbers, Ranking
+from pf_archive._arrays import Flags, Numbers
+from pf_archive._search.ranking import Ranking
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.cloning import Clone
 from pf_archive_deap.individuals import Individual

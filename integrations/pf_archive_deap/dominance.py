@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from deap import base
 
-from pf_archive._host import Indices
+from pf_archive._arrays import Indices
 from pf_archive_deap.individuals import Individual
 
 _PARETO_DOMINANCE = {

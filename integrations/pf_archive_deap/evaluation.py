@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from deap import base
 
-from pf_archive._host import Journal
+from pf_archive._trials.journal.journal import Journal
 from pf_archive_deap.individuals import Individual, read_violation
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from deap import gp
 
-from pf_archive._host import Design, Frame, Headers, Layout, Outcome, Uncertainty, build_frame
+from pf_archive._trials.frames.columns import Frame
+from pf_archive._trials.frames.writing import Headers, Layout, Uncertainty, build_frame
+from pf_archive._trials.journal.records import Design, Outcome
 from pf_archive_deap.individuals import Individual, is_evaluated
 from pf_archive_deap.records import list_senses, read_design, read_outcomes
 

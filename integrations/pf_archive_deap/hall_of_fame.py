@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from deap import base, tools
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import History
+from pf_archive._run.history import History
 from pf_archive_deap.cloning import copy_with_results
 from pf_archive_deap.dominance import refuse_own_dominance
 from pf_archive_deap.individuals import Individual, adapt_archiver, read_solutions

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from pf_archive import Archiver
-from pf_archive._host import Host, Options
+from pf_archive._search.host import Host, Options
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.breeding import DeapMating, DeapOperators
 from pf_archive_deap.cloning import choose_clone

@@ -9,7 +9,10 @@ import numpy as np
 from deap import base
 
 from pf_archive import Archiver
-from pf_archive._host import CheckedArchiver, Floats, Solutions, adapt_to_senses
+from pf_archive._arrays import Floats
+from pf_archive._choosing.solutions import Solutions
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.archiver.senses import adapt_to_senses
 
 _HAS_BOTH = (
     "a ConstrainedFitness has both values and a constraint_violation. Cloning drops the violation "

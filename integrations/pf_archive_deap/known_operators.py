@@ -6,7 +6,7 @@ import numpy as np
 from deap import tools
 from numpy.typing import ArrayLike
 
-from pf_archive._host import Flags, Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive_deap.arguments import Arguments
 
 _BOUNDED_REAL = (tools.cxSimulatedBinaryBounded, tools.mutPolynomialBounded)

@@ -10,20 +10,15 @@ from typing import NamedTuple
 from deap import tools
 
 from pf_archive import Archive, Archiver
-from pf_archive._host import (
-    Backlog,
-    History,
-    Host,
-    Journal,
-    Marks,
-    Ranking,
-    Run,
-    Solutions,
-    complete_migration,
-    keep_eligible,
-    open_journal,
-    resume_start,
-)
+from pf_archive._choosing.solutions import Solutions
+from pf_archive._run.fitting import keep_eligible
+from pf_archive._run.history import History
+from pf_archive._run.resuming import Backlog, open_journal, resume_start
+from pf_archive._run.run import Run
+from pf_archive._search.host import Host
+from pf_archive._search.ranking import Marks, Ranking
+from pf_archive._stored.runs import complete_migration
+from pf_archive._trials.journal.journal import Journal
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.evaluation import evaluate
 from pf_archive_deap.host import build_host

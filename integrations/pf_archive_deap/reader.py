@@ -6,21 +6,12 @@ from typing import cast
 
 import numpy as np
 
-from pf_archive._host import (
-    INTEGER,
-    REAL,
-    UNKNOWN_SPACE,
-    Digests,
-    Estimate,
-    Flags,
-    Floats,
-    Space,
-    describe_vectors,
-    digest_designs,
-    infer_dtype,
-    mark_logarithmic,
-    stack_numbers,
-)
+from pf_archive._arrays import Flags, Floats
+from pf_archive._space.digests import Digests, digest_designs
+from pf_archive._space.logarithms import mark_logarithmic
+from pf_archive._space.tables import infer_dtype, stack_numbers
+from pf_archive._space.variables import INTEGER, REAL, UNKNOWN_SPACE, Space, describe_vectors
+from pf_archive._trials.reader import Estimate
 from pf_archive_deap import individuals as fitnesses
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.cloning import Clone, copy_with_results

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from deap import base
 
-from pf_archive._host import Design, Outcome, Space, Subject
+from pf_archive._space.variables import Space
+from pf_archive._trials.journal.records import Design, Outcome, Subject
 from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.individuals import Individual, has_failed, read_solutions
 

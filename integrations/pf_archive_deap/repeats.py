@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from deap import gp
 
-from pf_archive._host import Flags
+from pf_archive._arrays import Flags
 
 _USUAL_EQUALITIES = [
     vars(kind)["__eq__"] for kind in (object, list, deque, set, dict, array.array, np.ndarray)

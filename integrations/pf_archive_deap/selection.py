@@ -4,8 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pf_archive import Archiver
-from pf_archive._host import Floats, Survivors, checks, finite_rows, resolve, survive
+from pf_archive import Archiver, _checks
+from pf_archive._arrays import Floats
+from pf_archive._choosing.front.rows import finite_rows
+from pf_archive.archiver import resolve
+from pf_archive.survival import Survivors, survive
 from pf_archive_deap.dominance import has_own_dominance, sort_into_fronts
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_fitnesses
 
@@ -31,8 +34,8 @@ def selKCenter(
         nd: "standard" or "log", as in `selNSGA2`. Both find the same fronts.
         archiver: Cuts the last front; by default `KCenterArchiver()`.
     """
-    k, archiver = checks.count("k", k), resolve(archiver)
-    checks.choice("nd", nd, ("standard", "log"))
+    k, archiver = _checks.count("k", k), resolve(archiver)
+    _checks.choice("nd", nd, ("standard", "log"))
     entrants = list(individuals)
     survivors = select_and_mark(entrants, k, adapt_archiver(archiver, entrants))
     return [entrants[row] for row in survivors.rows.tolist()]

@@ -3,8 +3,12 @@
 import copy
 from typing import Any
 
-from pf_archive import Archive, Report
-from pf_archive._host import History, Journal, Marks, Run, migrate_intensifier, stored
+from pf_archive import Archive, Report, _stored
+from pf_archive._run.history import History
+from pf_archive._run.run import Run
+from pf_archive._search.ranking import Marks
+from pf_archive._stored.runs import migrate_intensifier
+from pf_archive._trials.journal.journal import Journal
 from pf_archive_deap.individuals import Individual, is_evaluated
 
 
@@ -80,10 +84,10 @@ class KCenterState:
         return wanted - held
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format": stored.FORMAT, **vars(self)}
+        return {"format": _stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored.check_format("KCenterState", state)
+        _stored.check_format("KCenterState", state)
         version = state.pop("format")
         if version < 3:
             # These formats held the front and the marks beside the rest of the run.

@@ -9,20 +9,15 @@ import numpy as np
 from deap import base
 
 from pf_archive import Archiver
-from pf_archive._host import (
-    DEFAULT_SHARE,
-    Host,
-    LogVariables,
-    Ranking,
-    Run,
-    Screen,
-    check_log_variables,
-    check_screened_width,
-    complete_migration,
-    find_eligible,
-    resolve,
-    tabulate,
-)
+from pf_archive._run.fitting import find_eligible
+from pf_archive._run.run import Run
+from pf_archive._search.host import DEFAULT_SHARE, Host
+from pf_archive._search.ranking import Ranking
+from pf_archive._search.screening.regressor import Screen, check_screened_width
+from pf_archive._space.logarithms import LogVariables, check_log_variables
+from pf_archive._space.tables import tabulate
+from pf_archive._stored.runs import complete_migration
+from pf_archive.archiver import resolve
 from pf_archive_deap.arguments import Arguments, Operator, Vectors
 from pf_archive_deap.dominance import has_own_dominance
 from pf_archive_deap.host import build_host

@@ -4,9 +4,10 @@ import functools
 import math
 from itertools import filterfalse
 
-from _pf_archive_worker.individuals import Evaluated, evaluate_individual
-from _pf_archive_worker.shipment import Function
-from pf_archive._host import Plan, Pool, Staff, keep_workers_busy
+from pf_archive._run.pool.dispatcher import Plan, keep_workers_busy
+from pf_archive._run.pool.pool import Pool, Staff
+from pf_archive._run.worker.individuals import Evaluated, evaluate_individual
+from pf_archive._run.worker.shipment import Function
 from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.evaluation import set_values
 from pf_archive_deap.individuals import Individual, is_evaluated

@@ -1,9 +1,10 @@
 """Exact K-center survival, archives and intensification for pymoo."""
 
-from pf_archive._host import checks
+from pf_archive import _checks
 
-checks.require("pymoo", extra="pymoo", user=__name__)
+_checks.require("pymoo", extra="pymoo", user=__name__)
 
+import pf_archive._stored.kinds  # noqa: F401
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.frames import from_frame, to_frame
 from pf_archive_pymoo.intensification import evaluations, intensification_reports, intensify

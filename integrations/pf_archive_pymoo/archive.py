@@ -8,8 +8,9 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pf_archive import Archive, Archiver
-from pf_archive._host import CheckedArchiver, History, stored
+from pf_archive import Archive, Archiver, _stored
+from pf_archive._run.history import History
+from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive_pymoo.individuals import (
     copy_individual,
     list_individuals,
@@ -114,10 +115,10 @@ class KCenterArchive:
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return object.__new__, (type(self),), {"format": stored.FORMAT, **vars(self)}
+        return object.__new__, (type(self),), {"format": _stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored.check_format("KCenterArchive", state)
+        _stored.check_format("KCenterArchive", state)
         if state.pop("format", 1) < 3:
             history = state["_history"] = History(state.pop("memory"))
             least_violator = state.pop("_least_infeasible")

@@ -19,7 +19,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair
 from pymoo.operators.crossover.nox import NoCrossover
 
-from pf_archive._host import Flags, Numbers, Ranking
+from pf_archive._arrays import Flags, Numbers
+from pf_archive._search.ranking import Ranking
 from pf_archive_pymoo import default_mating, known_operators
 from pf_archive_pymoo.duplicates import DuplicateTest
 from pf_archive_pymoo.individuals import (

@@ -10,7 +10,10 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from pf_archive import Archiver
-from pf_archive._host import Host, Options, Run, complete_migration, resolve
+from pf_archive._run.run import Run
+from pf_archive._search.host import Host, Options
+from pf_archive._stored.runs import complete_migration
+from pf_archive.archiver import resolve
 from pf_archive_pymoo.breeding import MatingCall, PymooMating, PymooOperators
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals
 from pf_archive_pymoo.reader import PymooReader

@@ -11,7 +11,7 @@ from pymoo.operators.crossover.sbx import SBX, SimulatedBinaryCrossover
 from pymoo.operators.mutation.pm import PM, PolynomialMutation
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from pf_archive._host import Floats
+from pf_archive._arrays import Floats
 
 
 def is_default(mating: InfillCriterion, algorithm: Algorithm | None) -> bool:

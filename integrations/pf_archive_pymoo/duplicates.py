@@ -7,7 +7,7 @@ from pymoo.core.duplicate import DefaultDuplicateElimination, DuplicateEliminati
 from pymoo.core.individual import Individual
 from pymoo.util.misc import cdist
 
-from pf_archive._host import Flags, Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive_pymoo.individuals import make_population
 
 

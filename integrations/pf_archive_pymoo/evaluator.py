@@ -9,7 +9,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
-from pf_archive._host import Journal
+from pf_archive._trials.journal.journal import Journal
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
 
 Outputs = dict[str, object]

@@ -9,27 +9,22 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
-from pf_archive._host import (
-    BinaryCells,
-    ChoiceCells,
-    Frame,
+from pf_archive._choosing.front.options import Maximize
+from pf_archive._trials.frames.cells import BinaryCells, ChoiceCells, IntegerCells, RealCells
+from pf_archive._trials.frames.columns import Frame, find_columns
+from pf_archive._trials.frames.files import load_table
+from pf_archive._trials.frames.reading import read_frame
+from pf_archive._trials.frames.senses import recall_senses
+from pf_archive._trials.frames.writing import (
     Headers,
-    IntegerCells,
     Layout,
-    Maximize,
-    Outcome,
-    RealCells,
     Uncertainty,
     build_frame,
-    find_columns,
     find_signs,
-    load_table,
     name_results,
     name_variables,
-    number_columns,
-    read_frame,
-    recall_senses,
 )
+from pf_archive._trials.journal.records import Outcome, number_columns
 from pf_archive_pymoo.individuals import (
     has_values,
     list_individuals,

@@ -21,7 +21,10 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
-from pf_archive._host import Host, judge_history, keep_eligible, resume_start, select_best
+from pf_archive._run.fitting import judge_history, keep_eligible
+from pf_archive._run.resuming import resume_start
+from pf_archive._run.run import select_best
+from pf_archive._search.host import Host
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.arguments import check_sampling, check_setup_keywords, check_termination
 from pf_archive_pymoo.connection import Connection

@@ -12,7 +12,8 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
-from pf_archive._host import Floats, Solutions
+from pf_archive._arrays import Floats
+from pf_archive._choosing.solutions import Solutions
 
 Config = Mapping[str, Any]
 """An individual's `config` holds the rules by which its constraints become one violation."""

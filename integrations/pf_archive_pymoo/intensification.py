@@ -7,20 +7,13 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from pf_archive import Archiver, Report
-from pf_archive._host import (
-    DEFAULT_SHARE,
-    JournalOption,
-    LogVariables,
-    Run,
-    Screen,
-    check_log_variables,
-    check_options,
-    check_screen,
-    checks,
-    resolve,
-    resolve_journal,
-)
+from pf_archive import Archiver, Report, _checks
+from pf_archive._run.run import Run
+from pf_archive._search.host import DEFAULT_SHARE, check_options
+from pf_archive._search.screening.regressor import Screen, check_screen
+from pf_archive._space.logarithms import LogVariables, check_log_variables
+from pf_archive._trials.journal.journal import JournalOption, resolve_journal
+from pf_archive.archiver import resolve
 from pf_archive_pymoo.algorithms import refuse_unsupported
 from pf_archive_pymoo.hooks import add_hooks
 from pf_archive_pymoo.individuals import copy_individual, is_evaluated, make_population
@@ -95,7 +88,7 @@ def intensify(
         archiver=before.archiver if archiver is None else resolve(archiver),
         share=float(share),
         operator=before.operator if operator is None else operator,
-        vectors=before.vectors if vectors is None else checks.flag("vectors", vectors),
+        vectors=before.vectors if vectors is None else _checks.flag("vectors", vectors),
         screen=before.screen if screen is None else check_screen(screen),
         noise=before.noise,
         journal=before.journal if journal is None else resolve_journal(journal),

@@ -13,7 +13,9 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pf_archive._host import Backlog, Journal, digest_pickle, open_journal
+from pf_archive._run.resuming import Backlog, open_journal
+from pf_archive._space.digests import digest_pickle
+from pf_archive._trials.journal.journal import Journal
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.evaluator import CarefulEvaluator
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population

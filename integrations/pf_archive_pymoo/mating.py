@@ -10,16 +10,13 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pf_archive import Archiver
-from pf_archive._host import (
-    CheckedArchiver,
-    Floats,
-    Host,
-    Ranking,
-    Run,
-    migrate_intensifier,
-    stored,
-)
+from pf_archive import Archiver, _stored
+from pf_archive._arrays import Floats
+from pf_archive._run.run import Run
+from pf_archive._search.host import Host
+from pf_archive._search.ranking import Ranking
+from pf_archive._stored.runs import migrate_intensifier
+from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive_pymoo.breeding import MatingCall
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.hooks import RunHooks, add_hooks
@@ -134,10 +131,10 @@ class IntensifiedMating(InfillCriterion):
 
     def __getstate__(self) -> dict[str, object]:
         run, settings, mating = self.connection
-        return {"format": stored.FORMAT, "inner": mating, "run": run, **settings._asdict()}
+        return {"format": _stored.FORMAT, "inner": mating, "run": run, **settings._asdict()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        stored.check_format("intensified mating", state)
+        _stored.check_format("intensified mating", state)
         # Earlier formats lack some of the settings, and the first two hold no run yet.
         settings = Settings(**{name: state.get(name) for name in Settings._fields})
         run = state["run"] if "run" in state else migrate_intensifier(state["intensifier"])

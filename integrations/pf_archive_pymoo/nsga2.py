@@ -9,19 +9,13 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pf_archive import Archiver
-from pf_archive._host import (
-    CheckedArchiver,
-    JournalOption,
-    LogVariables,
-    Run,
-    Screen,
-    check_log_variables,
-    check_screen,
-    checks,
-    resolve_for_history,
-    resolve_journal,
-)
+from pf_archive import Archiver, _checks
+from pf_archive._run.run import Run
+from pf_archive._search.screening.regressor import Screen, check_screen
+from pf_archive._space.logarithms import LogVariables, check_log_variables
+from pf_archive._trials.journal.journal import JournalOption, resolve_journal
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.arguments import check_constructor_keywords, check_sampling
@@ -104,17 +98,17 @@ class KCenterNSGA2(RunHooks, NSGA2):
         self._given_arguments = frozenset(kwargs)
         # An intensified mating is given this same run, by the setter of `mating`.
         self._run: Run[Individual] = Run()
-        super().__init__(checks.count("pop_size", pop_size, 1), **kwargs)
+        super().__init__(_checks.count("pop_size", pop_size, 1), **kwargs)
         if kwargs.get("termination") is not None:
             # NSGA2 has put its default in the place of this.
             self.termination = kwargs["termination"]
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        has_moves = checks.flag("intensify", intensify)
+        has_moves = _checks.flag("intensify", intensify)
         settings = Settings(
-            vectors=None if vectors is None else checks.flag("vectors", vectors),
-            noise=checks.flag("noise", noise),
+            vectors=None if vectors is None else _checks.flag("vectors", vectors),
+            noise=_checks.flag("noise", noise),
             journal=resolve_journal(journal),
             log_variables=check_log_variables(log_variables),
         )
@@ -217,7 +211,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         archiver = self.survival.archiver
         if not self.is_initialized or archiver is not self.whole_front.memory.archiver:
             CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
-        size = checks.count("pop_size", self.pop_size, 1)
+        size = _checks.count("pop_size", self.pop_size, 1)
         super()._connect_run()
         if self.archive is None:
             self.archive = self.whole_front

@@ -10,16 +10,13 @@ from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.problem import Problem
 
-from pf_archive._host import (
-    Digests,
-    Estimate,
-    Floats,
-    Solutions,
-    Space,
-    digest_designs,
-    mark_logarithmic,
-    stack_numbers,
-)
+from pf_archive._arrays import Floats
+from pf_archive._choosing.solutions import Solutions
+from pf_archive._space.digests import Digests, digest_designs
+from pf_archive._space.logarithms import mark_logarithmic
+from pf_archive._space.tables import stack_numbers
+from pf_archive._space.variables import Space
+from pf_archive._trials.reader import Estimate
 from pf_archive_pymoo import individuals as pymoo_individuals
 from pf_archive_pymoo import variables
 from pf_archive_pymoo.individuals import Config

@@ -8,7 +8,9 @@ import numpy as np
 from pymoo.core.individual import Individual, default_config
 from pymoo.core.problem import Problem
 
-from pf_archive._host import Design, Floats, OptionLabels, Outcome, Subject
+from pf_archive._arrays import Floats
+from pf_archive._trials.journal.options import OptionLabels
+from pf_archive._trials.journal.records import Design, Outcome, Subject
 from pf_archive_pymoo.individuals import FAILURE, get_failure, make_individuals
 from pf_archive_pymoo.reader import PymooReader
 

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
-from pf_archive._host import spread_logarithmically
+from pf_archive._space.logarithms import spread_logarithmically
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.individuals import list_individuals, make_individuals, make_population
 

@@ -12,7 +12,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
 
 from pf_archive import Archiver
-from pf_archive._host import Journal, Screen
+from pf_archive._search.screening.regressor import Screen
+from pf_archive._trials.journal.journal import Journal
 
 Operator = Callable[[Problem, Individual, Individual, np.random.Generator], object]
 

@@ -7,7 +7,10 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from pf_archive._host import Host, Run, check_screened_width, keep_eligible, select_best
+from pf_archive._run.fitting import keep_eligible
+from pf_archive._run.run import Run, select_best
+from pf_archive._search.host import Host
+from pf_archive._search.screening.regressor import check_screened_width
 from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
 from pf_archive_pymoo.reader import PymooReader
 

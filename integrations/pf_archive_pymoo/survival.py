@@ -6,8 +6,10 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.survival import Survival
 
-from pf_archive import Archiver
-from pf_archive._host import CheckedArchiver, checks, resolve, survive
+from pf_archive import Archiver, _checks
+from pf_archive.archiver import resolve
+from pf_archive.archiver.checked import CheckedArchiver
+from pf_archive.survival import survive
 from pf_archive_pymoo.algorithms import refuse_unsupported
 from pf_archive_pymoo.individuals import make_population, read_objectives, read_tolerated_violations
 
@@ -59,7 +61,7 @@ class KCenterSurvival(Survival):
             "{name} cannot use KCenterSurvival: {reason}. "
             "Use NSGA2, or pass archive=KCenterArchive(k) instead",
         )
-        k = len(pop) if n_survive is None else checks.count("n_survive", n_survive)
+        k = len(pop) if n_survive is None else _checks.count("n_survive", n_survive)
         individuals = pop.tolist()
         constrained = problem is not None and problem.has_constraints()
         values = read_objectives(individuals)

@@ -4,7 +4,8 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import Termination
 
-from pf_archive._host import Progress, check_tolerance, checks
+from pf_archive import _checks
+from pf_archive._run.progress import Progress, check_tolerance
 from pf_archive_pymoo.hooks import RunHooks
 from pf_archive_pymoo.individuals import list_individuals, read_solutions
 
@@ -26,7 +27,7 @@ class KCenterTermination(Termination):
         self.tol = check_tolerance(tol)
         self.n_max_evals = n_max_evals
         if n_max_evals is not None:
-            self.n_max_evals = checks.count("n_max_evals", n_max_evals, 1)
+            self.n_max_evals = _checks.count("n_max_evals", n_max_evals, 1)
         self._own_progress = Progress()
 
     def _update(self, algorithm: Algorithm) -> float:
@@ -44,9 +45,9 @@ class KCenterTermination(Termination):
         # Some algorithms show only a part of their offspring, so the population counts too.
         shown = list_individuals(algorithm.off) + list_individuals(algorithm.pop)
         results = read_solutions(shown, algorithm.problem.has_constraints())
-        if not 2 <= results.values.shape[1] <= checks.MAX_OBJECTIVES:
+        if not 2 <= results.values.shape[1] <= _checks.MAX_OBJECTIVES:
             raise ValueError(
-                f"the problem has {algorithm.problem.n_obj} objectives; {checks.OBJECTIVES}"
+                f"the problem has {algorithm.problem.n_obj} objectives; {_checks.OBJECTIVES}"
             )
         progress = progress.add(results, np.full(results.size, count - 1))
         self._own_progress = progress.measure(count) if progress.is_due(count) else progress

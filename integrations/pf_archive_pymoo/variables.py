@@ -13,7 +13,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
-from pf_archive._host import (
+from pf_archive._space.tables import infer_dtype
+from pf_archive._space.variables import (
     BINARY,
     CHOICE,
     INTEGER,
@@ -21,7 +22,6 @@ from pf_archive._host import (
     UNKNOWN_SPACE,
     Space,
     describe_vectors,
-    infer_dtype,
 )
 from pf_archive_pymoo import known_operators
 

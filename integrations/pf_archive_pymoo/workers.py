@@ -17,7 +17,9 @@ from pymoo.core.result import Result
 from pymoo.core.termination import Termination
 from pymoo.util.misc import termination_from_tuple
 
-from pf_archive._host import Plan, Pool, check_staff, checks, keep_workers_busy
+from pf_archive import _checks
+from pf_archive._run.pool.dispatcher import Plan, keep_workers_busy
+from pf_archive._run.pool.pool import Pool, check_staff
 from pf_archive_pymoo.arguments import check_setup_keywords, check_termination
 from pf_archive_pymoo.evaluator import CarefulEvaluator, call_problem_callback, evaluates_in_turn
 from pf_archive_pymoo.hooks import RunHooks
@@ -68,7 +70,7 @@ def minimize_async(
     staff = check_staff(workers, executor, timeout)
     check_termination(termination)
     if progress is not None:
-        checks.flag("progress", progress)
+        _checks.flag("progress", progress)
     if copy_algorithm:
         # As in `minimize`, the problem that is given is never copied.
         algorithm = copy.deepcopy(algorithm, {id(problem): problem})

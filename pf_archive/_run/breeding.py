@@ -8,28 +8,29 @@ from typing import Generic
 import numpy as np
 
 from pf_archive._blas import use_one_thread
-from pf_archive._framework import Host, Individual, Reader
-from pf_archive._front.order import find_feasible_front
-from pf_archive._ranking import Ranking
-from pf_archive._run.evaluations import Evaluations
+from pf_archive._choosing.front.order import find_feasible_front
+from pf_archive._choosing.solutions import Solutions, measure_ranges
 from pf_archive._run.experience import Experience
 from pf_archive._run.lookout import Lookout
 from pf_archive._run.pending import Batch, Proposal
-from pf_archive._screening.model import LastFit
-from pf_archive._screening.screen import Screener, count_candidates
-from pf_archive._screening.trust import Prediction
-from pf_archive._solutions import Solutions, measure_ranges
+from pf_archive._search.credit import MATING, limit_moves
+from pf_archive._search.elites import Elites
+from pf_archive._search.engine import Engine
+from pf_archive._search.gate import Gate
+from pf_archive._search.groups import Parents
+from pf_archive._search.host import Host
+from pf_archive._search.leads import Baseline
+from pf_archive._search.ranking import Ranking
+from pf_archive._search.screening.model import LastFit
+from pf_archive._search.screening.screen import Screener, count_candidates
+from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.log_placement import make_placer
 from pf_archive._space.margins import Probe
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
-from pf_archive.intensification.credit import MATING, limit_moves
-from pf_archive.intensification.elites import Elites
-from pf_archive.intensification.engine import Engine
-from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.groups import Parents
-from pf_archive.intensification.leads import Baseline
+from pf_archive._trials.evaluations import Evaluations
+from pf_archive._trials.reader import Individual, Reader
 
 
 @dataclass

@@ -6,18 +6,18 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from pf_archive import _stored
 from pf_archive._arrays import Floats, Indices
-from pf_archive._framework import Host, Individual
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.pending import Batch, Proposal
-from pf_archive._scouting.scout import SCOUT, Scout
-from pf_archive._screening.model import LastFit
-from pf_archive._screening.trust import Trust
-from pf_archive._solutions import Solutions
+from pf_archive._search.credit import Accounts
+from pf_archive._search.elites import Elites
+from pf_archive._search.host import Host
+from pf_archive._search.scouting.scout import SCOUT, Scout
+from pf_archive._search.screening.model import LastFit
+from pf_archive._search.screening.trust import Trust
 from pf_archive._space.margins import Margins
+from pf_archive._trials.reader import Individual
 from pf_archive.archiver import Archiver
-from pf_archive.intensification.credit import Accounts
-from pf_archive.intensification.elites import Elites
 
 
 class Results(NamedTuple):
@@ -44,9 +44,6 @@ class Results(NamedTuple):
             is_in_batch = np.equal(numbers, number)
             proposals = list(compress(self.proposals, is_in_batch.tolist()))
             yield self.solutions.keep(is_in_batch), cast(list[Proposal], proposals)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("results", self._asdict())
 
 
 class Experience(NamedTuple):
@@ -136,6 +133,3 @@ class Experience(NamedTuple):
         predictions = [one.prediction for one in proposals if one.prediction is not None]
         trust = self.trust.learn(predictions, children, batch.model_baseline, batch.size, archiver)
         return self._replace(trust=trust)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("experience", self._asdict())

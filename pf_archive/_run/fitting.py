@@ -11,11 +11,11 @@ from itertools import compress
 import numpy as np
 
 from pf_archive._arrays import Flags
-from pf_archive._framework import Individual, Reader
 from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
 from pf_archive._space.digests import digest_rows
+from pf_archive._trials.reader import Individual, Reader
 
 
 def find_unfit(

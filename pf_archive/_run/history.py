@@ -7,13 +7,12 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive import _stored
 from pf_archive._arrays import Flags, Floats, Indices, find_rows, list_row_keys
-from pf_archive._dispatch import kernels
-from pf_archive._framework import Individual
-from pf_archive._front.order import sort
-from pf_archive._front.rows import finite_rows
-from pf_archive._solutions import Solutions
+from pf_archive._choosing.dispatch import kernels
+from pf_archive._choosing.front.order import sort
+from pf_archive._choosing.front.rows import finite_rows
+from pf_archive._choosing.solutions import Solutions
+from pf_archive._trials.reader import Individual
 from pf_archive.archive import Archive
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.even_steps import EvenStepArchiver
@@ -156,6 +155,3 @@ class History(Generic[Individual]):
     def __deepcopy__(self, memo: dict[int, object]) -> "History[Individual]":
         # pymoo's `save_history` copies the run each generation. The individuals can be shared.
         return replace(self, archive=copying.copy(self.archive))
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("history", vars(self))

@@ -9,20 +9,21 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive._framework import Host, Individual
-from pf_archive._front.wild import remote_points
+from pf_archive._choosing.front.wild import remote_points
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
-from pf_archive._scouting import breeding as scouting
-from pf_archive._scouting.scout import Scout
-from pf_archive._solutions import Solutions
+from pf_archive._search.chords import CHORD, Chords
+from pf_archive._search.gate import Gate
+from pf_archive._search.groups import Parents
+from pf_archive._search.host import Host
+from pf_archive._search.leads import Baseline
+from pf_archive._search.scouting import breeding as scouting
+from pf_archive._search.scouting.scout import Scout
 from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
-from pf_archive.intensification.chords import CHORD, Chords
-from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.groups import Parents
-from pf_archive.intensification.leads import Baseline
+from pf_archive._trials.reader import Individual
 
 _CONVERGED = 0.01
 """Below this progress, a run begins to send out scouts."""

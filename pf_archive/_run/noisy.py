@@ -9,18 +9,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from pf_archive._arrays import Flags, Indices, Objects
-from pf_archive._framework import Estimate, Individual, Reader
-from pf_archive._noise import selection
-from pf_archive._noise.estimates import Estimates, Figures
-from pf_archive._noise.repeats import REPEAT
-from pf_archive._run.evaluations import Evaluations
+from pf_archive._choosing.solutions import Solutions, measure_ranges
 from pf_archive._run.experience import Results
 from pf_archive._run.pending import Batch, Proposal
 from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
-from pf_archive._solutions import Solutions, measure_ranges
+from pf_archive._search.elites import Elites
+from pf_archive._search.noise import selection
+from pf_archive._search.noise.estimates import Estimates, Figures
+from pf_archive._search.noise.repeats import REPEAT
 from pf_archive._space.digests import Digests, digest_rows
-from pf_archive.intensification.elites import Elites
+from pf_archive._trials.evaluations import Evaluations
+from pf_archive._trials.reader import Estimate, Individual, Reader
 
 _LEAST_CAPACITY, _MOST_CAPACITY = 1000, 2250
 """Within these limits, half as many designs have estimates as there are results. More designs give

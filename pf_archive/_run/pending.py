@@ -4,12 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from pf_archive import _stored
 from pf_archive._arrays import Flags
-from pf_archive._screening.trust import Prediction
+from pf_archive._search.leads import Baseline
+from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import Digests, DigestSet
 from pf_archive._space.margins import Probe
-from pf_archive.intensification.leads import Baseline
 
 _MOST_PENDING, _LEAST_BATCHES = 1000, 4
 """Beyond so many designs, or so many batches if they hold more, the oldest are given up."""
@@ -32,9 +31,6 @@ class Batch(NamedTuple):
     model_baseline: Baseline | None = None
     """The front of all evaluations, against which the model's choices are credited."""
 
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("batch", self._asdict())
-
 
 class Proposal(NamedTuple):
     """A design that the run has asked for, and what it needs to learn from the result."""
@@ -52,9 +48,6 @@ class Proposal(NamedTuple):
     """How many results the run had been told when it asked."""
     repeats: int | None = None
     """If a noisy run measures a design again, this is that design's first row in the table."""
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("proposal", self._asdict())
 
 
 class Pending(NamedTuple):
@@ -138,6 +131,3 @@ class Pending(NamedTuple):
                 if is_unheard[row] or waiting[same[0]].batch.number > 0:
                     answered[row] = waiting.pop(same.pop(0))
         return answered, tuple(waiting.values())
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("pending", self._asdict())

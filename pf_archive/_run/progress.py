@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive import _checks, _stored
+from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats, Indices
-from pf_archive._dispatch import kernels
-from pf_archive._front.order import sort
-from pf_archive._front.wild import drop_remote, remote_points
-from pf_archive._solutions import Solutions
+from pf_archive._choosing.dispatch import kernels
+from pf_archive._choosing.front.order import sort
+from pf_archive._choosing.front.wild import drop_remote, remote_points
+from pf_archive._choosing.solutions import Solutions
 
 Arrivals = tuple[Floats, Indices]
 """The values of some feasible results, and the place of each among all results of the run."""
@@ -93,9 +93,6 @@ class Progress(NamedTuple):
     def is_below(self, tol: float, population_size: int) -> bool:
         """Tell whether the run has converged."""
         return self.share < tol and self.result_count >= _LEAST_POPULATIONS * population_size
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("progress", self._asdict())
 
 
 def check_tolerance(tol: object) -> float:

@@ -1,15 +1,14 @@
 """A run's reports, one for each generation."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pf_archive import _stored
-from pf_archive._noise.repeats import REPEAT
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.experience import Results
-from pf_archive._solutions import Solutions
-from pf_archive.intensification.credit import MATING
-from pf_archive.intensification.report import Report
+from pf_archive._search.credit import MATING
+from pf_archive._search.noise.repeats import REPEAT
+from pf_archive.reports import Report
 
 
 class ReportLog(NamedTuple):
@@ -29,16 +28,6 @@ class ReportLog(NamedTuple):
             reports.append(link.latest)
             link = link.earlier
         return reports[::-1]
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("reports", {"reports": list(map(vars, self.list_all()))})
-
-
-def restore_log(reports: Iterable[Mapping[str, Any]]) -> ReportLog:
-    log = ReportLog()
-    for fields in reports:
-        log = log.add(Report(**fields))
-    return log
 
 
 def count_children(results: Sequence[Results], survivors: Solutions) -> dict[str, Any]:

@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import compress, filterfalse
 from typing import Any, NamedTuple
 
-from pf_archive._framework import Host, Individual
-from pf_archive._journal.contents import Contents
-from pf_archive._journal.journal import MOST_TRIES, Journal, Ticket
-from pf_archive._journal.records import Outcome, Translator
-from pf_archive._journal.repeats import find_disagreeing
 from pf_archive._run.fitting import find_unfit, keep_eligible
 from pf_archive._run.run import Run, select_best
+from pf_archive._search.host import Host
+from pf_archive._trials.journal.contents import Contents
+from pf_archive._trials.journal.journal import MOST_TRIES, Journal, Ticket
+from pf_archive._trials.journal.records import Outcome, Translator
+from pf_archive._trials.journal.repeats import find_disagreeing
+from pf_archive._trials.reader import Individual
 
 _DEADLY = "the run died twice while it evaluated this design"
 _MOST_REPEATS = 0.75

@@ -19,12 +19,9 @@ from itertools import compress, filterfalse
 import numpy as np
 
 from pf_archive._arrays import Flags, are_all
-from pf_archive._framework import Host, Individual, Reader
-from pf_archive._noise.repeats import choose_repeats
-from pf_archive._ranking import Ranking
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._run import noisy
 from pf_archive._run.breeding import Breeder, Offspring
-from pf_archive._run.evaluations import append_results, find_in_table
 from pf_archive._run.experience import Results
 from pf_archive._run.fitting import (
     find_eligible,
@@ -36,9 +33,13 @@ from pf_archive._run.fitting import (
 from pf_archive._run.lookout import Lookout
 from pf_archive._run.reports import count_children
 from pf_archive._run.state import RunState
-from pf_archive._solutions import Solutions
-from pf_archive.intensification.credit import MATING
-from pf_archive.intensification.report import Report
+from pf_archive._search.credit import MATING
+from pf_archive._search.host import Host
+from pf_archive._search.noise.repeats import choose_repeats
+from pf_archive._search.ranking import Ranking
+from pf_archive._trials.evaluations import append_results, find_in_table
+from pf_archive._trials.reader import Individual, Reader
+from pf_archive.reports import Report
 from pf_archive.survival import survive
 
 

@@ -6,17 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
-from pf_archive import _stored
-from pf_archive._framework import Individual
-from pf_archive._noise.estimates import Estimates
-from pf_archive._ranking import Marks
-from pf_archive._run.evaluations import Evaluations
 from pf_archive._run.experience import Experience, Results
 from pf_archive._run.history import History
 from pf_archive._run.pending import Batch, Pending
 from pf_archive._run.progress import Progress
 from pf_archive._run.reports import ReportLog
+from pf_archive._search.noise.estimates import Estimates
+from pf_archive._search.ranking import Marks
 from pf_archive._space.digests import DigestSet
+from pf_archive._trials.evaluations import Evaluations
+from pf_archive._trials.reader import Individual
 
 Self = TypeVar("Self", bound="RunState")  # type: ignore[type-arg]
 
@@ -92,6 +91,3 @@ class RunState(Generic[Individual]):
         history = copy.deepcopy(self.history, memo)
         pending = self.pending._replace(proposals=tuple(proposals))
         return replace(self, history=history, pending=pending)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("run", vars(self))

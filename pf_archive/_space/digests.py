@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive import _stored
 from pf_archive._arrays import Flags, Numbers, stacked
 
 Digests = NDArray[np.uint64]
@@ -80,9 +79,6 @@ class DigestSet(NamedTuple):
     def join(self, other: "DigestSet") -> "DigestSet":
         """Return the union, without copying a block."""
         return DigestSet(self.blocks + other.blocks)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("digest set", self._asdict())
 
 
 def digest_rows(X: Numbers) -> Digests:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive import _stored
 from pf_archive._arrays import Floats, find_rows
-from pf_archive._solutions import Solutions
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._space.variables import Space
 
 FIRST_MARGIN = 1e-4
@@ -51,9 +50,6 @@ class Probe(NamedTuple):
         with np.errstate(all="ignore"):
             unit = visible * ranges + _ROUNDING_ERROR * np.abs(self.parent_values)
             return np.asarray((values - self.parent_values) / unit)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("probe", self._asdict())
 
 
 class Margins(NamedTuple):
@@ -96,9 +92,6 @@ class Margins(NamedTuple):
                 bound = probe.side, probe.variable
                 shares[bound] = min(max(share, _LEAST_MARGIN), shares.get(bound, FIRST_MARGIN))
         return Margins(shares, self.noise_free)
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("margins", self._asdict())
 
 
 def find_probes(

@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._dispatch import kernels, solver
-from pf_archive._front.options import ROBUST, read_scale
-from pf_archive._front.placed import Placed, place
-from pf_archive._front.weights import WeightFunction, WeightsInUserSenses
+from pf_archive._choosing.dispatch import kernels, solver
+from pf_archive._choosing.front.options import ROBUST, read_scale
+from pf_archive._choosing.front.placed import Placed, place
+from pf_archive._choosing.front.weights import WeightFunction, WeightsInUserSenses
 from pf_archive.archiver.scaled import ScaledArchiver
 from pf_archive.regions import Region
 

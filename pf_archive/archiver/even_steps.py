@@ -3,7 +3,6 @@
 from dataclasses import fields
 from typing import Any
 
-from pf_archive import _stored
 from pf_archive.archiver import Archiver, resolve
 from pf_archive.archiver.k_center import KCenterArchiver
 
@@ -17,9 +16,6 @@ class EvenStepArchiver(KCenterArchiver):
     """
 
     _even_steps = True
-
-    def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce_fields("history archiver", _options(self))
 
 
 def _options(archiver: KCenterArchiver) -> dict[str, Any]:

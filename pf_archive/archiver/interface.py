@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front.options import ROBUST, Maximize
-from pf_archive._front.order import find_feasible_front
-from pf_archive._front.placed import place
-from pf_archive._front.rows import plausible
-from pf_archive._front.weights import BadWeight
-from pf_archive._solver.costs import Variant
-from pf_archive._solver.resources import Resources
+from pf_archive._choosing.front.options import ROBUST, Maximize
+from pf_archive._choosing.front.order import find_feasible_front
+from pf_archive._choosing.front.placed import place
+from pf_archive._choosing.front.rows import plausible
+from pf_archive._choosing.front.weights import BadWeight
+from pf_archive._choosing.solver.costs import Variant
+from pf_archive._choosing.solver.resources import Resources
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.isolation import find_isolated_points
 from pf_archive.archiver.senses import adapt_to_senses

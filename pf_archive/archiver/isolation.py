@@ -4,10 +4,10 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Indices
-from pf_archive._dispatch import solver
-from pf_archive._front.placed import Placed
-from pf_archive._solver.costs import Variant
-from pf_archive._solver.resources import Resources
+from pf_archive._choosing.dispatch import solver
+from pf_archive._choosing.front.placed import Placed
+from pf_archive._choosing.solver.costs import Variant
+from pf_archive._choosing.solver.resources import Resources
 
 MAX_CLUSTERS, MAX_OUTLIERS = 50, 10
 """The partial clustering that finds isolated points has at most so many of each."""

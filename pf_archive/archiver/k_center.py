@@ -8,13 +8,14 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._dispatch import solver
-from pf_archive._front.options import Log, Normalize
-from pf_archive._front.placed import beside
-from pf_archive._front.weights import WeightFunction
-from pf_archive._solver.costs import Variant
-from pf_archive._solver.fixed_centers import additions
-from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
+from pf_archive._choosing.arguments import check_variant
+from pf_archive._choosing.dispatch import solver
+from pf_archive._choosing.front.options import Log, Normalize
+from pf_archive._choosing.front.placed import beside
+from pf_archive._choosing.front.weights import WeightFunction
+from pf_archive._choosing.solver.costs import Variant
+from pf_archive._choosing.solver.fixed_centers import additions
+from pf_archive._choosing.solver.resources import DEFAULT_MEMORY_LIMIT, Resources
 from pf_archive.archiver.interface import Archiver
 from pf_archive.archiver.scaled import ScaledArchiver, trusted
 
@@ -85,7 +86,7 @@ class KCenterArchiver(ScaledArchiver, Archiver):
     def __post_init__(self) -> None:
         if not _checks.number("slack", self.slack) >= 0:
             raise ValueError(f"slack must be 0 or more, not {self.slack}")
-        _checks.variant("max", "discrete", 1.0, self.p)
+        check_variant("max", "discrete", 1.0, self.p)
         if not (self.weights is None or callable(self.weights)):
             raise TypeError(
                 "an archiver's weights must be a function from rows of objectives to weights, such "

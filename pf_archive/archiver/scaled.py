@@ -8,12 +8,13 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._dispatch import kernels
-from pf_archive._front.options import Log, Normalize, read_scale
-from pf_archive._front.placed import Placed, place
-from pf_archive._front.weights import WeightFunction, point_weights
-from pf_archive._solver.costs import Variant
-from pf_archive._solver.resources import Resources
+from pf_archive._choosing.arguments import check_resources
+from pf_archive._choosing.dispatch import kernels
+from pf_archive._choosing.front.options import Log, Normalize, read_scale
+from pf_archive._choosing.front.placed import Placed, place
+from pf_archive._choosing.front.weights import WeightFunction, point_weights
+from pf_archive._choosing.solver.costs import Variant
+from pf_archive._choosing.solver.resources import Resources
 from pf_archive.archiver.isolation import find_isolated_points
 
 Method = TypeVar("Method", bound=Callable[..., Indices])
@@ -49,7 +50,7 @@ class ScaledArchiver(ABC):
             object.__setattr__(self, name, value)
         # Before format 5, True could also stand for a scale that the user had not named.
         object.__setattr__(self, "_scale_unnamed", False)
-        _checks.resources(self.memory_limit)
+        check_resources(self.memory_limit)
         if self.outliers is not None:
             _checks.outlier_count("outliers", self.outliers, 0)
 

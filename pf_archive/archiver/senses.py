@@ -4,8 +4,8 @@ import copy
 from typing import TypeVar
 
 from pf_archive import _checks
-from pf_archive._front.options import Maximize
-from pf_archive._front.weights import WeightsInUserSenses
+from pf_archive._choosing.front.options import Maximize
+from pf_archive._choosing.front.weights import WeightsInUserSenses
 from pf_archive.archiver.checked import AnyArchiver, CheckedArchiver
 
 SomeArchiver = TypeVar("SomeArchiver", bound=AnyArchiver)

@@ -7,13 +7,14 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Floats, Indices
-from pf_archive._front.options import Log, Normalize
-from pf_archive._front.placed import Placed
-from pf_archive._solver.costs import Variant
-from pf_archive._solver.partition import describe
-from pf_archive._solver.problem import Problem
-from pf_archive._solver.resources import DEFAULT_MEMORY_LIMIT, Resources
-from pf_archive._solver.solve import solve
+from pf_archive._choosing.arguments import check_variant
+from pf_archive._choosing.front.options import Log, Normalize
+from pf_archive._choosing.front.placed import Placed
+from pf_archive._choosing.solver.costs import Variant
+from pf_archive._choosing.solver.partition import describe
+from pf_archive._choosing.solver.problem import Problem
+from pf_archive._choosing.solver.resources import DEFAULT_MEMORY_LIMIT, Resources
+from pf_archive._choosing.solver.solve import solve
 from pf_archive.archiver.interface import Archiver
 from pf_archive.archiver.scaled import ScaledArchiver, trusted
 
@@ -48,7 +49,7 @@ class SumRadiiArchiver(ScaledArchiver, Archiver):
     memory_limit: float = DEFAULT_MEMORY_LIMIT
 
     def _variant(self) -> Variant:
-        return _checks.variant("sum", self.centers, self.alpha, self.p)
+        return check_variant("sum", self.centers, self.alpha, self.p)
 
     @trusted
     def choose(self, front: Floats, k: int) -> Indices:

@@ -12,17 +12,17 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pf_archive._arrays import Floats
-from pf_archive._front.finished import complete
-from pf_archive._front.options import Maximize
-from pf_archive._front.order import DOMINATED, find_feasible_front, sort
-from pf_archive._front.rows import numbers, objectives
-from pf_archive._front.wild import remote_points
+from pf_archive._choosing.front.finished import complete
+from pf_archive._choosing.front.options import Maximize
+from pf_archive._choosing.front.order import DOMINATED, find_feasible_front, sort
+from pf_archive._choosing.front.rows import numbers, objectives
+from pf_archive._choosing.front.wild import remote_points
 from pf_archive.clustering import Clustering
-from pf_archive.intensification.report import Report
 from pf_archive.model_choice import CostTable
 from pf_archive.plot import _plane, _wide
 from pf_archive.plot._labels import AS_TEXT, read_texts
 from pf_archive.plot._ticks import set_plain_ticks
+from pf_archive.reports import Report
 
 __all__ = ["clustering", "cost_curve", "gaps", "progress"]
 

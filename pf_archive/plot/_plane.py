@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive._front.order import DOMINATED
-from pf_archive._solver.partition import OUTLIER
+from pf_archive._choosing.front.order import DOMINATED
+from pf_archive._choosing.solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
 from pf_archive.plot._labels import AS_TEXT, LABEL_STYLE, Texts
 from pf_archive.plot._ticks import set_plain_ticks

@@ -10,8 +10,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pf_archive._arrays import Flags, Floats
-from pf_archive._front.order import DOMINATED
-from pf_archive._solver.partition import OUTLIER
+from pf_archive._choosing.front.order import DOMINATED
+from pf_archive._choosing.solver.partition import OUTLIER
 from pf_archive.clustering import Clustering
 from pf_archive.plot._labels import AS_TEXT, LABEL_STYLE, Texts
 

@@ -64,7 +64,7 @@ class OnDemand(Executor):
 
     def __init__(self, monkeypatch):
         self.waiting = deque()
-        monkeypatch.setattr("pf_archive._workers.pool.Pool.wait", lambda pool: self.finish_one())
+        monkeypatch.setattr("pf_archive._run.pool.pool.Pool.wait", lambda pool: self.finish_one())
 
     def submit(self, task):
         self.waiting.append((task, future := Future()))

@@ -22,7 +22,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 import deap_problems
 from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
-from pf_archive._journal.lines import FORMAT
+from pf_archive._trials.journal.lines import FORMAT
 from pf_archive_deap import KCenterHallOfFame, KCenterState, eaKCenter, varIntensify
 from pf_archive_pymoo import (
     KCenterArchive,

@@ -5,12 +5,16 @@ from types import SimpleNamespace
 import numpy as np
 
 from pf_archive import KCenterArchiver
-from pf_archive._host import REAL, Host, Options, Ranking, Run, Solutions, describe_vectors
+from pf_archive._choosing.solutions import Solutions
+from pf_archive._run.run import Run
+from pf_archive._search.gate import Gate
+from pf_archive._search.groups import Parents
+from pf_archive._search.host import Host, Options
+from pf_archive._search.ranking import Ranking
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Margins
 from pf_archive._space.placement import Placer
-from pf_archive.intensification.gate import Gate
-from pf_archive.intensification.groups import Parents
+from pf_archive._space.variables import REAL, describe_vectors
 
 
 def individual(x, f=None, violation=0.0):

@@ -12,7 +12,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
 import discrete
-from pf_archive.intensification.moves import BY_STEPS
+from pf_archive._search.moves import BY_STEPS
 from pf_archive_deap import KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterNSGA2, KCenterSurvival, intensification_reports, intensify
 from pymoo_problems import run

@@ -16,8 +16,8 @@ from pymoo.termination.collection import TerminationCollection
 import deap_problems
 from noisy_problems import Simulated, Simulator
 from pf_archive import Report, plot, read_journal
+from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.progress import Progress
-from pf_archive._solutions import Solutions
 from pf_archive_deap import KCenterState, eaKCenter, varIntensify
 from pf_archive_pymoo import (
     KCenterNSGA2,

@@ -7,8 +7,9 @@ import pytest
 
 from fronts import front_with_lone_point
 from pf_archive import KCenterArchiver, region
-from pf_archive._host import Ranking, Run
-from pf_archive.intensification import moves
+from pf_archive._run.run import Run
+from pf_archive._search import moves
+from pf_archive._search.ranking import Ranking
 from toy_host import box, generations, make_host, members
 
 LINE = 0.1 + 0.8 * front_with_lone_point()

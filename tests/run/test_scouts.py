@@ -14,8 +14,8 @@ from pymoo.problems import get_problem
 
 import deap_problems
 import oracles
-from pf_archive._scouting.distribution import Distribution
-from pf_archive.intensification.chords import Chords
+from pf_archive._search.chords import Chords
+from pf_archive._search.scouting.distribution import Distribution
 from pf_archive_deap import KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterNSGA2, intensification_reports, intensify, minimize_async
 from pymoo_problems import Holed, Mixed, run

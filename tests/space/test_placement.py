@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fronts import front_with_lone_point
-from pf_archive._host import CHOICE, INTEGER, REAL
 from pf_archive._space.margins import FIRST_MARGIN
+from pf_archive._space.variables import CHOICE, INTEGER, REAL
 from toy_host import box, generations, individual, make_gate, make_placer, members
 
 MIXED = box(3, [0, -1.5, 0], [1, 9, 3], kinds=[REAL, INTEGER, CHOICE])

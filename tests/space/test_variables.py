@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
-from pf_archive._host import BINARY, CHOICE, INTEGER, REAL, Space, describe_vectors
 from pf_archive._space.choices import recognize_option
 from pf_archive._space.tables import NoTable
+from pf_archive._space.variables import BINARY, CHOICE, INTEGER, REAL, Space, describe_vectors
 from toy_host import box, make_placer
 
 

@@ -1,0 +1,28 @@
+"""Makes children, for any framework. An adapter lends it a `host`.
+
+For each batch, `engine` asks three questions.
+
+- Where to search: `targets` picks parents in the population's `ranking`, and `elites` among the
+  best ever seen.
+- How: `moves` makes children, by steps in the run's space or by the run's own operators.
+- How much: `credit` shares the batch among the moves and the framework's own mating, by the
+  `leads` of their earlier children.
+
+Every child then passes the `gate`. docs/intensification.md has the reasons. `chords` and `scouting`
+serve a run that slows down, and `screening` and `noise` serve the options of those names.
+"""
+
+__all__ = [
+    "chords",
+    "credit",
+    "elites",
+    "engine",
+    "gate",
+    "groups",
+    "host",
+    "leads",
+    "noise",
+    "ranking",
+    "scouting",
+    "screening",
+]

@@ -1,0 +1,89 @@
+"""A few generations of the moves on the surrogate alone, which cost no evaluation."""
+
+import numpy as np
+
+from pf_archive._arrays import Indices
+from pf_archive._choosing.solutions import Solutions, measure_ranges
+from pf_archive._search.elites import Pools, make_directions, rank_in_directions
+from pf_archive._search.groups import Group, Parents
+from pf_archive._search.moves import BY_STEPS, Source, StepMove
+from pf_archive._search.moves.steps import nudge_variable
+from pf_archive._search.ranking import Ranking
+from pf_archive._search.screening.surrogate import Surrogate
+from pf_archive._search.targets import Population
+from pf_archive._space.digests import DigestSet, digest_rows
+from pf_archive._space.placement import Placer
+from pf_archive.archiver import Archiver
+from pf_archive.survival import survive
+
+_GENERATIONS, _POPULATION_SIZE, _CHILDREN = 4, 24, 225
+_MOVES = [
+    *(
+        BY_STEPS[name]
+        for name in ["near", "sparse", "swap", "bound", "slope", "line", "pool", "leap"]
+    ),
+    # It stands in for "redraw". Far from all data, a search would find only the model's errors.
+    StepMove(nudge_variable),
+]
+
+
+def search_surrogate(
+    start: Parents,
+    surrogate: Surrogate,
+    placer: Placer,
+    avoided: DigestSet,
+    archiver: Archiver,
+    effort: float,
+) -> Parents:
+    """Return every new design that the search breeds from `start`, with its predicted values.
+
+    None is an individual yet, so each is listed with the individual of `start` that it stems from.
+    """
+    everyone = start
+    avoided = avoided.add(digest_rows(start.X))
+    alive = np.arange(len(start.X))
+    for _ in range(round(effort * _GENERATIONS)):
+        alive, groups = _select_parents(everyone.scale(placer.space), alive, archiver, placer.rng)
+        moves = [move for move in _MOVES if move.source in groups]
+        parent_rows, steps = [], []
+        for move in moves:
+            group = groups[move.source]
+            made = move.make(group, _CHILDREN // len(moves), placer.scaled)
+            parent_rows.append(alive[group.rows[made.parents]])
+            steps.append(made.X)
+        parents = np.concatenate(parent_rows)
+        X = placer.place(np.concatenate(steps), everyone.X[parents])
+
+        digests = digest_rows(X)
+        is_new = ~avoided.find_repeats(digests)
+        if not is_new.any():
+            break
+        avoided = avoided.add(digests)
+        X = X[is_new]
+        children = Solutions(everyone.solutions.individuals[parents[is_new]], *surrogate.predict(X))
+        alive = np.concatenate([alive, len(everyone.X) + np.arange(len(X))])
+        everyone = Parents(everyone.solutions.join(children), np.concatenate([everyone.X, X]))
+    return everyone.take(np.arange(len(start.X), len(everyone.X)))
+
+
+def _select_parents(
+    everyone: Parents, alive: Indices, archiver: Archiver, rng: np.random.Generator
+) -> tuple[Indices, dict[Source, Group]]:
+    """Return those of the rows `alive` that go on, a population and its pools, and their groups."""
+    solutions = everyone.solutions.take(alive)
+    survivors = survive(solutions.values, _POPULATION_SIZE, archiver, solutions.violation)
+    ranking = Ranking(solutions.take(survivors.rows), survivors.crowding, survivors.isolated)
+    ranges = measure_ranges(ranking.solutions.values[ranking.front], ranking.solutions.values)
+    directions = make_directions(ranges, inner=False)
+    only_in_pools = np.setdiff1d(rank_in_directions(solutions, directions), survivors.rows)
+    alive = alive[np.concatenate([survivors.rows, only_in_pools])]
+
+    parents = everyone.take(alive)
+    population = Population(parents, ranking, ranges, rng)
+    groups: dict[Source, Group] = {Source.POPULATION: population}
+    if len(ranges) == 2:
+        groups[Source.TWO_OBJECTIVES] = population
+        groups[Source.POOLS] = Pools(parents, np.arange(len(alive)), directions, rng)
+    if survivors.isolated.any():
+        groups[Source.ISOLATED] = population
+    return alive, groups

@@ -1,0 +1,213 @@
+"""Designs and their results as a table: one row a design."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Floats
+from pf_archive._choosing.front.options import Maximize, senses
+from pf_archive._trials.frames.columns import Frame
+from pf_archive._trials.frames.marks import FAILURE, FEASIBLE, SINGLE
+from pf_archive._trials.frames.senses import make_sense_columns, note_senses
+from pf_archive._trials.journal.records import Design, Outcome, number_columns
+from pf_archive._trials.journal.repeats import find_disagreeing
+
+_UNSAVABLE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+"""A workbook cannot hold a terminal's colour codes, nor other control characters."""
+
+
+class Layout(NamedTuple):
+    """Which columns a problem has."""
+
+    names: Sequence[Any] | None
+    """The variables' own names, if they have any."""
+    variables: int
+    """How many unnamed ones a table without rows has."""
+    maximize: Sequence[bool]
+    """Whether each objective is maximised."""
+    inequalities: int | None
+    """None stands for as many as the results have."""
+    equalities: int
+
+
+class Headers(NamedTuple):
+    """What a user has said of the columns. None keeps the usual names, and the run's senses."""
+
+    variables: Sequence[str] | None = None
+    objectives: Sequence[str] | None = None
+    constraints: Sequence[str] | None = None
+    maximize: Maximize | None = None
+
+
+class Uncertainty(NamedTuple):
+    """What a noisy run says of an estimate."""
+
+    errors: Sequence[float]
+    samples: int
+    constraint_errors: Sequence[float]
+
+
+def build_frame(
+    designs: Sequence[Design],
+    outcomes: Sequence[Outcome],
+    layout: Layout,
+    headers: Headers,
+    uncertainties: Sequence[Uncertainty | None] = (),
+) -> Frame:
+    _checks.require("pandas", extra="pandas", user="a table of evaluations")
+    import pandas
+
+    inequalities = layout.inequalities
+    if inequalities is None:
+        inequalities = max((len(one.inequalities) for one in outcomes), default=0)
+    objective_names, constraint_names = name_results(
+        layout._replace(inequalities=inequalities), headers
+    )
+    signs = find_signs(layout, headers)
+    results = np.hstack(
+        [
+            _stack([one.objectives for one in outcomes], len(objective_names)) * signs,
+            _stack([one.inequalities for one in outcomes], inequalities),
+            _stack([one.equalities for one in outcomes], layout.equalities),
+        ]
+    )
+    variables = _split_designs([design.x for design in designs], layout)
+    violation = np.array([one.violation for one in outcomes], dtype=np.float64)
+    columns: list[tuple[object, Any]] = [
+        *zip(name_variables(list(variables), headers), variables.values(), strict=True),
+        *zip(objective_names + constraint_names, results.T, strict=True),
+        (FEASIBLE, violation == 0),
+    ]
+    reasons = list(map(_explain_failure, outcomes))
+    if any(reasons):
+        columns.append((FAILURE, [one and _make_savable(one) for one in reasons]))
+    if any(uncertainties):
+        errors = _stack([one.errors if one else () for one in uncertainties], len(objective_names))
+        columns += zip(map(name_error, objective_names), errors.T, strict=True)
+        rows = [one.constraint_errors if one else () for one in uncertainties]
+        errors = _stack([row[: len(constraint_names)] for row in rows], len(constraint_names))
+        columns += zip(map(name_error, constraint_names), errors.T, strict=True)
+        columns.append(("n_samples", [one.samples if one else 1 for one in uncertainties]))
+    elif any(find_disagreeing(zip(designs, outcomes, strict=True))):
+        columns.append((SINGLE, [True] * len(designs)))
+    own_senses = dict(zip(objective_names, _choose_senses(layout, headers), strict=True))
+    columns += make_sense_columns(own_senses, len(designs))
+    require_distinct(name for name, _ in columns)
+
+    table = dict(columns)
+    for name, values in _collect_attributes(designs).items():
+        table.setdefault(name, values)
+    frame = pandas.DataFrame(
+        {name: pandas.Series(values, dtype=_choose_type(values)) for name, values in table.items()}
+    )
+    note_senses(frame, own_senses)
+    return frame
+
+
+def find_signs(layout: Layout, headers: Headers) -> Floats:
+    """Return -1 for each objective that the table has in another sense than the run, or else 1."""
+    return np.where(np.equal(_choose_senses(layout, headers), layout.maximize), 1.0, -1.0)
+
+
+def _choose_senses(layout: Layout, headers: Headers) -> Sequence[bool]:
+    if headers.maximize is None:
+        return layout.maximize
+    return senses(headers.maximize, len(layout.maximize))
+
+
+def name_error(output: object) -> str:
+    """Return the name of the column that has the standard errors of an objective or constraint."""
+    return f"{output}_error"
+
+
+def name_variables(usual: Sequence[object], headers: Headers) -> list[object]:
+    """Return the names of the variables' columns."""
+    return _choose_names("variables", headers.variables, usual)
+
+
+def name_results(layout: Layout, headers: Headers) -> tuple[list[object], list[object]]:
+    """Return the names of the objectives' columns, and those of the constraints'."""
+    usual_objectives = number_columns("f", len(layout.maximize))
+    usual_constraints = number_columns("g", layout.inequalities or 0)
+    usual_constraints += number_columns("h", layout.equalities)
+    objective_names = _choose_names("objectives", headers.objectives, usual_objectives)
+    constraint_names = _choose_names("constraints", headers.constraints, usual_constraints)
+    return objective_names, constraint_names
+
+
+def _explain_failure(outcome: Outcome) -> str | None:
+    """Without a reason, a NaN would be read back as a design that is still to be evaluated."""
+    values = *outcome.objectives, *outcome.inequalities, *outcome.equalities
+    return outcome.failure or ("a result is NaN" if any(map(math.isnan, values)) else None)
+
+
+def _make_savable(text: str) -> str:
+    """A lone surrogate, as from a file's name in another encoding, is spelt out."""
+    return _UNSAVABLE.sub("", text).encode(errors="backslashreplace").decode()
+
+
+def _choose_names(
+    option: str, given: Sequence[str] | None, usual: Sequence[object]
+) -> list[object]:
+    if given is None:
+        return list(usual)
+    is_empty = isinstance(given, list | tuple) and not given
+    names = [] if is_empty else _checks.entries(option, given, "a list of column names")
+    if len(names) != len(usual):
+        raise ValueError(f"{option}= has {len(names)} names, but there are {len(usual)} {option}")
+    return names
+
+
+def require_distinct(names: Iterable[object]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(
+                f"two columns would have the name {name!r}; give other names in variables=, "
+                "objectives= or constraints="
+            )
+
+
+def _stack(rows: Sequence[Sequence[float]], width: int) -> Floats:
+    """Return the rows as an array, with NaN for whatever one lacks."""
+    padded = [[*row, *[np.nan] * (width - len(row))] for row in rows]
+    return np.array(padded, dtype=np.float64).reshape(len(rows), width)
+
+
+def _split_designs(designs: list[Any], layout: Layout) -> dict[object, list[object]]:
+    """Return each variable's column. Designs without variables, such as sets, fill one column."""
+    names = layout.names
+    if names is None and designs and isinstance(designs[0], Mapping):
+        names = list(dict.fromkeys(name for design in designs for name in design))
+    if names is not None:
+        return {name: [design.get(name) for design in designs] for name in names}
+    if not designs:
+        return {name: [] for name in number_columns("x", layout.variables)}
+    if all(isinstance(design, list) for design in designs) and len(set(map(len, designs))) == 1:
+        columns = map(list, zip(*designs, strict=True))
+        return dict(zip(number_columns("x", len(designs[0])), columns, strict=True))
+    return {"x": designs}
+
+
+def _collect_attributes(designs: Sequence[Design]) -> dict[str, list[object]]:
+    """Return a column for each attribute that is one number or one string."""
+    columns: dict[str, list[object]] = {}
+    for row, design in enumerate(designs):
+        for name, value in design.attributes.items():
+            if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+                value = value.item()
+            if isinstance(value, str | Real):
+                if name not in columns:
+                    columns[name] = [np.nan] * len(designs)
+                columns[name][row] = _make_savable(value) if isinstance(value, str) else value
+    return columns
+
+
+def _choose_type(values: Sequence[object]) -> type | None:
+    """Keep pandas from turning None into NaN, and the integers beside it into floats."""
+    return object if isinstance(values, list) and type(None) in set(map(type, values)) else None

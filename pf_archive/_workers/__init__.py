@@ -1,6 +1,0 @@
-"""With ``workers=``: each worker that finishes gets its next design at once.
-
-`dispatcher` has the loop, and `pool` waits for results and keeps the time limit. The evaluations
-run in `processes` of our own, or on the user's `executor`, and `shipper` sends them the function.
-What runs inside a worker is in the package `_pf_archive_worker`.
-"""
