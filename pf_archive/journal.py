@@ -5,10 +5,16 @@ import os
 from collections.abc import Sequence
 
 from pf_archive._choosing.front.options import Maximize
+from pf_archive._space.variables import UNKNOWN_SPACE
+from pf_archive._stored import journals as _journals  # noqa: F401
 from pf_archive._trials.frames.columns import Frame
 from pf_archive._trials.frames.writing import Headers, Layout, build_frame
-from pf_archive._trials.journal.contents import read_contents
 from pf_archive._trials.journal.file import read_lines_unlocked
+from pf_archive._trials.journal.lines import Codec
+from pf_archive._trials.journal.options import Labels
+from pf_archive._trials.journal.reading import Reading
+from pf_archive._trials.journal.records import Records
+from pf_archive._trials.table import Blocks, Table
 
 
 def read_journal(
@@ -33,19 +39,25 @@ def read_journal(
             of DEAP knows its senses.
 
     Returns:
-        The variables, the objectives, the constraints and ``feasible``. If any evaluation has
-        failed, the column ``failure`` has the reason. Further outputs follow. The rows of a noisy
-        run are single measurements, which the column ``single_measurement`` says.
+        The variables, the objectives, the constraints, ``feasible``, the reason for any ``failure``,
+        and each row's ``trial``. Further outputs follow. The rows of a noisy run are single
+        measurements, which the column ``single_measurement`` says.
     """
+    table = Table(results=Blocks())
     with contextlib.closing(read_lines_unlocked(os.path.expanduser(os.fspath(path)))) as texts:
-        contents = read_contents(texts, os.fspath(path))
-    if contents is None:
-        return build_frame([], [], Layout(None, 0, (), 0, 0), Headers())
-    subject, results = contents.subject, contents.results.values()
+        reading = Reading(texts, os.fspath(path))
+        if reading.header is None:
+            return build_frame([], [], Layout(None, 0, (), 0, 0), Headers(), None)
+        name, subject = reading.header.name, reading.header.subject
+        codec = Codec(subject, Records(subject), Labels(UNKNOWN_SPACE), lambda output: None)
+        for event in reading.read_events(codec):
+            table.apply(event)
+    trials = list(table.results or ())
     counts = subject.inequalities, subject.equalities
     return build_frame(
-        [result.design for result in results],
-        [result.outcome for result in results],
+        [trial.individual.design for trial in trials],
+        [trial.individual.outcome for trial in trials],
         Layout(subject.names, subject.variables or 0, subject.maximize, *counts),
         Headers(variables, objectives, constraints, maximize),
+        [(name, trial.number, False) for trial in trials] or None,
     )

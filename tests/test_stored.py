@@ -230,7 +230,7 @@ def test_runs_that_are_scouting(version):
     toolbox = deap_problems.setup("permutation")[1]
     toolbox.register("evaluate", first_place)
     eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 1, verbose=False, state=state)
-    assert algorithm._run.experience.scout.distribution is not None
+    assert algorithm.mating.connection.run.experience.scout.distribution is not None
     assert algorithm.mating.connection.settings.log_variables == (1,)
     algorithm.run()
     for report in (state.reports[-1], intensification_reports(algorithm)[-1]):

@@ -1,27 +1,27 @@
 """A (mu + lambda) loop with survival from the whole history and intensification."""
 
 from concurrent.futures import Executor
-from dataclasses import replace
 from typing import cast
 
 from deap import base, tools
 
 from pf_archive import Archiver, _checks
+from pf_archive._run.driver import drive
 from pf_archive._run.pool.pool import check_staff
+from pf_archive._run.pool.workers import Workers
 from pf_archive._run.progress import check_tolerance
 from pf_archive._search.host import DEFAULT_SHARE
 from pf_archive._search.screening.regressor import Screen
-from pf_archive._space.logarithms import LogVariables, check_log_variables
-from pf_archive._trials.journal.journal import JournalOption, resolve_journal
+from pf_archive._space.logarithms import LogVariables
+from pf_archive._trials.journal.journal import JournalOption
 from pf_archive.archiver.even_steps import resolve_for_history
-from pf_archive_deap.arguments import Arguments, Operator, Vectors
+from pf_archive_deap.arguments import Operator, Vectors, check_arguments
 from pf_archive_deap.dominance import refuse_own_dominance
+from pf_archive_deap.evaluation import Work, make_batches
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver
 from pf_archive_deap.log import Log
 from pf_archive_deap.loop import Loop
 from pf_archive_deap.state import KCenterState, resolve_state
-from pf_archive_deap.variation import require_table
-from pf_archive_deap.workers import run_on_workers
 
 
 def eaKCenter(
@@ -93,7 +93,7 @@ def eaKCenter(
         workers: How many designs are evaluated at once, in place of `toolbox.map`. A worker that
             finishes gets its next design at once. An evaluation that raises, passes the `timeout`
             or kills its worker is a failed one: `state.evaluations` has it, with values of NaN and
-            the reason in `fitness.failure`. If the whole first population fails, that is raised.
+            the reason in `fitness.failure`. In an outage, the run stops with the error.
         timeout: The most seconds that one evaluation on a worker may take.
         executor: Any `concurrent.futures.Executor`. Without one, `workers` starts local processes.
         tol: Stop before `ngen` generations once `progress` is below this, such as 0.01. A run has
@@ -103,45 +103,38 @@ def eaKCenter(
     """
     mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
     tol = None if tol is None else check_tolerance(tol)
-    arguments = Arguments(
-        toolbox,
-        lambda_,
-        cxpb,
-        mutpb,
-        share,
-        operator,
-        vectors,
-        eliminate_duplicates,
-        screen,
-        noise,
-        log_variables=check_log_variables(log_variables),
-    )
     if not _checks.flag("intensify", intensify):
         if share not in (0, DEFAULT_SHARE):
             raise ValueError(f"intensify=False leaves the moves no share, so drop share={share}")
-        arguments = replace(arguments, share=0)
-    archiver = adapt_archiver(resolve_for_history(archiver), population)
-    if not population:
-        raise ValueError("the population is empty")
-    state = resolve_state(state)
-    if arguments.screen is not None:
-        require_table(population)
-    refuse_own_dominance(population, "eaKCenter")
-
+        share = 0
     staff = None
     if workers is not None or executor is not None:
         staff = check_staff(workers, executor, timeout)
+        # Workers keep their failures among the results, as a journal in memory does.
+        journal = True if journal is None or journal is False else journal
     elif timeout is not None:
         raise TypeError("only a worker can be ended, so timeout needs workers=1 or more")
-    # Workers keep their failures in the table, which a journal in memory brings.
-    arguments.journal = state._adopt_journal(resolve_journal(journal) or staff is not None)
+    given = {"share": share, "operator": operator, "screen": screen, "log_variables": log_variables}
+    more = {"noise": noise, "journal": journal, "avoid_repeats": eliminate_duplicates}
+    arguments = check_arguments(toolbox, lambda_, cxpb, mutpb, vectors, **given, **more)
+    # Even without moves, the offspring are not left to `varOr`.
+    options = arguments.options._replace(share=arguments.options.share or None)
+    arguments = arguments._replace(options=options)
+    archiver = adapt_archiver(resolve_for_history(archiver), population)
+    if not population:
+        raise ValueError("the population is empty")
+    refuse_own_dominance(population, "eaKCenter")
 
-    log = Log(arguments, stats, verbose)
-    individuals = cast(list[Individual], population)
-    loop = Loop(individuals, state, arguments, mu, archiver, capacity, halloffame, log, tol)
-    with loop.close_journal_afterwards():
-        if staff is None:
-            loop.run_in_batches(ngen)
-        else:
-            run_on_workers(loop, ngen, staff)
+    state = resolve_state(state)
+    run = state._begin_call(ngen)
+    run.keep_history(mu, archiver, capacity)
+    log, individuals = Log(arguments, stats, verbose), cast(list[Individual], population)
+    loop = Loop(
+        individuals, state, arguments, mu, archiver, halloffame, log, tol, staff is not None
+    )
+    if staff is None:
+        drive(run, loop, make_batches(toolbox))
+    else:
+        drive(run, loop, Workers(staff, Work(toolbox), options.noise))
+    run.close(has_finished=True)
     return population, log.logbook

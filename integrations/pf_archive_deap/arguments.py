@@ -1,16 +1,13 @@
 """The arguments that `varIntensify` and `eaKCenter` share."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from deap import base
 
 from pf_archive import _checks
-from pf_archive._search.host import check_options
-from pf_archive._search.screening.regressor import Screen, check_screen
-from pf_archive._trials.journal.journal import Journal
+from pf_archive._search.host import Options
 
 Operator = Callable[[Any, Any], object]
 """It takes two individuals of the user's own class."""
@@ -18,45 +15,32 @@ Bound = float | Sequence[float]
 Vectors = bool | tuple[Bound, Bound] | None
 
 
-@dataclass
-class Arguments:
-    """They are checked when they are gathered here."""
-
+class Arguments(NamedTuple):
     toolbox: base.Toolbox
     lambda_: int
     cxpb: float
     mutpb: float
-    share: float
-    operator: Operator | None
-    vectors: Vectors
-    eliminate_duplicates: bool
-    screen: Screen
-    noise: bool = False
-    journal: Journal[Any] | bool = False
-    log_variables: tuple[Hashable, ...] = ()
+    options: Options
 
-    def __post_init__(self) -> None:
-        self.lambda_ = _checks.count("lambda_", self.lambda_)
-        chances = _checks.number("cxpb", self.cxpb), _checks.number("mutpb", self.mutpb)
-        if not (min(chances) >= 0 and sum(chances) <= 1):
-            raise ValueError(
-                "cxpb and mutpb must be probabilities that sum to at most 1, "
-                f"not {self.cxpb} and {self.mutpb}"
-            )
-        check_options(self.share, self.operator)
-        if isinstance(self.vectors, bool | np.bool_):
-            self.vectors = bool(self.vectors)
-        elif self.vectors is not None:
-            self.vectors = _check_bounds(self.vectors)
-        _checks.flag("eliminate_duplicates", self.eliminate_duplicates)
-        self.noise = _checks.flag("noise", self.noise)
-        self.screen = check_screen(self.screen)
-        takes_steps = self.share and self.operator is None and self.vectors is not False
-        if self.log_variables and not takes_steps and self.screen is None:
-            raise ValueError(
-                "log_variables acts on the built-in moves and on screening, and this run has "
-                "neither; take the logarithms in your own operators"
-            )
+
+def check_arguments(
+    toolbox: base.Toolbox, lambda_: int, cxpb: float, mutpb: float, vectors: Vectors, **given: Any
+) -> Arguments:
+    chances = _checks.number("cxpb", cxpb), _checks.number("mutpb", mutpb)
+    if not (min(chances) >= 0 and sum(chances) <= 1):
+        raise ValueError(
+            f"cxpb and mutpb must be probabilities that sum to at most 1, not {cxpb} and {mutpb}"
+        )
+    if vectors is not None:
+        vectors = bool(vectors) if isinstance(vectors, bool | np.bool_) else _check_bounds(vectors)
+    options = Options(vectors=vectors).change(**given)
+    takes_steps = options.share and options.operator is None and vectors is not False
+    if options.log_variables and not takes_steps and options.screen is None:
+        raise ValueError(
+            "log_variables acts on the built-in moves and on screening, and this run has neither; "
+            "take the logarithms in your own operators"
+        )
+    return Arguments(toolbox, _checks.count("lambda_", lambda_), cxpb, mutpb, options)
 
 
 def _check_bounds(vectors: tuple[Bound, Bound]) -> tuple[Bound, Bound]:

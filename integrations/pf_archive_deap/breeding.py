@@ -26,7 +26,7 @@ class DeapOperators:
         self.can_cross = arguments.cxpb > 0
         self.can_mutate = arguments.mutpb > 0
         self._toolbox = arguments.toolbox
-        self._custom = arguments.operator
+        self._custom = arguments.options.operator
         self._known = known
         self._clone = clone
 
@@ -134,7 +134,7 @@ class DeapMating:
         return children
 
     def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
-        if not self._arguments.eliminate_duplicates:
+        if not self._arguments.options.avoid_repeats:
             return np.ones(len(children), dtype=np.bool_)
         return find_unequal(children, self._population + admitted)
 

@@ -14,6 +14,7 @@ from pf_archive_deap.individuals import Individual
 Clone = Callable[[Individual], Individual]
 
 _NUMBERS = frozenset({int, float, bool, np.float64, np.int64})
+_NOTES = frozenset({"errors", "samples", "constraint_errors", "failure", "trial_tag"})
 _USUAL_ATTRIBUTES = frozenset({"fitness", "typecode", "weights", "reduce_args", "__init__"})
 
 
@@ -26,20 +27,16 @@ def choose_clone(toolbox: base.Toolbox) -> Clone:
 def copy_with_results(individual: Individual, clone: Clone = copy.deepcopy) -> Individual:
     """Clone an individual, and give the clone whatever of the evaluation it has lost.
 
-    DEAP's own cloning drops a violation, an estimate's errors and a failure's reason. A user's may
-    drop the values too.
+    DEAP's own cloning drops a violation, an estimate's errors, a failure's reason and the tag. A
+    user's may drop the values too.
     """
     twin, fitness = clone(individual), individual.fitness
     if not twin.fitness.wvalues:
         twin.fitness.wvalues = fitness.wvalues
     if hasattr(fitness, "constraint_violation"):
         twin.fitness.constraint_violation = copy.copy(fitness.constraint_violation)
-    if hasattr(fitness, "errors") and hasattr(fitness, "samples"):
-        twin.fitness.errors, twin.fitness.samples = fitness.errors, fitness.samples
-    if hasattr(fitness, "constraint_errors"):
-        twin.fitness.constraint_errors = fitness.constraint_errors
-    if hasattr(fitness, "failure"):
-        twin.fitness.failure = fitness.failure
+    for name in _NOTES.intersection(vars(fitness)):
+        setattr(twin.fitness, name, getattr(fitness, name))
     return twin
 
 

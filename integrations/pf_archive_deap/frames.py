@@ -8,7 +8,7 @@ from deap import gp
 from pf_archive._trials.frames.columns import Frame
 from pf_archive._trials.frames.writing import Headers, Layout, Uncertainty, build_frame
 from pf_archive._trials.journal.records import Design, Outcome
-from pf_archive_deap.individuals import Individual, is_evaluated
+from pf_archive_deap.individuals import Individual, is_evaluated, read_tags
 from pf_archive_deap.records import list_senses, read_design, read_outcomes
 
 _UNEVALUATED = Outcome([], [], [], math.nan)
@@ -32,7 +32,7 @@ def to_frame(
     Returns:
         The genes as ``x1``, ``x2`` and so on, the objectives, any constraints and ``feasible``.
         Trees, sets and ragged lists fill one column, ``x``. Where there are any, the reasons for
-        failures, the errors of estimates, and the individuals' attributes follow.
+        failures, a journal's trials, the errors of estimates, and the attributes follow.
     """
     rows = list(individuals)
     if not all(hasattr(one, "fitness") for one in rows):
@@ -44,6 +44,7 @@ def to_frame(
         [next(outcomes) if is_evaluated(one) else _UNEVALUATED for one in rows],
         Layout(None, len(variables or ()), maximize, None, 0),
         Headers(variables, objectives, constraints),
+        read_tags(rows),
         list(map(_read_uncertainty, rows)),
     )
 

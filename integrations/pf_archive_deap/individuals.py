@@ -1,5 +1,6 @@
 """Between DEAP's individuals and the core's arrays."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from itertools import chain
@@ -9,8 +10,9 @@ import numpy as np
 from deap import base
 
 from pf_archive import Archiver
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive._choosing.solutions import Solutions
+from pf_archive._trials.trial import Tag
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses
 
@@ -52,11 +54,23 @@ def is_evaluated(individual: Individual) -> bool:
     return bool(individual.fitness.valid) or read_violation(individual) != 0
 
 
-def has_failed(individual: Individual) -> bool:
+def has_reason(individual: Individual) -> bool:
     """Tell whether its evaluation has ended without any result, as by an exception on a worker."""
     return hasattr(individual.fitness, "failure") and bool(
         np.isnan(individual.fitness.wvalues).any()
     )
+
+
+def find_failed(individuals: Sequence[Individual]) -> Flags:
+    is_constrained = hasattr(individuals[0].fitness, "constraint_violation")
+    if not is_constrained and math.isfinite(sum(sum(one.fitness.wvalues) for one in individuals)):
+        return np.zeros(len(individuals), dtype=np.bool_)
+    return np.isinf(read_solutions(individuals).violation)
+
+
+def read_tags(individuals: Sequence[Individual]) -> list[Tag | None]:
+    """A tag lies on the fitness, so DEAP's own cloning drops it."""
+    return [getattr(individual.fitness, "trial_tag", None) for individual in individuals]
 
 
 def read_fitnesses(

@@ -44,9 +44,9 @@ class Log:
     def _describe_options(self, report: Report | None) -> dict[str, object]:
         """Return the columns that screening and noise add."""
         columns: dict[str, object] = {}
-        if self._arguments.screen is not None:
+        if self._arguments.options.screen is not None:
             columns["accuracy"] = None if report is None else report.accuracy
-        if self._arguments.noise:
+        if self._arguments.options.noise:
             columns.update(repeats=0, noise=None)
             if report is not None and report.noise is not None:
                 # A logbook prints all digits of the numbers in a tuple.

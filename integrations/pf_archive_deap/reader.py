@@ -12,6 +12,7 @@ from pf_archive._space.logarithms import mark_logarithmic
 from pf_archive._space.tables import infer_dtype, stack_numbers
 from pf_archive._space.variables import INTEGER, REAL, UNKNOWN_SPACE, Space, describe_vectors
 from pf_archive._trials.reader import Estimate
+from pf_archive._trials.trial import Tag
 from pf_archive_deap import individuals as fitnesses
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.cloning import Clone, copy_with_results
@@ -27,6 +28,9 @@ class DeapReader:
 
     is_evaluated = staticmethod(fitnesses.is_evaluated)
     read_solutions = staticmethod(fitnesses.read_solutions)
+    find_failed = staticmethod(fitnesses.find_failed)
+    has_reason = staticmethod(fitnesses.has_reason)
+    read_tags = staticmethod(fitnesses.read_tags)
 
     def __init__(
         self,
@@ -42,12 +46,12 @@ class DeapReader:
 
     @cached_property
     def space(self) -> Space:
-        space, log_variables = self._describe_genes(), self._arguments.log_variables
+        space, log_variables = self._describe_genes(), self._arguments.options.log_variables
         is_marked = log_variables and self._population
         return mark_logarithmic(space, log_variables) if is_marked else space
 
     def _describe_genes(self) -> Space:
-        vectors, known = self._arguments.vectors, self._known
+        vectors, known = self._arguments.options.vectors, self._known
         if vectors:
             return self._describe_by_users_word()
         dtype = infer_dtype(self._population) if known.are_known else None
@@ -75,15 +79,19 @@ class DeapReader:
     def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
         designs: Sequence[object] = individuals
         # DEAP's own operators change only genes. Under others, attributes may count too.
-        if not self._known.are_known or self._arguments.operator is not None:
+        if not self._known.are_known or self._arguments.options.operator is not None:
             designs = list(map(extract_design, individuals))
         return digest_designs(designs, ignored=type(individuals[0].fitness))
 
     def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
-        if self._arguments.noise:
+        if self._arguments.options.noise:
             # Only with their signs can the entries count by their expected values.
             return fitnesses.read_constraint_entries(individuals)
         return np.array([[fitnesses.read_violation(individual)] for individual in individuals])
+
+    def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None:
+        for individual, tag in zip(individuals, tags, strict=True):
+            individual.fitness.trial_tag = tag
 
     def copy(self, individual: Individual) -> Individual:
         return copy_with_results(individual, self._clone)
@@ -119,12 +127,12 @@ class DeapReader:
         arguments = self._arguments
         X = stack_numbers(self._population)
         if X is None:
-            if self._population and arguments.share and arguments.operator is None:
+            if self._population and arguments.options.share and arguments.options.operator is None:
                 raise ValueError("vectors= needs individuals of equally many finite numbers")
             return UNKNOWN_SPACE
         width = X.shape[1]
-        if isinstance(arguments.vectors, tuple):
-            low, high = (read_per_gene(side, width) for side in arguments.vectors)
+        if isinstance(arguments.options.vectors, tuple):
+            low, high = (read_per_gene(side, width) for side in arguments.options.vectors)
         else:
             low, high = self._known.read_bounds(width)
         is_whole = self._known.are_whole if self._known.are_known else self._find_whole_genes()

@@ -10,9 +10,10 @@ import numpy as np
 from deap import base
 
 from pf_archive._space.variables import Space
+from pf_archive._trials.journal.options import is_writable
 from pf_archive._trials.journal.records import Design, Outcome, Subject
 from pf_archive_deap.cloning import choose_clone
-from pf_archive_deap.individuals import Individual, has_failed, read_solutions
+from pf_archive_deap.individuals import Individual, has_reason, read_solutions
 
 _CONTAINERS = (list, deque, array.array, np.ndarray, set, dict)
 
@@ -37,7 +38,7 @@ def read_outcomes(individuals: Sequence[Individual]) -> list[Outcome]:
         fitness = individual.fitness
         entries = getattr(fitness, "constraint_violation", None)
         amounts = [] if entries is None else np.ravel(entries).astype(np.float64).tolist()
-        failure = fitness.failure if has_failed(individual) else None
+        failure = fitness.failure if has_reason(individual) else None
         outcomes.append(Outcome(list(fitness.values), amounts, [], violation, failure))
     return outcomes
 
@@ -64,33 +65,29 @@ class DeapTranslator:
         genes = [read_design(one).x for one in self._population]
         lengths = {len(one) if isinstance(one, list | dict) else None for one in genes}
         evaluate = getattr(self._toolbox.evaluate, "func", self._toolbox.evaluate)
-        low, high = self._space.limits.tolist()
-        return Subject(
-            "DEAP",
+        name, senses = (
             getattr(evaluate, "__name__", type(evaluate).__name__),
-            lengths.pop() if len(lengths) == 1 else None,
-            None,
-            low,
-            high,
             list_senses(self._population[0]),
-            None,
-            0,
         )
+        subject = Subject.describe("DEAP", name, self._space, senses)
+        return subject._replace(variables=lengths.pop() if len(lengths) == 1 else None)
 
-    def build_individuals(self, designs: Sequence[Design]) -> list[Individual]:
-        individuals = []
-        for design in designs:
-            individual = self._clone(self._population[0])
-            del individual.fitness.values
-            if isinstance(individual, _CONTAINERS):
-                individual = _refill(individual, design.x)
-            for name, value in design.attributes.items():
-                old = getattr(individual, name, None)
-                setattr(
-                    individual, name, _refill(old, value) if _is_users_container(old) else value
-                )
-            individuals.append(individual)
-        return individuals
+    def build(self, design: Design) -> Individual:
+        individual = self._clone(self._population[0])
+        del individual.fitness.values
+        if isinstance(individual, _CONTAINERS):
+            individual = _refill(individual, design.x)
+        # What the first individual's own evaluation has written on it does not belong here.
+        for name in vars(individual).keys() - {"fitness", *design.attributes}:
+            if is_writable(read_design(individual).attributes[name]):
+                delattr(individual, name)
+        self.set_outputs(individual, design.attributes)
+        return individual
+
+    def set_outputs(self, individual: Individual, outputs: Mapping[str, object]) -> None:
+        for name, value in outputs.items():
+            old = getattr(individual, name, None)
+            setattr(individual, name, _refill(old, value) if _is_users_container(old) else value)
 
     def set_outcome(self, individual: Individual, outcome: Outcome) -> None:
         fitness = individual.fitness

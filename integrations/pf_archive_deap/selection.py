@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from pf_archive import Archiver, _checks
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive._choosing.front.rows import finite_rows
 from pf_archive.archiver import resolve
 from pf_archive.survival import Survivors, survive
@@ -37,21 +37,20 @@ def selKCenter(
     k, archiver = _checks.count("k", k), resolve(archiver)
     _checks.choice("nd", nd, ("standard", "log"))
     entrants = list(individuals)
-    survivors = select_and_mark(entrants, k, adapt_archiver(archiver, entrants))
-    return [entrants[row] for row in survivors.rows.tolist()]
-
-
-def select_and_mark(entrants: Sequence[Individual], k: int, archiver: Archiver) -> Survivors:
-    """Find the k best, and write on each fitness its crowding and whether it is isolated."""
+    archiver = adapt_archiver(archiver, entrants)
     values, violation = read_fitnesses(entrants)
     if has_own_dominance(entrants):
         survivors = _survive_by_own_fronts(entrants, values, violation, k, archiver)
     else:
         survivors = survive(values, k, archiver, violation)
-    for row, _, crowding, isolated in survivors.list_marks():
-        fitness = entrants[row].fitness
-        fitness.crowding_dist, fitness.isolated = crowding, isolated
-    return survivors
+    chosen = [entrants[row] for row in survivors.rows.tolist()]
+    write_marks(chosen, survivors.crowding, survivors.isolated)
+    return chosen
+
+
+def write_marks(survivors: Iterable[Individual], crowding: Floats, isolated: Flags) -> None:
+    for survivor, *marks in zip(survivors, crowding.tolist(), isolated.tolist(), strict=True):
+        survivor.fitness.crowding_dist, survivor.fitness.isolated = marks
 
 
 def _survive_by_own_fronts(

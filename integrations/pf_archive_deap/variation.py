@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Sequence
 from typing import cast
 
-import numpy as np
 from deap import base
 
 from pf_archive import Archiver
@@ -14,14 +13,17 @@ from pf_archive._run.run import Run
 from pf_archive._search.host import DEFAULT_SHARE, Host
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screened_width
-from pf_archive._space.logarithms import LogVariables, check_log_variables
+from pf_archive._space.logarithms import LogVariables
 from pf_archive._space.tables import tabulate
-from pf_archive._stored.runs import complete_migration
 from pf_archive.archiver import resolve
-from pf_archive_deap.arguments import Arguments, Operator, Vectors
+from pf_archive_deap.arguments import Arguments, Operator, Vectors, check_arguments
+from pf_archive_deap.breeding import DeapMating, DeapOperators
+from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.dominance import has_own_dominance
-from pf_archive_deap.host import build_host
 from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_solutions
+from pf_archive_deap.known_operators import KnownOperators
+from pf_archive_deap.reader import DeapReader
+from pf_archive_deap.records import DeapTranslator
 from pf_archive_deap.state import KCenterState, resolve_state
 
 _OWN_DOMINANCE = (
@@ -74,19 +76,11 @@ def varIntensify(
             as a learning rate does. Moves and models then work on that, and individuals still hold
             plain values. Draw these genes of the first population on a log scale too.
     """
-    arguments = Arguments(
-        toolbox,
-        lambda_,
-        cxpb,
-        mutpb,
-        share,
-        operator,
-        vectors,
-        eliminate_duplicates,
-        screen,
-        log_variables=check_log_variables(log_variables),
+    given = {"share": share, "operator": operator, "screen": screen, "log_variables": log_variables}
+    arguments = check_arguments(
+        toolbox, lambda_, cxpb, mutpb, vectors, avoid_repeats=eliminate_duplicates, **given
     )
-    if arguments.screen is not None:
+    if arguments.options.screen is not None:
         if state is None:
             warnings.warn(_NO_STATE, stacklevel=2)
         require_table(population)
@@ -99,30 +93,39 @@ def varIntensify(
     if share and has_own_dominance(population):
         run.warn(_OWN_DOMINANCE)
 
-    host = build_host(population, arguments, archiver, run.warn, always_gate=False)
-    solutions = read_solutions(population)
-    complete_migration(run, [], host)
+    host, solutions = build_host(population, arguments, archiver, run), read_solutions(population)
     # The user's loop evaluates and selects by itself, so this call has to find the last results.
-    run.catch_up(solutions, host)
-    offspring = ask_for_offspring(run, Ranking.compute(solutions, archiver), arguments, host)
+    run.follow(solutions, host)
+    parents, varied = Ranking.compute(solutions, archiver), arguments.lambda_
+    if not host.options.is_stock:
+        varied = int(host.operators.rng.binomial(varied, cxpb + mutpb))
+    offspring = run.ask(varied, parents, host)
+    offspring += choose_unchanged(arguments.lambda_ - varied, parents, run, host)
     state._run = run
     return cast(list[SomeIndividual], offspring)
 
 
-def ask_for_offspring(
-    run: Run[Individual], population: Ranking, arguments: Arguments, host: Host[Individual]
+def build_host(
+    population: Sequence[Individual], arguments: Arguments, archiver: Archiver, run: Run[Individual]
+) -> Host[Individual]:
+    """Read the toolbox as it is now, since its operators may be registered again during a run."""
+    known, clone = KnownOperators(arguments), choose_clone(arguments.toolbox)
+    reader = DeapReader(list(population), arguments, known, clone)
+    operators = DeapOperators(arguments, known, clone)
+    mating = DeapMating(population, arguments, operators, clone, run.warn)
+    translate = lambda: DeapTranslator(population, arguments.toolbox, reader.space)  # noqa: E731
+    return Host(reader, operators, mating, arguments.options, archiver, translate)
+
+
+def choose_unchanged(
+    n: int, parents: Ranking, run: Run[Individual], host: Host[Individual]
 ) -> list[Individual]:
-    """Return `lambda_` offspring. As in `varOr`, some are parents, which cost no evaluation."""
-    if host.options.is_stock:
-        return run.ask(arguments.lambda_, population, host)
-    rng = host.operators.rng
-    varied = int(rng.binomial(arguments.lambda_, arguments.cxpb + arguments.mutpb))
-    children = run.ask(varied, population, host)
-    is_eligible = find_eligible(run, population.solutions.individuals.tolist(), host.reader)
-    if np.count_nonzero(is_eligible):
-        population = population.keep(is_eligible)
-    unchanged = population.hold_tournaments(arguments.lambda_ - varied, rng)
-    return [*children, *population.solutions.individuals[unchanged]]
+    """As in `varOr`, some offspring are parents, which cost no evaluation."""
+    if not n:
+        return []
+    is_eligible = find_eligible(run, parents.solutions.individuals.tolist(), host.reader)
+    parents = parents.keep(is_eligible) if is_eligible.any() else parents
+    return list(parents.solutions.individuals[parents.hold_tournaments(n, host.operators.rng)])
 
 
 def require_table(population: Sequence[Individual]) -> None:

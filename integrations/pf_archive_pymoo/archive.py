@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 
 from pf_archive import Archive, Archiver, _stored
 from pf_archive._run.history import History
+from pf_archive._stored import holders
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive_pymoo.individuals import (
     copy_individual,
@@ -118,15 +119,7 @@ class KCenterArchive:
         return object.__new__, (type(self),), {"format": _stored.FORMAT, **vars(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        _stored.check_format("KCenterArchive", state)
-        if state.pop("format", 1) < 3:
-            history = state["_history"] = History(state.pop("memory"))
-            least_violator = state.pop("_least_infeasible")
-            if least_violator is not None:
-                history.offer(read_solutions([least_violator]), copy_individual)
-        # Format 3 has this name for what is valid only within one generation.
-        state.pop("_recorded", None)
-        vars(self).update(state)
+        vars(self).update(holders.upgrade_archive(state))
 
     def _list_shown(self) -> list[Individual]:
         """Return the representatives, or the least violator while nothing has been feasible."""

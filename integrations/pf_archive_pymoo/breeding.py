@@ -43,6 +43,8 @@ class MatingCall(NamedTuple):
     keywords: dict[str, Any]
     """They include `random_state`, and are passed on to every operator."""
     n_max_iterations: int | None = None
+    can_skip_tournament: bool = False
+    """Whether the core's quicker tournament can stand in for pymoo's."""
 
     @property
     def algorithm(self) -> Algorithm | None:
@@ -150,10 +152,7 @@ class PymooOperators:
 
 
 class PymooMating:
-    """Makes the ordinary offspring. It tries no more often than stock's own loop would.
-
-    `can_skip_tournament` says that the core's quicker tournament can stand in for pymoo's.
-    """
+    """Makes the ordinary offspring. It tries no more often than stock's own loop would."""
 
     def __init__(
         self,
@@ -161,17 +160,15 @@ class PymooMating:
         call: MatingCall,
         operators: PymooOperators,
         reader: PymooReader,
-        can_skip_tournament: bool,
     ) -> None:
         self._mating = mating
         self._call = call
         self._operators = operators
         self._reader = reader
-        self._can_skip_tournament = can_skip_tournament
         self._tries_left = call.n_max_iterations or getattr(mating, "n_max_iterations", 0)
 
     def breed_as_stock(self) -> list[Individual]:
-        problem, pop, n, keywords, tries = self._call
+        problem, pop, n, keywords, tries, _ = self._call
         if tries is not None:
             keywords = keywords | {"n_max_iterations": tries}
         return list_individuals(self._mating.do(problem, pop, n, **keywords))
@@ -228,7 +225,7 @@ class PymooMating:
     def _can_breed_on_arrays(self) -> bool:
         space = self._reader.space
         return (
-            self._can_skip_tournament
+            self._call.can_skip_tournament
             and space.dtype == np.float64
             and len(space.free) > 0
             and default_mating.is_default(self._mating, self._call.algorithm)

@@ -9,57 +9,42 @@ from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
-from pf_archive import Archiver
 from pf_archive._run.run import Run
 from pf_archive._search.host import Host, Options
-from pf_archive._stored.runs import complete_migration
+from pf_archive._space.digests import digest_pickle
 from pf_archive.archiver import resolve
+from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.breeding import MatingCall, PymooMating, PymooOperators
-from pf_archive_pymoo.individuals import is_evaluated, list_individuals
 from pf_archive_pymoo.reader import PymooReader
-from pf_archive_pymoo.settings import Settings, avoids_repeats
+from pf_archive_pymoo.records import PymooTranslator
+from pf_archive_pymoo.settings import avoids_repeats
 
 
 class Connection(NamedTuple):
-    """An algorithm's run, with what is needed to build a host for it.
-
-    The `IntensifiedMating` holds it. `KCenterNSGA2` makes one itself if it has no such mating.
-    """
+    """An algorithm's run, with what is needed to build a host for it. Its mating holds this."""
 
     run: Run[Individual]
-    settings: Settings
+    options: Options
     mating: InfillCriterion
     """It is the user's own mating, without our wrapper."""
 
-    def get_archiver(self, algorithm: Algorithm | None) -> Archiver:
-        """Return the archiver that `intensify` was given, or else that of the survival."""
-        if self.settings.archiver is not None:
-            return self.settings.archiver
-        return resolve(getattr(getattr(algorithm, "survival", None), "archiver", None))
-
-    def build_host(
-        self, call: MatingCall, sample: Sequence[Individual], *, can_skip_tournament: bool = False
-    ) -> Host[Individual]:
+    def build_host(self, call: MatingCall, sample: Sequence[Individual]) -> Host[Individual]:
         """Read the mating as it is now, since a callback may replace its operators."""
-        settings, mating, algorithm = self.settings, self.mating, call.algorithm
-        reader = PymooReader(call.problem, algorithm, mating, settings, sample)
-        operators = PymooOperators(mating, call, settings.operator)
-        options = Options(
-            self.get_archiver(algorithm),
-            settings.share or 0,
-            settings.screen,
-            has_custom_operator=settings.operator is not None,
-            avoid_repeats=avoids_repeats(mating, algorithm),
-            # The share is None if `intensify` was never called. A share of 0 asks for stock.
-            always_gate=settings.share is None,
-            noise=bool(settings.noise),
-            journal=settings.journal or False,
-        )
+        run, options, mating = self
+        algorithm, archive = call.algorithm, getattr(call.algorithm, "archive", None)
+        reader = PymooReader(call.problem, algorithm, mating, options, sample)
+        operators = PymooOperators(mating, call, options.operator)
+        survival = getattr(algorithm, "survival", None)
+        is_watched = type(archive) is KCenterArchive and archive._history is not run.history
         return Host(
             reader,
             operators,
-            PymooMating(mating, call, operators, reader, can_skip_tournament),
-            options,
+            PymooMating(mating, call, operators, reader),
+            options._replace(avoid_repeats=avoids_repeats(mating, algorithm)),
+            options.archiver or resolve(getattr(survival, "archiver", None)),
+            lambda: PymooTranslator(call.problem, reader, sample),
+            lambda: f"{digest_pickle(getattr(algorithm, 'termination', None)):x}".lstrip("0"),
+            [archive._history] if is_watched and archive is not None else [],
         )
 
     def build_host_for(
@@ -72,23 +57,7 @@ class Connection(NamedTuple):
         call = MatingCall(algorithm.problem, pop, algorithm.n_offsprings, keywords)
         return self.build_host(call, sample)
 
-    def build_reader(self, algorithm: Algorithm, sample: Sequence[Individual]) -> PymooReader:
-        return PymooReader(algorithm.problem, algorithm, self.mating, self.settings, sample)
 
-    def complete_migration(self, algorithm: Algorithm) -> None:
-        """Do for a run from an earlier format's pickle what only its algorithm can."""
-        if not self.run.is_migrated or algorithm.problem is None:
-            return
-        # A screened run's start may be held only by `screening.Start`.
-        start = list(filter(is_evaluated, getattr(algorithm.initialization, "given", ())))
-        sample = start or self.run.pending.list_individuals()
-        complete_migration(self.run, start, self.build_host_for(algorithm, sample))
-
-    def catch_up(self, algorithm: Algorithm) -> None:
-        """Find the results that an algorithm has had without telling the run."""
-        self.complete_migration(algorithm)
-        members = list_individuals(algorithm.pop)
-        if algorithm.is_initialized and members:
-            host = self.build_host_for(algorithm, members)
-            self.run.tell(list_individuals(algorithm.off), host)
-            self.run.catch_up(host.reader.read_solutions(members), host)
+def find_connection(algorithm: Algorithm) -> Connection | None:
+    """There is none once the user has replaced the mating of an algorithm that `intensify` took."""
+    return getattr(getattr(algorithm, "mating", None), "connection", None)

@@ -1,152 +1,188 @@
-"""Keeps the results of a batch that an exception or a crash cuts short."""
+"""Has the core's dispatcher evaluate a batch, so that an exception or a crash loses no result."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
-from pf_archive._trials.journal.journal import Journal
+from pf_archive._run.dispatcher import Dispatcher
+from pf_archive._run.evaluators import Batches, Manner
+from pf_archive._run.recognising import find_unfinished
+from pf_archive._run.worker.frameworks import Catching, Raised, find_outputs
+from pf_archive_pymoo.algorithms import Mixin, list_wrapped, swapped
+from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
+from pf_archive_pymoo.records import call_problem_callback, describe_function, set_outputs
 
 Outputs = dict[str, object]
 """What an elementwise problem writes for one design."""
 
 
-class CarefulEvaluator(Evaluator):
-    """Where designs are evaluated in turn, those before an exception keep their results.
-
-    Without an exception, the problem and its callback see exactly what they see under stock.
-    """
+class CarefulEvaluator(Mixin, Evaluator):
+    """Without an exception, the problem and its callback see the batches that they see in stock."""
 
     n_eval: int
-    rest: Population | None = None
-    """The batch that was cut short, without the design that raised."""
-    journal: Journal[Individual] | None = None
+    _lent_to: tuple[Algorithm, Connection] | None = None
 
-    @classmethod
-    def stand_in_for(cls, evaluator: Evaluator) -> "CarefulEvaluator":
-        """The two share their attributes, so a user who holds the original still reads `n_eval`."""
-        careful = cls()
-        careful.__dict__ = evaluator.__dict__
-        return careful
-
-    def eval(
-        self, problem: Problem, pop: Population | Individual, *args: Any, **kwargs: Any
-    ) -> Population | Individual:
-        self.rest = None
+    def _eval(self, problem: Problem, pop: Population, names: list[str], **kwargs: Any) -> None:
         batch = list_individuals(pop)
-        waiting = [one for one in batch if not is_evaluated(one)]
-        count_before = self.n_eval
+        if self._lent_to is None or problem is not self._lent_to[0].problem or "F" not in names:
+            return self.evaluate_as_stock(problem, batch, names, **kwargs)
+        algorithm, connection = self._lent_to
+        run, host = connection.run, connection.build_host_for(algorithm, batch)
+        # The user may also evaluate other designs on the side.
+        if run.table.open.keys().isdisjoint(find_unfinished(run, batch, host.reader)):
+            return self.evaluate_as_stock(problem, batch, names, **kwargs)
+        run.open(host)
+        parts = _Parts(self, problem, batch, names, kwargs)
         try:
-            return super().eval(problem, pop, *args, **kwargs)
+            Dispatcher(run, parts.make_evaluator(), host).evaluate(batch)
         except BaseException:
-            failed = [one for one in waiting if not is_evaluated(one)]
-            self.n_eval = count_before + len(waiting) - len(failed)
-            # pymoo stamps what it asks for. The user may also evaluate other designs on the side.
-            was_asked_for = all("n_iter" in one.data for one in batch)
-            if was_asked_for and len(failed) < len(batch):
-                self.rest = make_population([one for one in batch if one not in failed[:1]])
+            self.n_eval += run.charge()
             raise
+        finally:
+            run.charge()
+            call_problem_callback(problem, list(filter(is_evaluated, parts.unseen)))
 
-    def _eval(self, problem: Problem, pop: Population, *args: Any, **kwargs: Any) -> None:
-        journal = self.journal
-        if journal is not None and journal.is_open and journal.find_tickets(list_individuals(pop)):
-            self._eval_for_journal(journal, problem, pop, *args, **kwargs)
-            return
-        if not evaluates_in_turn(problem):
-            super()._eval(problem, pop, *args, **kwargs)
-            return
-        recorder = _Recorder()
-        try:
-            with _set_temporarily(problem, elementwise_runner=recorder):
-                super()._eval(problem, pop, *args, **kwargs)
-        except BaseException:
-            if len(recorder.calls) == 1 and recorder.calls[0]:
-                self._replay(problem, pop, recorder.calls[0], *args, **kwargs)
-            raise
-
-    def _eval_for_journal(
-        self,
-        journal: Journal[Individual],
-        problem: Problem,
-        pop: Population,
-        *args: Any,
-        **kwargs: Any,
+    def evaluate_as_stock(
+        self, problem: Problem, individuals: list[Individual], names: list[str], **kwargs: Any
     ) -> None:
-        """Write each result as soon as the problem gives it.
+        super()._eval(problem, make_population(individuals), names, **kwargs)
 
-        A vectorised problem gives a batch at once. But if a run has died of that batch, its designs
-        are tried one by one, so that only the one at fault can count as failed.
-        """
-        batch = list_individuals(pop)
-        is_retry = any(ticket.tries for ticket in journal.find_tickets(batch))
-        # A parallel runner's batch is split only at the last try, since that takes much longer.
-        needs_split = journal.has_suspect(batch) if problem.elementwise else is_retry
-        is_split = evaluates_in_turn(problem) or needs_split
-        with _set_temporarily(problem, callback=None):
-            for part in [[one] for one in batch] if is_split else [batch]:
-                journal.note_started(part)
-                super()._eval(problem, make_population(part), *args, **kwargs)
-                journal.record(part)
-        call_problem_callback(problem, batch)
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_lent_to"}
 
-    def _replay(
-        self, problem: Problem, pop: Population, outputs: list[Outputs], *args: Any, **kwargs: Any
-    ) -> None:
-        """Let pymoo evaluate the finished designs once more, but from their recorded outputs."""
-        answers = [outputs]
-        replaced: dict[str, object] = {"elementwise_runner": lambda function, X: answers.pop()}
-        if len(outputs) == len(pop):
-            # All designs were finished, so it may have been the problem's callback that raised.
-            replaced["callback"] = None
-        # If this fails too, the first exception is the one that the user needs to see.
-        with contextlib.suppress(Exception), _set_temporarily(problem, **replaced):
-            super()._eval(problem, pop[: len(outputs)], *args, **kwargs)
+
+def connect_evaluator(algorithm: Algorithm, connection: Connection) -> Batches[Individual] | None:
+    """Give the algorithm's evaluator our methods. Return what evaluates a control."""
+    # Adaptive constraint handling wraps the evaluator in one that only passes designs on.
+    evaluator = getattr(algorithm.evaluator, "wrapped", algorithm.evaluator)
+    if not isinstance(evaluator, Evaluator):
+        return None
+    CarefulEvaluator.mix_into(evaluator)
+    evaluator._lent_to = algorithm, connection
+    names, keywords = evaluator.evaluate_values_of, {"algorithm": algorithm}
+    return _Parts(evaluator, algorithm.problem, [], names, keywords).make_evaluator()
 
 
 def evaluates_in_turn(problem: Problem) -> bool:
-    runner = getattr(problem, "elementwise_runner", None)
+    runner = getattr(list_wrapped(problem)[-1], "elementwise_runner", None)
     return bool(problem.elementwise) and type(runner) is LoopedElementwiseEvaluation
 
 
-def call_problem_callback(problem: Problem, evaluated: list[Individual]) -> None:
-    """Show the problem's callback designs that were evaluated without it."""
-    if problem.callback is not None and evaluated:
-        batch = make_population(evaluated)
-        problem.callback(batch.get("X"), {name: batch.get(name) for name in evaluated[0].evaluated})
+def is_stock(evaluator: Evaluator, method: str) -> bool:
+    owners = [kind for kind in type(evaluator).__mro__ if method in vars(kind)]
+    return set(owners) <= {CarefulEvaluator, Evaluator}
+
+
+class _Parts:
+    """Evaluates a batch, a part of it, or a control. The last two are kept from the callback."""
+
+    def __init__(
+        self,
+        evaluator: CarefulEvaluator,
+        problem: Problem,
+        batch: list[Individual],
+        names: list[str],
+        keywords: dict[str, Any],
+    ) -> None:
+        self._evaluator, self._problem, self._batch = evaluator, problem, batch
+        self._names, self._keywords = names, keywords
+        self._remaining = set(batch)
+        self.unseen: list[Individual] = []
+
+    def make_evaluator(self) -> Batches[Individual]:
+        problem = self._problem
+        manner: Manner = "in turn" if evaluates_in_turn(problem) else "together"
+        if not is_stock(self._evaluator, "_eval") or (problem.elementwise and manner == "together"):
+            manner = "side by side"
+        return Batches(self._evaluate, manner, lambda: describe_function(problem), is_evaluated)
+
+    def _evaluate(self, part: list[Individual], note: Callable[[int], None]) -> None:
+        problem, recorder = self._problem, _Recorder(self._problem, len(part))
+        replaced: dict[str, object] = (
+            {"elementwise_runner": recorder} if problem.elementwise else {}
+        )
+        if part != self._batch:
+            replaced["callback"] = None
+            self.unseen += self._remaining.intersection(part)
+        with swapped(problem, **replaced):
+            try:
+                self._evaluate_as_stock(part)
+            except BaseException as error:
+                # If this fails too, the first exception is the one that the user needs to see.
+                with contextlib.suppress(Exception):
+                    self._replay(part, recorder, error)
+                raise
+            finally:
+                for place, outputs in recorder.uneven.items():
+                    set_outputs(part[place], outputs)
+
+    def _replay(self, part: list[Individual], recorder: "_Recorder", error: BaseException) -> None:
+        """Let pymoo evaluate the finished designs once more, but from their recorded outputs."""
+        if len(part) == 1:
+            set_outputs(part[0], find_outputs(error))
+        if recorder.calls == 1 and recorder.finished:
+            answers = [recorder.even_out()]
+            replaced: dict[str, object] = {"elementwise_runner": lambda function, X: answers.pop()}
+            if len(recorder.finished) == len(part):
+                # All designs were finished, so it may have been the problem's callback that raised.
+                replaced["callback"] = None
+            with swapped(self._problem, **replaced):
+                self._evaluate_as_stock([part[place] for place in recorder.finished])
+
+    def _evaluate_as_stock(self, part: list[Individual]) -> None:
+        self._evaluator.evaluate_as_stock(self._problem, part, self._names, **self._keywords)
 
 
 class _Recorder:
-    """Evaluates in turn, as pymoo's own runner does, and keeps the outputs of each call."""
+    """Stands in for a problem's runner, and keeps the outputs of each design by its place."""
 
-    def __init__(self) -> None:
-        self.calls: list[list[Outputs]] = []
+    def __init__(self, problem: Problem, size: int) -> None:
+        self._problem, self._size = problem, size
+        self._runner = getattr(list_wrapped(problem)[-1], "elementwise_runner", None)
+        self.calls = 0
+        self.finished: dict[int, Outputs] = {}
+        self.uneven: dict[int, Outputs] = {}
+        """The further outputs that pymoo cannot stack, and those of a design that has raised."""
 
-    def __call__(self, function: Callable[[object], Outputs], X: Iterable[object]) -> list[Outputs]:
-        outputs: list[Outputs] = []
-        self.calls.append(outputs)
-        for x in X:
-            outputs.append(function(x))
-        return outputs
+    def __call__(self, function: Callable[[object], Outputs], X: Any) -> Iterable[Outputs]:
+        self.calls += 1 if len(X) == self._size else 2
+        if self.calls == 1 and type(self._runner) is LoopedElementwiseEvaluation:
+            for place, x in enumerate(X):
+                self.finished[place] = function(x)
+            return self.even_out()
+        # A pool may pickle the problem, which then has to hold its own runner.
+        with swapped(self._problem, elementwise_runner=self._runner):
+            if self.calls > 1:
+                return self._runner(function, X)  # type: ignore[misc, no-any-return]
+            answers = dict(enumerate(self._runner(Catching(function), X)))  # type: ignore[misc]
+        raised = {place: one for place, one in answers.items() if isinstance(one, Raised)}
+        self.finished = {place: one for place, one in answers.items() if place not in raised}
+        for place, one in raised.items():
+            self.uneven[place] = dict(one.outputs)
+        if raised:
+            raise next(iter(raised.values())).restore()
+        return self.even_out()
+
+    def even_out(self) -> list[Outputs]:
+        """Return the finished outputs, without any that some designs lack or have in other shapes."""
+        finished = self.finished
+        for name in set().union(*finished.values()) - {"F", "G", "H"}:
+            if not _can_stack([out.get(name) for out in finished.values()]):
+                for place in [place for place, out in finished.items() if name in out]:
+                    self.uneven.setdefault(place, {})[name] = finished[place].pop(name)
+        return list(finished.values())
 
 
-@contextlib.contextmanager
-def _set_temporarily(problem: Problem, **attributes: object) -> Iterator[None]:
-    """Set attributes of a problem for a while, and of any that it wraps in pymoo's manner."""
-    problems = [problem]
-    while hasattr(problems[-1], "__object__"):
-        if any(problems[-1].__object__ is one for one in problems):
-            break
-        problems.append(problems[-1].__object__)
-    originals = [{name: getattr(one, name) for name in attributes} for one in problems]
+def _can_stack(values: list[object]) -> bool:
     try:
-        for one in problems:
-            vars(one).update(attributes)
-        yield
-    finally:
-        for one, original in zip(problems, originals, strict=True):
-            vars(one).update(original)
+        return np.array(values) is not None and not any(value is None for value in values)
+    except ValueError:
+        return False

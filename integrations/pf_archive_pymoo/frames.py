@@ -1,7 +1,7 @@
 """Populations as pandas' tables, and back."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -11,30 +11,19 @@ from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
 from pf_archive._choosing.front.options import Maximize
 from pf_archive._trials.frames.cells import BinaryCells, ChoiceCells, IntegerCells, RealCells
-from pf_archive._trials.frames.columns import Frame, find_columns
-from pf_archive._trials.frames.files import load_table
-from pf_archive._trials.frames.reading import read_frame
-from pf_archive._trials.frames.senses import recall_senses
-from pf_archive._trials.frames.writing import (
-    Headers,
-    Layout,
-    Uncertainty,
-    build_frame,
-    find_signs,
-    name_results,
-    name_variables,
-)
-from pf_archive._trials.journal.records import Outcome, number_columns
+from pf_archive._trials.frames.columns import Frame
+from pf_archive._trials.frames.reading import CellReader, read_table
+from pf_archive._trials.frames.writing import Headers, Layout, Uncertainty, build_frame
+from pf_archive._trials.journal.records import number_columns
 from pf_archive_pymoo.individuals import (
+    TAG,
     has_values,
     list_individuals,
     make_individuals,
     make_population,
     read_solutions,
 )
-from pf_archive_pymoo.records import read_design, read_outcome, set_outcome
-
-CellReader = Callable[[object], object]
+from pf_archive_pymoo.records import read_design, read_outcome, set_outcome, set_outputs
 
 
 def to_frame(
@@ -60,7 +49,8 @@ def to_frame(
 
     Returns:
         The variables, the objectives, the constraints and ``feasible``. Where there are any, the
-        reasons for failures, the errors of estimates, and the problem's further outputs follow.
+        reasons for failures, a journal's trials, the errors of estimates, and the problem's further
+        outputs follow.
     """
     layout = _describe_columns(problem)
     if not (population is None or isinstance(population, Iterable | Individual)):
@@ -83,6 +73,7 @@ def to_frame(
         [read_outcome(one, violations.get(one, math.nan)) for one in individuals],
         layout,
         Headers(variables, objectives, constraints, maximize),
+        [one.data.get(TAG) for one in individuals],
         list(map(_read_uncertainty, individuals)),
     )
 
@@ -96,10 +87,10 @@ def from_frame(
     variables: Sequence[str] | None = None,
     maximize: Maximize | None = None,
 ) -> Population:
-    """Return a table of earlier experiments as a `Population`, to be given as ``sampling=``.
+    """Return a table of experiments as a `Population`, to be given as ``sampling=``, or told.
 
     A row with results is not evaluated again, and one without is. Columns may come in any order,
-    letter case and padding. Other columns, and empty rows, are passed over.
+    letter case and padding. Other columns are kept as further outputs.
 
     Args:
         frame: A pandas `DataFrame`, or the path of a CSV or xlsx file. It has a column for each
@@ -114,43 +105,20 @@ def from_frame(
     Raises:
         ValueError: If a column is missing or a cell is ambiguous. It names the column and the row.
     """
-    layout = _describe_columns(problem)
-    readers = _choose_readers(problem)
-    headers = Headers(variables, objectives, constraints)
-    columns = list(zip(name_variables(list(readers), headers), readers.values(), strict=True))
-    objective_names, constraint_names = name_results(layout, headers)
-    names = [*(name for name, _ in columns), *objective_names, *constraint_names]
-    frame = load_table(frame, names, "from_frame")
-    rows = read_frame(frame, columns, objective_names, constraint_names)
-    if maximize is None:
-        maximize = recall_senses(frame, objective_names)
-    signs = find_signs(layout, headers._replace(maximize=maximize))
-    designs: list[object]
+    layout, readers = _describe_columns(problem), _choose_readers(problem)
+    rows = read_table(frame, readers, layout, Headers(variables, objectives, constraints, maximize))
     if layout.names is None:
-        _refuse_further_variable(frame, problem)
-        designs = list(np.array([row.variables for row in rows]))
+        individuals = make_individuals(np.array([row.design.x for row in rows]))
     else:
-        designs = [dict(zip(readers, row.variables, strict=True)) for row in rows]
-    individuals = make_individuals(designs)
-    ends = problem.n_obj, problem.n_obj + problem.n_ieq_constr
-    for individual, row in zip(individuals, rows, strict=True):
-        if row.results is not None:
-            F, G, H = np.split(np.array(row.results), ends)
-            violation = 0.0 if row.failure is None else math.inf
-            set_outcome(
-                individual,
-                Outcome((F * signs).tolist(), G.tolist(), H.tolist(), violation, row.failure),
-            )
-    return make_population(individuals)
-
-
-def _refuse_further_variable(frame: Frame, problem: Problem) -> None:
-    name = number_columns("x", problem.n_var + 1)[-1]
-    if find_columns(frame, [name]) != [None]:
-        raise ValueError(
-            f"the table has a column {name!r}, but the problem has {problem.n_var} variables; drop "
-            "the column if these are this problem's results all the same"
+        individuals = make_individuals(
+            dict(zip(readers, row.design.x, strict=True)) for row in rows
         )
+    for individual, (design, outcome, tag) in zip(individuals, rows, strict=True):
+        individual.data[TAG] = tag
+        set_outputs(individual, design.attributes)
+        if outcome is not None:
+            set_outcome(individual, outcome)
+    return make_population(individuals)
 
 
 def _describe_columns(problem: Problem) -> Layout:

@@ -12,7 +12,7 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive._choosing.solutions import Solutions
 
 Config = Mapping[str, Any]
@@ -20,6 +20,9 @@ Config = Mapping[str, Any]
 
 FAILURE = "failure"
 """Under this key, an individual whose evaluation gave no values at all has the reason."""
+
+TAG = "pf_archive.trial"
+"""Under this key it has its trial's tag."""
 
 _DEFAULT_CONFIG = default_config()
 
@@ -89,6 +92,15 @@ def read_solutions(
 ) -> Solutions:
     violation = read_violations(individuals, final_rules) if constrained else None
     return Solutions.build(individuals, read_objectives(individuals), violation)
+
+
+def find_failed(individuals: Sequence[Individual]) -> Flags:
+    """pymoo caches a violation, and the user may yet change G. So copies tell, where in doubt."""
+    constraints = [row for one in individuals for row in (one._G, one._H) if np.size(row)]
+    values = [read_objectives(individuals), *constraints]
+    if np.isfinite(np.concatenate(values, axis=None, dtype=np.float64, casting="unsafe")).all():
+        return np.zeros(len(individuals), dtype=np.bool_)
+    return np.isinf(read_solutions(list(map(copy_individual, individuals))).violation)
 
 
 def list_individuals(

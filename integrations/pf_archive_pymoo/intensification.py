@@ -3,23 +3,21 @@
 from typing import TypeVar
 
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.util.display.multi import MultiObjectiveOutput
 
-from pf_archive import Archiver, Report, _checks
+from pf_archive import Archiver, Report
 from pf_archive._run.run import Run
-from pf_archive._search.host import DEFAULT_SHARE, check_options
-from pf_archive._search.screening.regressor import Screen, check_screen
-from pf_archive._space.logarithms import LogVariables, check_log_variables
-from pf_archive._trials.journal.journal import JournalOption, resolve_journal
-from pf_archive.archiver import resolve
+from pf_archive._search.host import DEFAULT_SHARE, Options
+from pf_archive._search.screening.regressor import Screen
+from pf_archive._space.logarithms import LogVariables
+from pf_archive._trials.journal.journal import JournalOption
 from pf_archive_pymoo.algorithms import refuse_unsupported
-from pf_archive_pymoo.hooks import add_hooks
+from pf_archive_pymoo.connection import Connection, find_connection
 from pf_archive_pymoo.individuals import copy_individual, is_evaluated, make_population
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
-from pf_archive_pymoo.output import add_column, format_progress
-from pf_archive_pymoo.settings import Operator, Settings
+from pf_archive_pymoo.output import add_column, find_latest_report, format_progress
+from pf_archive_pymoo.settings import Operator
 
 SomeAlgorithm = TypeVar("SomeAlgorithm", bound=Algorithm)
 
@@ -75,34 +73,23 @@ def intensify(
             f"intensify takes an algorithm instance: write intensify({algorithm.__name__}())"
         )
     refuse_unsupported(algorithm, _UNSUPPORTED, "{name} cannot be intensified: {reason}")
-    mating = require_mating(algorithm, getattr(algorithm, "mating", None))
-    run: Run[Individual] = Run()
-    before = Settings()
-    if isinstance(mating, IntensifiedMating):
-        run, before, _ = mating.connection
-
-    if share is None:
-        share = DEFAULT_SHARE if before.share is None else before.share
-    check_options(share, operator)
-    settings = Settings(
-        archiver=before.archiver if archiver is None else resolve(archiver),
-        share=float(share),
-        operator=before.operator if operator is None else operator,
-        vectors=before.vectors if vectors is None else _checks.flag("vectors", vectors),
-        screen=before.screen if screen is None else check_screen(screen),
-        noise=before.noise,
-        journal=before.journal if journal is None else resolve_journal(journal),
-        log_variables=before.log_variables,
+    run, options, mating = _connect(algorithm)
+    options = options.change(
+        archiver=archiver,
+        share=DEFAULT_SHARE if share is None and options.share is None else share,
+        operator=operator,
+        vectors=vectors,
+        screen=screen,
+        journal=journal,
+        log_variables=log_variables,
     )
-    if log_variables is not None:
-        settings = settings._replace(log_variables=check_log_variables(log_variables))
-    if settings.journal:
+    if options.journal:
         refuse_unsupported(algorithm, _SELF_EVALUATING, "{name} cannot keep a journal: {reason}")
-    algorithm.mating = IntensifiedMating(mating, settings, run)
-    add_hooks(algorithm)
+    algorithm.mating = IntensifiedMating(mating, options, run)
+    algorithm.mating.attach_to(algorithm)
     if type(algorithm.output) is MultiObjectiveOutput:
         algorithm.output = add_column(algorithm.output, "progress", format_progress)
-    if settings.screen is not None:
+    if options.screen is not None:
         algorithm.output = add_column(algorithm.output, "accuracy", _accuracy)
     return algorithm
 
@@ -116,25 +103,22 @@ def keep_evaluations(algorithm: Algorithm) -> None:
         _UNSUPPORTED | _SELF_EVALUATING | {"NSDE": "it makes one child of every member"},
         "{name} cannot breed one design at a time: {reason}",
     )
-    mating = require_mating(algorithm, getattr(algorithm, "mating", None))
-    run: Run[Individual] = Run()
-    settings = Settings()
-    if isinstance(mating, IntensifiedMating):
-        run, settings, _ = mating.connection
-    settings = settings._replace(journal=settings.journal or True)
-    algorithm.mating = IntensifiedMating(mating, settings, run)
-    add_hooks(algorithm)
+    run, options, mating = _connect(algorithm)
+    algorithm.mating = IntensifiedMating(
+        mating, options.change(journal=options.journal or True), run
+    )
+    algorithm.mating.attach_to(algorithm)
 
 
 def intensification_reports(algorithm: Algorithm) -> list[Report]:
     """One report for each finished generation of a run; pass ``result.algorithm``."""
-    run = _find_run(algorithm)
-    if run is None:
+    connection = find_connection(algorithm)
+    if connection is None:
         raise TypeError(
             f"this {type(algorithm).__name__} is not intensified; pass the result.algorithm of a "
             "run of KCenterNSGA2() or intensify(...)"
         )
-    return run.reports.list_all()
+    return connection.run.reports.list_all()
 
 
 def evaluations(algorithm: Algorithm) -> Population:
@@ -144,25 +128,23 @@ def evaluations(algorithm: Algorithm) -> Population:
     `minimize_async`. They are in order, and an evaluated start comes first. Failed evaluations are
     there too. Those of a noisy run hold the measurements themselves, with one individual for each.
     """
-    run = _find_run(algorithm)
-    if run is None or not algorithm.mating.connection.settings.keeps_evaluations:
+    connection = find_connection(algorithm)
+    if connection is None or not connection.options.keeps_results:
         raise TypeError(
             f"this {type(algorithm).__name__} keeps no evaluations; pass the result.algorithm of a "
             "run with journal=True, screen=True or noise=True"
         )
-    return make_population(list(map(copy_individual, run.list_evaluations(is_evaluated))))
+    held = connection.run.list_evaluations(is_evaluated)
+    return make_population(list(map(copy_individual, held)))
 
 
-def _find_run(algorithm: Algorithm) -> Run[Individual] | None:
-    mating = getattr(algorithm, "mating", None)
-    if not isinstance(mating, IntensifiedMating):
-        return None
-    mating.attach_to(algorithm)
-    return mating.connection.run
+def _connect(algorithm: Algorithm) -> Connection:
+    """Return the algorithm's connection, or a new one."""
+    mating = require_mating(algorithm, getattr(algorithm, "mating", None))
+    return find_connection(algorithm) or Connection(Run(), Options(), mating)
 
 
 def _accuracy(algorithm: Algorithm) -> str | None:
     """Fill the column. Stored runs name this function, so it keeps its name."""
-    run = _find_run(algorithm)
-    report = None if run is None else run.reports.latest
+    report = find_latest_report(algorithm)
     return None if report is None or report.accuracy is None else f"{report.accuracy:.2f}"

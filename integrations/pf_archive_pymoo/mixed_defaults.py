@@ -8,17 +8,13 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
-from pf_archive_pymoo.mating import IntensifiedMating
-
 
 def adopt_mixed_operators(algorithm: NSGA2, given: frozenset[str]) -> None:
     """Replace each default part that cannot take a dict. `given` names the user's own arguments."""
     problem = algorithm.problem
     if not (getattr(problem, "vars", None) and isinstance(problem.xl, dict)):
         return
-    mating = algorithm.mating
-    if isinstance(mating, IntensifiedMating):
-        mating = mating.connection.mating
+    mating = algorithm.mating.connection.mating
     has_array_mating = (
         type(mating) is Mating and type(mating.crossover) is SBX and type(mating.mutation) is PM
     )

@@ -4,22 +4,23 @@ from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pf_archive import Archiver, _checks
 from pf_archive._run.run import Run
+from pf_archive._search.host import Options
 from pf_archive._search.screening.regressor import Screen, check_screen
-from pf_archive._space.logarithms import LogVariables, check_log_variables
-from pf_archive._trials.journal.journal import JournalOption, resolve_journal
+from pf_archive._space.logarithms import LogVariables
+from pf_archive._stored import holders
+from pf_archive._trials.journal.journal import JournalOption
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive_pymoo import intensification
 from pf_archive_pymoo.archive import KCenterArchive
 from pf_archive_pymoo.arguments import check_constructor_keywords, check_sampling
-from pf_archive_pymoo.connection import Connection
+from pf_archive_pymoo.connection import Connection, find_connection
 from pf_archive_pymoo.hooks import RunHooks
 from pf_archive_pymoo.individuals import (
     list_individuals,
@@ -29,7 +30,7 @@ from pf_archive_pymoo.individuals import (
 from pf_archive_pymoo.mating import IntensifiedMating, require_mating
 from pf_archive_pymoo.mixed_defaults import adopt_mixed_operators
 from pf_archive_pymoo.output import KCenterOutput
-from pf_archive_pymoo.settings import Settings
+from pf_archive_pymoo.reader import PymooReader
 from pf_archive_pymoo.survival import KCenterSurvival
 
 _OWN_SURVIVAL = "KCenterNSGA2 brings its own survival; to change who is kept, pass archiver= alone"
@@ -96,8 +97,6 @@ class KCenterNSGA2(RunHooks, NSGA2):
             raise TypeError(_OWN_SURVIVAL)
         kwargs.setdefault("output", KCenterOutput())
         self._given_arguments = frozenset(kwargs)
-        # An intensified mating is given this same run, by the setter of `mating`.
-        self._run: Run[Individual] = Run()
         super().__init__(_checks.count("pop_size", pop_size, 1), **kwargs)
         if kwargs.get("termination") is not None:
             # NSGA2 has put its default in the place of this.
@@ -105,44 +104,31 @@ class KCenterNSGA2(RunHooks, NSGA2):
         self.whole_front = KCenterArchive(
             self.pop_size, archiver=self.survival.archiver, capacity=capacity
         )
-        has_moves = _checks.flag("intensify", intensify)
-        settings = Settings(
-            vectors=None if vectors is None else _checks.flag("vectors", vectors),
-            noise=_checks.flag("noise", noise),
-            journal=resolve_journal(journal),
-            log_variables=check_log_variables(log_variables),
+        run, options, mating = self.mating.connection
+        options = options.change(
+            vectors=vectors, noise=noise, journal=journal, log_variables=log_variables
         )
-        if settings.keeps_evaluations or settings.log_variables or vectors is not None:
-            self.mating = IntensifiedMating(require_mating(self, self.mating), settings, self._run)
-        if has_moves or check_screen(screen) is not None:
+        self.__dict__["mating"] = IntensifiedMating(mating, options, run)
+        if _checks.flag("intensify", intensify) or check_screen(screen) is not None:
             intensification.intensify(self, screen=screen)
-        if not has_moves and isinstance(self.mating, IntensifiedMating):
+        if not intensify:
             # No share has been named, so a later call of `intensify` turns the moves on.
-            run, settings, mating = self.mating.connection
-            self.mating = IntensifiedMating(mating, settings._replace(share=None), run)
+            options = self.mating.connection.options._replace(share=None)
+            self.mating = IntensifiedMating(mating, options, run)
 
     @property
-    def mating(self) -> InfillCriterion:
-        """A mating that replaces an intensified one is intensified in the same way."""
-        return self.__dict__["mating"]
+    def mating(self) -> IntensifiedMating:
+        """It holds the run. A mating that replaces it is intensified in the same way."""
+        mating: IntensifiedMating = self.__dict__.get("mating")  # type: ignore[assignment]
+        return mating
 
     @mating.setter
     def mating(self, mating: InfillCriterion) -> None:
-        before = self.__dict__.get("mating")
-        intensified = mating if isinstance(mating, IntensifiedMating) else before
-        if isinstance(intensified, IntensifiedMating):
-            settings = intensified.connection.settings
-            if isinstance(before, IntensifiedMating):
-                # Noise belongs to the algorithm, whichever mating it has.
-                settings = settings._replace(noise=before.connection.settings.noise)
-            mating = IntensifiedMating(require_mating(self, mating), settings, self._run)
-        self.__dict__["mating"] = mating
-
-    def get_run_connection(self) -> Connection:
-        """There is a run even without moves, for the history and to avoid repeats."""
-        if isinstance(self.mating, IntensifiedMating):
-            return self.mating.connection
-        return Connection(self._run, Settings(), self.mating)
+        run, options, _ = find_connection(self) or (Run(), Options(), None)
+        if isinstance(mating, IntensifiedMating):
+            # Noise belongs to the algorithm, whichever mating it has.
+            options = mating.connection.options._replace(noise=options.noise)
+        self.__dict__["mating"] = IntensifiedMating(require_mating(self, mating), options, run)
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> "KCenterNSGA2":
         if self.verbose and not args:
@@ -152,19 +138,9 @@ class KCenterNSGA2(RunHooks, NSGA2):
         adopt_mixed_operators(self, self._given_arguments)
         return self
 
-    def _infill(self) -> Population | None:
-        mating = self.mating
-        if isinstance(mating, InfillCriterion) and not isinstance(mating, IntensifiedMating):
-            # The user goes on seeing a plain mating, but its children pass the run's gate.
-            self.__dict__["mating"] = IntensifiedMating(mating, Settings(), self._run)
-        try:
-            return super()._infill()
-        finally:
-            self.__dict__["mating"] = mating
-
     def _initialize_advance(self, infills: Population | None = None, **kwargs: Any) -> None:
-        # Estimates, and the results of earlier runs, are known only to the history.
-        if self.get_run_connection().settings.noise or self._resumed_generation:
+        run = self.mating.connection.run
+        if run.selector.has_choice_due(run):
             self._advance(infills, **kwargs)
         else:
             super()._initialize_advance(infills, **kwargs)
@@ -172,10 +148,10 @@ class KCenterNSGA2(RunHooks, NSGA2):
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         """Choose the next population from the history, where NSGA-II has parents and children."""
         members = list_individuals(self.pop) + list_individuals(infills)
-        connection = self.get_run_connection()
-        reader = connection.build_reader(self, members)
+        run, options, mating = self.mating.connection
+        reader = PymooReader(self.problem, self, mating, options, members)
         alive = reader.read_solutions(members)
-        entrants = connection.run.select_entrants(alive, reader)
+        entrants = run.selector.select_entrants(run, alive, reader)
         if self.archive is self.whole_front:
             # pymoo is about to offer the infills to its archive, which is the history itself.
             self.whole_front._already_recorded = infills
@@ -183,10 +159,10 @@ class KCenterNSGA2(RunHooks, NSGA2):
         violators = alive.individuals[(alive.violation > 0) & (alive.violation < np.inf)]
         if len(violators):
             tolerated = violators[read_tolerated_violations(violators.tolist()) == 0].tolist()
-            if not connection.settings.noise:
+            if not options.noise:
                 entrants += tolerated
             elif tolerated:
-                connection.run.warn(_NO_TOLERANCE)
+                run.warn(_NO_TOLERANCE)
         # `KCenterSurvival` calls `survival.survive`, and writes the marks on the survivors.
         self.pop = self.survival.do(
             self.problem,
@@ -204,24 +180,20 @@ class KCenterNSGA2(RunHooks, NSGA2):
         if not any(individual.feas for individual in best):
             self.opt = self.opt[np.argsort(self.opt.get("CV").ravel(), kind="stable")[:1]]
 
-    def _connect_run(self) -> Connection:
+    def _lend_history(self, connection: Connection) -> None:
         """Also check and adopt the settings that a callback or a wrapper may have changed."""
         if not isinstance(self.survival, KCenterSurvival):
             raise TypeError(_OWN_SURVIVAL)
-        archiver = self.survival.archiver
-        if not self.is_initialized or archiver is not self.whole_front.memory.archiver:
+        archiver, history = self.survival.archiver, self.whole_front._history
+        if not self.is_initialized or archiver is not history.archive.archiver:
             CheckedArchiver(archiver).require_objectives(self.problem.n_obj, "the problem")
         size = _checks.count("pop_size", self.pop_size, 1)
-        super()._connect_run()
         if self.archive is None:
             self.archive = self.whole_front
-        connection = self.get_run_connection()
-        if connection.settings.noise and self.archive is not self.whole_front:
+        if connection.options.noise and self.archive is not self.whole_front:
             raise TypeError(_NO_ARCHIVE)
-        history = self.whole_front._history
         history.adopt_settings(size, archiver, history.archive.capacity)
-        connection.run.history = history
-        return connection
+        connection.run.remember(history)
 
     def _begin_new_run(self, connection: Connection) -> None:
         super()._begin_new_run(connection)
@@ -235,9 +207,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         # The state is still empty if one of pymoo's wrappers, which shares it, is being loaded.
-        if state and "_run" not in state:
-            # Before format 3 only an intensified mating held a run, and the front lay beside it.
-            is_intensified = isinstance(self.mating, IntensifiedMating)
-            self._run = self.mating.connection.run if is_intensified else Run()
-            self._run.history = self.whole_front._history
-            self._run.is_underway = self.is_initialized
+        if state:
+            run, options, _ = find_connection(self) or (None, Options(), None)
+            run = holders.upgrade_algorithm(self, run)
+            self.__dict__["mating"] = IntensifiedMating(self.mating, options, run)

@@ -9,6 +9,8 @@ from pymoo.util.display.column import Column
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.output import Output
 
+from pf_archive import Report
+from pf_archive_pymoo.connection import find_connection
 from pf_archive_pymoo.individuals import read_solutions
 
 
@@ -28,7 +30,7 @@ class KCenterOutput(MultiObjectiveOutput):
         super().initialize(algorithm)
         self.columns += [self.n_archive, self.radius, self.n_isolated]
         self.columns.append(Column("progress", width=8, func=format_progress))
-        if algorithm.get_run_connection().settings.noise:
+        if algorithm.mating.connection.options.noise:
             self.columns.append(
                 Column("noise", width=8 * algorithm.problem.n_obj, func=_format_noise)
             )
@@ -55,16 +57,20 @@ def add_column(
     return output
 
 
+def find_latest_report(algorithm: Algorithm) -> Report | None:
+    connection = find_connection(algorithm)
+    return None if connection is None else connection.run.reports.latest
+
+
 def format_progress(algorithm: Algorithm) -> str | None:
     """Fill the column. Stored runs name this function, so it keeps its name."""
-    connection = algorithm.get_run_connection()
-    report = None if connection is None else connection.run.reports.latest
+    report = find_latest_report(algorithm)
     return None if report is None or report.progress is None else f"{report.progress:.2g}"
 
 
 def _format_noise(algorithm: Algorithm) -> str | None:
     """Fill the column. Stored runs name this function, so it keeps its name."""
-    report = algorithm.get_run_connection().run.reports.latest
-    if report is None or np.isnan(report.noise).all():
+    report = find_latest_report(algorithm)
+    if report is None or report.noise is None or np.isnan(report.noise).all():
         return None
     return " ".join(f"{deviation:.2g}" for deviation in report.noise)

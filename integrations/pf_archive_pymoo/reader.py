@@ -12,15 +12,17 @@ from pymoo.core.problem import Problem
 
 from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import Solutions
+from pf_archive._search.host import Options
 from pf_archive._space.digests import Digests, digest_designs
 from pf_archive._space.logarithms import mark_logarithmic
 from pf_archive._space.tables import stack_numbers
 from pf_archive._space.variables import Space
 from pf_archive._trials.reader import Estimate
+from pf_archive._trials.trial import Tag
 from pf_archive_pymoo import individuals as pymoo_individuals
 from pf_archive_pymoo import variables
-from pf_archive_pymoo.individuals import Config
-from pf_archive_pymoo.settings import Settings, get_repair
+from pf_archive_pymoo.individuals import TAG, Config
+from pf_archive_pymoo.settings import get_repair
 
 
 class PymooReader:
@@ -28,19 +30,20 @@ class PymooReader:
 
     is_evaluated = staticmethod(pymoo_individuals.is_evaluated)
     copy = staticmethod(pymoo_individuals.copy_individual)
+    find_failed = staticmethod(pymoo_individuals.find_failed)
 
     def __init__(
         self,
         problem: Problem,
         algorithm: Algorithm | None,
         mating: InfillCriterion,
-        settings: Settings,
+        options: Options,
         sample: Sequence[Individual],
     ) -> None:
         self._problem = problem
         self._algorithm = algorithm
         self._mating = mating
-        self._settings = settings
+        self._options = options
         self._sample = sample
         self._is_named = variables.has_named_variables(problem, self.read_designs(sample[:1]))
         is_adaptive = isinstance(algorithm, AdaptiveConstraintHandling)
@@ -50,19 +53,19 @@ class PymooReader:
 
     @cached_property
     def space(self) -> Space:
-        space, log_variables = self._describe_variables(), self._settings.log_variables
+        space, log_variables = self._describe_variables(), self._options.log_variables
         return mark_logarithmic(space, log_variables) if log_variables and self._sample else space
 
     def _describe_variables(self) -> Space:
-        problem, mating, settings = self._problem, self._mating, self._settings
+        problem, mating, options = self._problem, self._mating, self._options
         if self._is_named:
-            return variables.describe_named_variables(problem.vars, mating, settings.vectors)
+            return variables.describe_named_variables(problem.vars, mating, options.vectors)
         designs = self.read_designs(self._sample)
-        needs_numbers = settings.vectors and settings.share and settings.operator is None
+        needs_numbers = options.vectors and options.share and options.operator is None
         if needs_numbers and designs and stack_numbers(designs) is None:
             raise ValueError("vectors= needs individuals of equally many finite numbers")
         repair = get_repair(mating, self._algorithm)
-        return variables.describe_arrays(problem, designs, mating, repair, settings.vectors)
+        return variables.describe_arrays(problem, designs, mating, repair, options.vectors)
 
     def read_designs(self, individuals: Sequence[Individual]) -> Sequence[object]:
         return [individual._X for individual in individuals]
@@ -88,6 +91,16 @@ class PymooReader:
             tolerance = rules["cv_eq"].get("eps", 0.0)
             row[:] = np.concatenate([G, H - tolerance, -H - tolerance])
         return rows
+
+    def has_reason(self, individual: Individual) -> bool:
+        return pymoo_individuals.get_failure(individual) is not None
+
+    def read_tags(self, individuals: Sequence[Individual]) -> list[Tag | None]:
+        return [individual.data.get(TAG) for individual in individuals]
+
+    def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None:
+        for individual, tag in zip(individuals, tags, strict=True):
+            individual.data[TAG] = tag
 
     def copy_unevaluated(self, individual: Individual) -> Individual:
         (twin,) = pymoo_individuals.make_individuals([self.copy(individual)._X])

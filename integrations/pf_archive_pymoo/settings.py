@@ -1,7 +1,6 @@
-"""What a user has set: the arguments of `intensify`, and the algorithm's own settings."""
+"""The algorithm's own settings, which a mating that was passed ready-made may lack."""
 
-from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -11,35 +10,11 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
 
-from pf_archive import Archiver
-from pf_archive._search.screening.regressor import Screen
-from pf_archive._trials.journal.journal import Journal
-
 Operator = Callable[[Problem, Individual, Individual, np.random.Generator], object]
 
 
-class Settings(NamedTuple):
-    """The arguments of `intensify`."""
-
-    archiver: Archiver | None = None
-    share: float | None = None
-    """With 0 the offspring are stock's. With None there are no moves, but they pass the gate."""
-    operator: Operator | None = None
-    vectors: bool | None = None
-    screen: Screen = None
-    noise: bool | None = None
-    """Only `KCenterNSGA2` sets it, since the survivors have to be chosen on estimates."""
-    journal: Journal[Individual] | bool | None = None
-    """True is a journal in memory alone."""
-    log_variables: tuple[Hashable, ...] | None = None
-
-    @property
-    def keeps_evaluations(self) -> bool:
-        return self.screen is not None or bool(self.noise) or bool(self.journal)
-
-
 def get_repair(mating: InfillCriterion, algorithm: Algorithm | None) -> Repair:
-    """Return the mating's repair. One that was passed ready-made may lack the algorithm's."""
+    """Return the mating's repair, or else the algorithm's."""
     repair = getattr(mating, "repair", None) or NoRepair()
     if type(repair) is NoRepair:
         return getattr(algorithm, "repair", None) or repair

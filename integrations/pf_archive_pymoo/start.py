@@ -1,55 +1,72 @@
-"""A first population that the user gives, perhaps with results from a table."""
+"""A first population: drawn by a sampler, or given by the user, perhaps with results."""
 
 from collections.abc import Callable
-from itertools import filterfalse
+from functools import partial
+from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.sampling import Sampling
 
-from pf_archive._run.fitting import keep_eligible
-from pf_archive._run.run import Run, select_best
-from pf_archive._search.host import Host
-from pf_archive._search.screening.regressor import check_screened_width
-from pf_archive_pymoo.individuals import copy_individual, has_values, is_evaluated
+from pf_archive._run.loop import First
+from pf_archive._space.logarithms import spread_logarithmically
+from pf_archive_pymoo.algorithms import swapped
+from pf_archive_pymoo.connection import Connection
+from pf_archive_pymoo.individuals import (
+    copy_individual,
+    has_values,
+    list_individuals,
+    make_individuals,
+    make_population,
+)
 from pf_archive_pymoo.reader import PymooReader
 
 _ANOTHER_PROBLEM = "the start does not fit the problem: "
-_LARGEST_START = 1000
-"""pymoo compares each member of a start with each, so it gets no more evaluated ones than this."""
 
 
-def check_start(
-    start: list[Individual], problem: Problem, run: Run[Individual], host: Host[Individual]
-) -> list[Individual]:
-    """Return the start in the form that the run needs, or raise before anything is evaluated."""
-    reader = host.reader
-    assert isinstance(reader, PymooReader)
-    start = reader.restore_options(start)
-    if not host.options.keeps_table:
-        return start
-    if host.options.screen is not None:
-        # This refuses designs that no model can be fitted to.
-        check_screened_width(reader.space.encode(reader.read_designs(start)).shape[1])
-    return [
-        _accept_results(one, position, problem, run.warn) if has_values(one) else one
-        for position, one in enumerate(start)
-    ]
+def sample_first(algorithm: Algorithm, connection: Connection) -> First:
+    """Return it in the form that the run needs, or raise before anything is evaluated."""
+    sampling, options = algorithm.initialization.sampling, connection.options
+
+    def initialize(sampling: object) -> list[Individual]:
+        """pymoo samples, repairs, and drops duplicates."""
+        with swapped(algorithm.initialization, sampling=sampling):
+            return list_individuals(algorithm.sample_as_stock())
+
+    # What one of pymoo's own samplers has drawn is the run's own, like a child.
+    is_drawn = isinstance(sampling, Sampling) and type(sampling).__module__.startswith("pymoo.")
+    if is_drawn and options.log_variables:
+        sampling = partial(_sample_on_logarithms, sampling, connection)
+    is_given = isinstance(sampling, Population)
+    start = list_individuals(sampling) if is_given else initialize(sampling)
+    start = PymooReader(
+        algorithm.problem, algorithm, connection.mating, options, start
+    ).restore_options(start)
+    if options.keeps_results:
+        start = [
+            _accept_results(one, row, algorithm.problem, connection.run.warn)
+            if has_values(one)
+            else one
+            for row, one in enumerate(start)
+        ]
+    if is_given:
+        return First(start, tidy=lambda given: initialize(make_population(given)))
+    return First(start, is_drawn)
 
 
-def tell_and_shorten(
-    start: list[Individual], pop_size: int, run: Run[Individual], host: Host[Individual]
-) -> list[Individual]:
-    """Tell the run every evaluated row, also those that pymoo will drop as duplicates.
-
-    Return the rows that pymoo is given, which are the unevaluated and the best of the others.
-    """
-    evaluated = list(filter(is_evaluated, start))
-    run.tell(evaluated, host)
-    candidates = keep_eligible(run, evaluated, host.reader) or evaluated
-    kept = select_best(candidates, max(_LARGEST_START, pop_size), host)
-    kept_ids = set(map(id, [*kept, *filterfalse(is_evaluated, start)]))
-    return [one for one in start if id(one) in kept_ids]
+def _sample_on_logarithms(
+    sampling: Sampling, connection: Connection, problem: Problem, n: int, **kwargs: Any
+) -> Population:
+    """Stand in for one of pymoo's own samplers, which draw evenly between the bounds."""
+    drawn = list_individuals(sampling(problem, n, **kwargs))
+    reader = connection.build_host_for(kwargs["algorithm"], drawn).reader
+    space, designs = reader.space, reader.read_designs(drawn)
+    rng = np.random.default_rng(kwargs.get("random_state"))
+    X = spread_logarithmically(space, space.encode(designs), rng)
+    return make_population(make_individuals(space.decode(X, designs)))
 
 
 def _accept_results(

@@ -6,7 +6,7 @@ from pymoo.core.termination import Termination
 
 from pf_archive import _checks
 from pf_archive._run.progress import Progress, check_tolerance
-from pf_archive_pymoo.hooks import RunHooks
+from pf_archive_pymoo.connection import find_connection
 from pf_archive_pymoo.individuals import list_individuals, read_solutions
 
 
@@ -37,8 +37,7 @@ class KCenterTermination(Termination):
 
     def _find_progress(self, algorithm: Algorithm) -> Progress:
         """Return that of the algorithm's run. For a stock algorithm, it is measured here."""
-        connection = algorithm.get_run_connection() if isinstance(algorithm, RunHooks) else None
-        if connection is not None:
+        if (connection := find_connection(algorithm)) is not None:
             return connection.run.progress
         progress = self._own_progress if algorithm.n_iter > 1 else Progress()
         count = _count_evaluations(algorithm)

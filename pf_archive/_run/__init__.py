@@ -1,19 +1,14 @@
-"""All that a run remembers. An adapter stores one `run.Run`, and calls its `ask` and `tell`.
+"""A run, and the one driver that evaluates its trials. docs/contributing.md follows the calls.
 
-`pool` runs evaluations side by side. What runs inside a process of that pool is in `worker`, which
-loads neither numba nor the search. So this file imports nothing.
+run, state            ask, tell and read, and all that a run remembers
+selectors, noisy      who competes for the next population
+recognising           which trial a framework's individual stands for
+starting, resuming    the first population, and going on from a journal or an exception
+driver, loop          the loop of generations, and what an adapter lends to it
+dispatcher, controls  handing trials to `evaluators`, and who is to blame
+
+`pool` evaluates side by side. What runs inside a process of that pool is in `worker`, which loads
+neither numba nor the search. So this file imports nothing.
 """
 
-__all__ = [
-    "breeding",
-    "experience",
-    "fitting",
-    "history",
-    "pending",
-    "pool",
-    "progress",
-    "reports",
-    "resuming",
-    "run",
-    "worker",
-]
+__all__ = []

@@ -7,12 +7,13 @@ from typing import Generic
 
 import numpy as np
 
+from pf_archive._arrays import Floats, draw_below
 from pf_archive._blas import use_one_thread
 from pf_archive._choosing.front.order import find_feasible_front
 from pf_archive._choosing.solutions import Solutions, measure_ranges
 from pf_archive._run.experience import Experience
 from pf_archive._run.lookout import Lookout
-from pf_archive._run.pending import Batch, Proposal
+from pf_archive._run.origins import Batch, Origin
 from pf_archive._search.credit import MATING, limit_moves
 from pf_archive._search.elites import Elites
 from pf_archive._search.engine import Engine
@@ -21,13 +22,13 @@ from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
 from pf_archive._search.leads import Baseline
 from pf_archive._search.ranking import Ranking
-from pf_archive._search.screening.model import LastFit
 from pf_archive._search.screening.screen import Screener, count_candidates
 from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.log_placement import make_placer
+from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Probe
-from pf_archive._space.placement import Placer
+from pf_archive._space.placement import Placer, close_bounds
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.evaluations import Evaluations
 from pf_archive._trials.reader import Individual, Reader
@@ -43,7 +44,7 @@ class Offspring(Generic[Individual]):
     probes: Sequence[Probe | None] | None = None
     predictions: Sequence[Prediction | None] | None = None
     baseline: Baseline | None = None
-    """This and the following are as in `pending.Batch`."""
+    """This and the following are as in `origins.Batch`."""
     opaque: bool = True
     model_baseline: Baseline | None = None
 
@@ -55,18 +56,14 @@ class Offspring(Generic[Individual]):
         digests = reader.compute_digests(individuals).tolist() if individuals else []
         return cls(individuals, digests, [MATING] * len(individuals))
 
-    def propose(
-        self, number: int, isolated: int, result_count: int
-    ) -> tuple[Batch, list[Proposal]]:
-        """Return the record of the batch, and that of each child, which waits for its result."""
+    def list_origins(self, batch: Batch, result_count: int) -> list[Origin]:
         size = len(self.children)
-        batch = Batch(number, size, isolated, self.baseline, self.opaque, self.model_baseline)
         probes = self.probes or [None] * size
         predictions = self.predictions or [None] * size
-        rows = zip(self.children, self.digests, self.moves, probes, predictions, strict=True)
-        return batch, [
-            Proposal(child, digest, move, batch, probe, prediction, result_count)
-            for child, digest, move, probe, prediction in rows
+        rows = zip(self.digests, self.moves, probes, predictions, strict=True)
+        return [
+            Origin(digest, move, batch, probe, prediction, result_count)
+            for digest, move, probe, prediction in rows
         ]
 
 
@@ -110,7 +107,8 @@ class Breeder(Generic[Individual]):
         if options.share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
-        parents, placer = self._prepare_parents(solutions)
+        X, placer = self._encode(solutions.individuals.tolist())
+        parents = Parents(solutions, X)
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
 
@@ -123,7 +121,7 @@ class Breeder(Generic[Individual]):
         gate = Gate(size, self._host, placer, self._seen, self._pending)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
-            limit = limit_moves(size, options.share, baseline.objectives, batch_number - 1)
+            limit = limit_moves(size, options.share or 0, baseline.objectives, batch_number - 1)
             if not is_screened:
                 self._lookout.breed(
                     gate, limit.now, parents, baseline, members, batch_number, placer
@@ -148,6 +146,30 @@ class Breeder(Generic[Individual]):
         offspring.baseline, offspring.opaque = baseline, placer is None
         return offspring
 
+    def draw(self, n: int, like: Sequence[Individual]) -> Offspring[Individual]:
+        """Return up to n new designs from anywhere in the space, for want of parents.
+
+        Opaque variables cannot be drawn. There the framework's operators vary those that they are
+        to be `like`, which need no results.
+        """
+        operators = self._host.operators
+        X, placer = self._encode(like)
+        rows, others = draw_below(len(like), (2, n), operators.rng)
+        parents, mates = [like[row] for row in rows], [like[row] for row in others]
+        gate = Gate(n, self._host, placer, self._seen, self._pending)
+        if placer is not None:
+            space = placer.scaled.space
+            low, high = close_bounds(space, take_logarithms(placer.space, X))
+            steps = low + (high - low + space.whole) * operators.rng.random((n, space.width))
+            steps = np.where(space.whole, np.floor(steps), steps)
+            children = gate.build_children(placer.place(steps, X[rows]), parents)
+        elif operators.can_cross:
+            children = operators.cross(parents, mates)
+        else:
+            children = operators.mutate(parents) if operators.can_mutate else []
+        gate.admit_with_changes(children)
+        return Offspring(gate.children, gate.digests, gate.moves)
+
     def move_inside(self, unfit: Sequence[Individual], n: int) -> Offspring[Individual]:
         """Return n new designs that fit the space, each as near as it can be to an `unfit` one."""
         reader = self._host.reader
@@ -166,20 +188,20 @@ class Breeder(Generic[Individual]):
             self.experience = self.experience._replace(elites=elites)
         return elites
 
-    def _prepare_parents(self, solutions: Solutions) -> tuple[Parents, Placer | None]:
+    def _encode(self, parents: Sequence[Individual]) -> tuple[Floats, Placer | None]:
         """Encode the parents, and return the placer of their steps. Opaque variables have none."""
         reader, space = self._host.reader, self._host.reader.space
         X = None
-        if space.may_allow_steps and not self._host.options.has_custom_operator:
-            X = space.try_encode(reader.read_designs(solutions.individuals.tolist()))
+        if space.may_allow_steps and self._host.options.operator is None:
+            X = space.try_encode(reader.read_designs(parents))
         # No step can start from a value that is no number, which the table holds as a label.
         if X is not None and len(X) and not has_labels(X):
             space = space.free_blended_variables(X)
             if len(space.free):
                 placer = make_placer(space, self.experience.margins, self._host.operators.rng)
                 # The run's operators may have taken a parent out of bounds. Steps start inside.
-                return Parents(solutions, placer.move_inside(X)), placer
-        return Parents(solutions, np.empty((solutions.size, 0))), None
+                return placer.move_inside(X), placer
+        return np.empty((len(parents), 0)), None
 
     def _build_engine(
         self, parents: Parents, population: Ranking, baseline: Baseline
@@ -211,15 +233,11 @@ class Breeder(Generic[Individual]):
             screener = Screener(gate, self._host, placer, DigestSet(), DigestSet())
         else:
             screener = Screener(gate, self._host, placer, self._seen, self._pending)
-        last_fit = self.experience.last_fit
-        if self._host.options.noise:
-            # The rows of a table of estimates come and go, so the model picks among them all.
-            last_fit = LastFit(parameters=last_fit.parameters)
         rows, predictions, fit = screener.choose(
             n,
             self.experience.trust.share,
             evaluations,
-            last_fit,
+            self.experience.last_fit,
             population.solutions.individuals.tolist(),
             expected,
             warn,

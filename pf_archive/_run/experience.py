@@ -8,7 +8,7 @@ import numpy as np
 
 from pf_archive._arrays import Floats, Indices
 from pf_archive._choosing.solutions import Solutions
-from pf_archive._run.pending import Batch, Proposal
+from pf_archive._run.origins import Batch, Origin
 from pf_archive._search.credit import Accounts
 from pf_archive._search.elites import Elites
 from pf_archive._search.host import Host
@@ -20,30 +20,27 @@ from pf_archive._trials.reader import Individual
 from pf_archive.archiver import Archiver
 
 
-class Results(NamedTuple):
-    """What one call of `tell` brought."""
+class Lesson(NamedTuple):
+    """Some results that a run has read together, and will learn from when their generation ends."""
 
     solutions: Solutions
-    proposals: list[Proposal | None]
-    """The proposal that each row answers, or None if the run never asked for it."""
+    origins: list[Origin | None]
+    """There is None for a design that this run has not bred."""
+    numbers: Indices
     designs: Indices | None = None
     """In a noisy run, each row's design, until its estimate has replaced the measurement."""
 
-    @property
-    def answers_proposals(self) -> bool:
-        return any(proposal is not None for proposal in self.proposals)
-
-    def split_by_batch(self) -> Iterator[tuple[Solutions, list[Proposal]]]:
-        """Yield the children of each batch, with their proposals."""
+    def split_by_batch(self) -> Iterator[tuple[Solutions, list[Origin]]]:
+        """Yield the children of each batch, with their origins."""
         # A design that is measured again is nobody's child.
-        numbers = [
+        batches = [
             -1 if one is None or one.repeats is not None else one.batch.number
-            for one in self.proposals
+            for one in self.origins
         ]
-        for number in sorted(set(numbers) - {-1}):
-            is_in_batch = np.equal(numbers, number)
-            proposals = list(compress(self.proposals, is_in_batch.tolist()))
-            yield self.solutions.keep(is_in_batch), cast(list[Proposal], proposals)
+        for batch in sorted(set(batches) - {-1}):
+            is_in_batch = np.equal(batches, batch)
+            origins = list(compress(self.origins, is_in_batch.tolist()))
+            yield self.solutions.keep(is_in_batch), cast(list[Origin], origins)
 
 
 class Experience(NamedTuple):
@@ -63,57 +60,54 @@ class Experience(NamedTuple):
 
     def learn(
         self,
-        results: Sequence[Results],
+        lessons: Sequence[Lesson],
         survivors: Solutions,
-        latest_batch: Batch,
         host: Host[Individual],
     ) -> tuple["Experience", dict[str, float]]:
         """Learn from a generation's results. Also return the sum of each move's leads."""
-        experience, archiver = self, host.options.archiver
+        experience, archiver = self, host.archiver
         # No survivor may be eligible, if the user's own selection prefers designs that do not fit.
         population_size = max(survivors.size, 1)
         gains: dict[str, float] = {}
-        for told in results:
-            for children, proposals in told.split_by_batch():
-                experience = experience._judge_model(children, proposals, archiver)
-                baseline = proposals[0].batch.baseline
+        for lesson in lessons:
+            for children, origins in lesson.split_by_batch():
+                experience = experience._judge_model(children, origins, archiver)
+                baseline = origins[0].batch.baseline
                 if baseline is None:
                     continue
-                experience = experience._teach_scout(children, proposals, host)
+                experience = experience._teach_scout(children, origins, host)
                 leads = baseline.measure_leads(children, archiver)
-                experience = experience._judge_moves(children, proposals, leads, population_size)
-                for proposal, lead in zip(proposals, leads.tolist(), strict=True):
-                    gains[proposal.move] = gains.get(proposal.move, 0.0) + lead
-
-        # A noisy run chooses its elites anew whenever its estimates change.
-        elites = None if host.options.noise else self.elites
-        if results and elites is not None and latest_batch.baseline is not None:
-            first, *others = (told.solutions for told in results)
-            elites = elites.renew(
-                first.join(*others, survivors),
-                latest_batch.baseline.ranges,
-                host.reader.copy,
-                opaque=latest_batch.opaque,
-            )
-            experience = experience._replace(elites=elites)
+                experience = experience._judge_moves(children, origins, leads, population_size)
+                for origin, lead in zip(origins, leads.tolist(), strict=True):
+                    gains[origin.move] = gains.get(origin.move, 0.0) + lead
         return experience, gains
 
+    def renew_elites(
+        self, lessons: Sequence[Lesson], survivors: Solutions, batch: Batch, host: Host[Individual]
+    ) -> "Experience":
+        if not lessons or self.elites is None or batch.baseline is None:
+            return self
+        first, *others = (lesson.solutions for lesson in lessons)
+        rivals, ranges = first.join(*others, survivors), batch.baseline.ranges
+        elites = self.elites.renew(rivals, ranges, host.reader.copy, opaque=batch.opaque)
+        return self._replace(elites=elites)
+
     def _teach_scout(
-        self, children: Solutions, proposals: list[Proposal], host: Host[Individual]
+        self, children: Solutions, origins: list[Origin], host: Host[Individual]
     ) -> "Experience":
         scout = self.scout
-        if scout is None or scout.has_ended or proposals[0].batch.number < scout.first_batch:
+        if scout is None or scout.has_ended or origins[0].batch.number < scout.first_batch:
             return self
-        own = children.keep(np.array([proposal.move == SCOUT for proposal in proposals]))
+        own = children.keep(np.array([origin.move == SCOUT for origin in origins]))
         return self._replace(scout=scout.learn(own, host.reader)) if own.size else self
 
     def _judge_moves(
-        self, children: Solutions, proposals: list[Proposal], leads: Floats, population_size: int
+        self, children: Solutions, origins: list[Origin], leads: Floats, population_size: int
     ) -> "Experience":
-        batch = proposals[0].batch
+        batch = origins[0].batch
         assert batch.baseline is not None
-        moves = [proposal.move for proposal in proposals]
-        probes = [proposal.probe for proposal in proposals]
+        moves = [origin.move for origin in origins]
+        probes = [origin.probe for origin in origins]
         since_advance = 0
         if batch.baseline.holds_against(children):
             since_advance = self.children_since_advance + children.size
@@ -125,11 +119,11 @@ class Experience(NamedTuple):
         )
 
     def _judge_model(
-        self, children: Solutions, proposals: list[Proposal], archiver: Archiver
+        self, children: Solutions, origins: list[Origin], archiver: Archiver
     ) -> "Experience":
-        batch = proposals[0].batch
+        batch = origins[0].batch
         if batch.model_baseline is None:
             return self
-        predictions = [one.prediction for one in proposals if one.prediction is not None]
+        predictions = [one.prediction for one in origins if one.prediction is not None]
         trust = self.trust.learn(predictions, children, batch.model_baseline, batch.size, archiver)
         return self._replace(trust=trust)

@@ -14,8 +14,13 @@ from pf_archive._arrays import Flags
 from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
+from pf_archive._search.host import Host
 from pf_archive._space.digests import digest_rows
+from pf_archive._trials.evaluations import encode
+from pf_archive._trials.events import Described
 from pf_archive._trials.reader import Individual, Reader
+
+_SIGNATURE_LENGTH = 16
 
 
 def find_unfit(
@@ -65,26 +70,34 @@ def keep_eligible(
 
 
 def follow_space(
-    run: RunState[Individual], population: list[Individual], reader: Reader[Individual]
+    run: RunState[Individual], population: Sequence[Individual], host: Host[Individual]
 ) -> None:
     """If the bounds or the options have changed, judge all that the run holds anew."""
-    if not population or reader.space.signature == run.space_signature:
+    if not population:
+        return
+    reader, table = host.reader, run.table
+    signature = reader.space.signature
+    described = Described(signature[:_SIGNATURE_LENGTH], run.selector.repeats_designs)
+    if described != (table.space, table.has_repeats):
+        if table.space not in (None, described.space):
+            # In another space the search begins anew.
+            run.progress = Progress()
+            run.experience = run.experience._replace(scout=None, converged_at=None)
+        run.record(described)
+    if signature == run.space_signature:
         return
     if run.evaluations is not None:
-        run.evaluations = run.evaluations.encode_again(reader)
+        X, keys = encode(run.evaluations.solutions.individuals.tolist(), run.evaluations, reader)
+        run.evaluations = run.evaluations._replace(X=X, keys=keys, storage=None)
     if run.space_signature is not None:
-        set_aside_unfit(run, population + run.pending.list_individuals(), reader)
-        # In another space the search begins anew.
-        run.progress = Progress()
-        run.experience = run.experience._replace(scout=None, converged_at=None)
+        asked = [trial.individual for trial in table.open.values()]
+        set_aside_unfit(run, [*population, *asked], reader)
         _judge_elites(run, reader)
-        _renew_inputs_of_estimates(run, reader)
         _judge_evaluations(run, reader)
-        if run.history is not None:
-            judge_history(run, run.history, reader)
+        run.selector.follow_space(run, reader)
         if reader.space.options:
             _digest_again(run, population, reader)
-    run.space_signature = reader.space.signature
+    run.space_signature = signature
 
 
 def judge_history(
@@ -99,9 +112,17 @@ def judge_history(
         is_back = find_eligible(run, waiting, reader)
         history.offer(reader.read_solutions(waiting).keep(is_back), reader.copy)
         history.left_out += compress(waiting, ~is_back)
-    if run.evaluations is not None and run.estimates is None:
-        # With a table, even a design returns that only an unfit one had dominated. A noisy run
-        # finds those at its next survival.
+
+
+def review_history(
+    run: RunState[Individual], history: History[Individual], reader: Reader[Individual]
+) -> None:
+    """Leave only what is eligible and has not been withdrawn, and let in what those have hidden."""
+    if run.withdrawn:
+        history.keep(~run.find_withdrawn(history.list_individuals(), reader))
+        history.least_violator, history.least_violation = None, np.inf
+    judge_history(run, history, reader)
+    if run.evaluations is not None:
         history.offer(run.evaluations.solutions.keep(run.evaluations.fits), reader.copy)
 
 
@@ -125,17 +146,11 @@ def _judge_elites(run: RunState[Individual], reader: Reader[Individual]) -> None
 def _judge_evaluations(run: RunState[Individual], reader: Reader[Individual]) -> None:
     if run.evaluations is not None:
         fits = _judge(run, run.evaluations.solutions.individuals.tolist(), reader)
-        run.evaluations = run.evaluations.mark_fitting(fits)
-
-
-def _renew_inputs_of_estimates(run: RunState[Individual], reader: Reader[Individual]) -> None:
-    if run.estimates is not None and run.evaluations is not None:
-        individuals = run.evaluations.solutions.individuals[run.estimates.tallies.rows]
-        run.estimates = run.estimates.forget_inputs(reader.compute_digests(individuals.tolist()))
+        run.evaluations = run.evaluations._replace(fits=fits, storage=None)
 
 
 def _digest_again(
-    run: RunState[Individual], population: list[Individual], reader: Reader[Individual]
+    run: RunState[Individual], population: Sequence[Individual], reader: Reader[Individual]
 ) -> None:
     """Digest the run's designs anew, since a digest counts an option by its place in the list.
 
@@ -147,4 +162,3 @@ def _digest_again(
     elif run.history is not None:
         held += run.history.list_individuals()
     run.seen = run.seen.add(reader.compute_digests(held))
-    run.pending = run.pending.digest_again(reader.compute_digests)

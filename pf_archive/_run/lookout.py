@@ -47,6 +47,7 @@ class Lookout(Generic[Individual]):
 
     host: Host[Individual]
     history: History[Individual] | None
+    """Without one there are no chords."""
     progress: Progress
     scout: Scout | None
     converged_at: int | None
@@ -58,7 +59,7 @@ class Lookout(Generic[Individual]):
         So a run that ends soon afterwards loses little. And one whose scouts make progress goes on
         scouting, since its problem has shown that it has local fronts.
         """
-        if self.host.options.has_custom_operator:
+        if self.host.options.operator is not None:
             # The user's operator replaces all of our moves.
             return 0.0
         count = self.progress.result_count
@@ -105,8 +106,7 @@ class Lookout(Generic[Individual]):
 
         It grows as the run slows down, and as the whole front outgrows the population.
         """
-        # Of two estimates, the better one is mostly the luckier.
-        if self.history is None or self.host.options.noise or baseline.objectives > 2:
+        if self.history is None or baseline.objectives > 2:
             return 0.0
         front_size, served = len(self.history.archive), _SERVED_A_MEMBER * population_size
         if front_size <= served:

@@ -1,24 +1,29 @@
-"""The steps in which a run with ``noise=True`` differs from any other.
+"""The selector of a run with ``noise=True``.
 
-Its table holds the measurements. What the framework is given to keep and to breed from are copies
-of individuals that hold estimates. A design is known by its first row in the table.
+The table holds the measurements. What the framework is given to keep and to breed from are copies
+of individuals that hold estimates. A design is known by its first row in the run's evaluations.
 """
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Indices, Objects
+from pf_archive._arrays import Flags, Floats, Indices, Objects
 from pf_archive._choosing.solutions import Solutions, measure_ranges
-from pf_archive._run.experience import Results
-from pf_archive._run.pending import Batch, Proposal
+from pf_archive._run.experience import Experience, Lesson
+from pf_archive._run.fitting import judge_history
+from pf_archive._run.origins import Origin
 from pf_archive._run.progress import Progress
+from pf_archive._run.selectors import Guidance, Selector
 from pf_archive._run.state import RunState
 from pf_archive._search.elites import Elites
+from pf_archive._search.host import Host
 from pf_archive._search.noise import selection
 from pf_archive._search.noise.estimates import Estimates, Figures
-from pf_archive._search.noise.repeats import REPEAT
-from pf_archive._space.digests import Digests, digest_rows
+from pf_archive._search.noise.repeats import choose_repeats
+from pf_archive._search.screening.model import LastFit
+from pf_archive._space.digests import Digests, DigestSet, digest_rows
 from pf_archive._trials.evaluations import Evaluations
 from pf_archive._trials.reader import Estimate, Individual, Reader
 
@@ -31,63 +36,164 @@ _SELECTION_ALLOWANCE = 1.25
 """A run returns the designs whose estimates came out best, and those are further from the truth
 than others. So it reports errors that are larger by this factor. After 5,000 evaluations, the root
 mean square of the misses was 1.2 to 1.6 of the model's own errors."""
+_DEVIATIONS = 4.0
+"""Two measurements of a design hardly ever differ by more deviations of their difference."""
 
 
-def count_results(
-    estimates: Estimates | None,
-    table: Evaluations,
-    proposals: Sequence[Proposal | None],
-    reader: Reader[Individual],
-) -> tuple[Estimates, Indices]:
-    """Count the table's rows that are not yet counted. Its last ones answer the `proposals`.
+@dataclass
+class NoisySelector(Selector):
+    repeats_designs = True
 
-    Also return the design of each of those last rows.
-    """
-    if estimates is None:
-        estimates = Estimates.make_empty(table)
-    elif estimates.constraint_count != table.constraints.shape[1]:
-        # In DEAP, the number of constraints shows only with the first individual that has any.
-        empty = Estimates.make_empty(table)
-        estimates = empty._replace(members=estimates.members, given_out=estimates.given_out)
-    new = table.take(np.arange(estimates.result_count, table.size))
-    earlier = new.size - len(proposals)
-    repeated = [None] * earlier + [None if one is None else one.repeats for one in proposals]
-    digests = reader.compute_digests(new.solutions.individuals.tolist())
-    estimates, designs = estimates.add(new, digests, repeated)
-    return estimates, designs[earlier:]
+    estimates: Estimates | None = None
+    given_out: DigestSet = DigestSet()  # noqa: RUF009
+    """The estimates that the framework has been given, which must not pass for measurements."""
+    chosen_at: int = 0
+    """How many results there were when it last chose a population."""
+
+    def count(
+        self, run: RunState[Individual], origins: list[Origin | None], reader: Reader[Individual]
+    ) -> Indices:
+        """Count the evaluations that are not yet counted. The last ones have these `origins`."""
+        evaluations, estimates = run.evaluations, self.estimates
+        assert evaluations is not None
+        if estimates is None or estimates.constraint_count != evaluations.constraints.shape[1]:
+            # In DEAP, the number of constraints shows only with the first individual that has any.
+            empty = Estimates.make_empty(evaluations)
+            estimates = empty if estimates is None else empty._replace(members=estimates.members)
+        new = evaluations.take(np.arange(estimates.result_count, evaluations.size))
+        earlier = new.size - len(origins)
+        repeated = [None] * earlier + _find_repeated(origins, estimates, evaluations)
+        digests = reader.compute_digests(new.solutions.individuals.tolist())
+        self.estimates, designs = estimates.add(new, digests, repeated)
+        return designs[earlier:]
+
+    def has_choice_due(self, run: RunState[Individual]) -> bool:
+        return run.is_behind or run.result_count != self.chosen_at
+
+    def select_entrants(
+        self, run: RunState[Individual], alive: Solutions, reader: Reader[Individual]
+    ) -> list[Individual]:
+        """Return the next population, chosen from all designs. So are history and elites."""
+        history, evaluations = run.history, run.evaluations
+        assert history is not None and evaluations is not None
+        estimates = self._renew(run, reader)
+        figures, designs = estimates.compute_figures(), estimates.tallies.rows
+        likely = selection.judge(estimates, figures, cautiously=False)
+        cautious = selection.judge(estimates, figures, cautiously=True)
+        fits = evaluations.fits[designs]
+        # If no design fits the space, the framework still needs a population.
+        competes = fits if fits.any() else ~fits
+        size, archiver = history.archive.k, history.archive.archiver
+        front, members = selection.choose_front_and_population(
+            likely.keep(competes), cautious.keep(competes), size, archiver
+        )
+
+        measured = evaluations.solutions.individuals[designs]
+        population = _copy_with_estimates(members, measured, estimates, figures, likely, reader)
+        remembered = _copy_with_estimates(front, measured, estimates, figures, likely, reader)
+        self.given_out = self.given_out.add(_digest(population.join(remembered), reader))
+        elites, elite_places = _choose_elites(cautious.keep(competes), population, measured)
+        estimated = likely._replace(individuals=measured)
+        run.lessons = tuple(_replace_values(one, estimated, designs) for one in run.lessons)
+
+        estimates = estimates._replace(members=designs[members])
+        capacity = min(max(estimates.result_count // 2, _LEAST_CAPACITY), _MOST_CAPACITY)
+        capacity = max(capacity, _LEAST_POPULATIONS * size)
+        if estimates.is_just_fitted and len(designs) > capacity:
+            inputs = estimates.compute_inputs(evaluations, reader.space, designs)
+            attempts = estimates.tallies.attempts
+            estimates = estimates.keep(
+                selection.choose_kept(
+                    cautious, inputs, attempts, members, front, elite_places, capacity
+                )
+            )
+
+        history.replace_front(remembered.keep(fits[front]))
+        self.estimates, self.chosen_at = estimates, run.result_count
+        run.experience = run.experience._replace(elites=elites)
+        return list(population.individuals)
+
+    def guide(self, run: RunState[Individual], n: int, host: Host[Individual]) -> Guidance:
+        """There are no chords, since the better of two estimates is mostly the luckier."""
+        self.estimates = estimates = self._renew(run, host.reader)
+        evaluations = run.evaluations
+        assert evaluations is not None
+        origins = [trial.origin for trial in (*run.table.open.values(), *run.unread.values())]
+        asked = [row for row in _find_repeated(origins, estimates, evaluations) if row is not None]
+        repeats = choose_repeats(estimates, n, asked, host.archiver, host.operators.rng)
+        if host.options.screen is not None:
+            evaluations = _tabulate_estimates(estimates, evaluations)
+            # The rows of the estimates come and go, so the model picks among them all.
+            last_fit = LastFit(parameters=run.experience.last_fit.parameters)
+            run.experience = run.experience._replace(last_fit=last_fit)
+        # A probe looks for a tiny difference, which no estimate can show.
+        return Guidance(evaluations, None, repeats, may_probe=not estimates.is_noisy.any())
+
+    def renew_elites(
+        self, run: RunState[Individual], survivors: Solutions, host: Host[Individual]
+    ) -> Experience:
+        """They are chosen anew with each population."""
+        return run.experience
+
+    def collect_progress(self, run: RunState[Individual]) -> Progress:
+        """All designs count with today's estimates, or the first half would be judged by luck."""
+        estimates, evaluations = self.estimates, run.evaluations
+        if estimates is None or evaluations is None:
+            return run.progress
+        designs = estimates.tallies.rows
+        likely = selection.judge(estimates, estimates.compute_figures(), cautiously=False)
+        counts = evaluations.fits[designs] & (designs >= run.table.space_since)
+        return Progress().add(likely.keep(counts), designs[counts])
+
+    def describe(self) -> dict[str, Any]:
+        return {} if self.estimates is None else {"noise": self.estimates.measure_noise()}
+
+    def find_own(self, solutions: Solutions, reader: Reader[Individual]) -> Flags:
+        return self.given_out.contains(_digest(solutions, reader))
+
+    def measure_scatter(self, outputs: Floats, digests: Digests) -> Floats:
+        """It follows from the repeats. Without any, all that the results differ by may be noise."""
+        _, firsts, designs = np.unique(digests, return_index=True, return_inverse=True)
+        is_repeat = (firsts[designs] != np.arange(len(digests))) & (digests != 0)
+        differences = (outputs - outputs[firsts[designs]])[is_repeat]
+        if not is_repeat.any():
+            differences = np.diff(outputs, axis=0)
+        counts = np.maximum(np.isfinite(differences).sum(axis=0), 1)
+        deviations = np.hypot.reduce(np.nan_to_num(differences), initial=0) / np.sqrt(counts)
+        # A deviation that rests on few differences may be far too small.
+        return np.asarray(_DEVIATIONS * (1 + _DEVIATIONS / counts) * deviations)
+
+    def follow_space(self, run: RunState[Individual], reader: Reader[Individual]) -> None:
+        if self.estimates is not None and run.evaluations is not None:
+            individuals = run.evaluations.solutions.individuals[self.estimates.tallies.rows]
+            digests = reader.compute_digests(individuals.tolist())
+            self.estimates = self.estimates.forget_inputs(digests)
+        assert run.history is not None
+        judge_history(run, run.history, reader)
+
+    def forget(self, run: RunState[Individual], reader: Reader[Individual]) -> None:
+        self.estimates = None
+
+    def _renew(self, run: RunState[Individual], reader: Reader[Individual]) -> Estimates:
+        """Return the estimates from all results. A run may have turned noisy only now."""
+        assert run.evaluations is not None
+        if self.estimates is None or self.estimates.result_count < run.evaluations.size:
+            self.count(run, [], reader)
+        assert self.estimates is not None
+        return self.estimates.renew(run.evaluations, reader.space)
 
 
-def renew_estimates(run: RunState[Individual], reader: Reader[Individual]) -> Estimates:
-    """Return the estimates from all results. A screened run may have turned noisy only now."""
-    assert run.evaluations is not None
-    estimates = run.estimates or count_results(None, run.evaluations, [], reader)[0]
-    return estimates.renew(run.evaluations, reader.space)
+def _find_repeated(
+    origins: list[Origin | None], estimates: Estimates, evaluations: Evaluations
+) -> list[int | None]:
+    """Return the design that each trial measures again, or None."""
+    numbers = [None if origin is None else origin.repeats for origin in origins]
+    rows = estimates.tallies.rows if any(one is not None for one in numbers) else np.arange(0)
+    designs = dict(zip(evaluations.numbers[rows].tolist(), rows.tolist(), strict=True))
+    return list(map(designs.get, numbers))
 
 
-def find_estimated(
-    estimates: Estimates | None, solutions: Solutions, reader: Reader[Individual]
-) -> Flags:
-    """Tell which solutions hold values that the run itself has given out."""
-    if estimates is None:
-        return np.zeros(solutions.size, dtype=np.bool_)
-    return estimates.given_out.contains(_digest(solutions, reader))
-
-
-def propose_repeats(
-    run: RunState[Individual], designs: list[int], batch: Batch, reader: Reader[Individual]
-) -> list[Proposal]:
-    if not designs:
-        return []
-    assert run.evaluations is not None
-    twins = [reader.copy_unevaluated(run.evaluations.solutions.individuals[row]) for row in designs]
-    digests = reader.compute_digests(twins).tolist()
-    return [
-        Proposal(twin, digest, REPEAT, batch, results_before=run.result_count, repeats=design)
-        for twin, digest, design in zip(twins, digests, designs, strict=True)
-    ]
-
-
-def tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
+def _tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
     """Return a table with one row a design, which holds its estimates. Screening learns from it."""
     figures = estimates.compute_figures()
     designs = table.take(estimates.tallies.rows)
@@ -98,64 +204,6 @@ def tabulate_estimates(estimates: Estimates, table: Evaluations) -> Evaluations:
         solutions=likely._replace(individuals=designs.solutions.individuals),
         constraints=cautious[:, estimates.objectives : -1],
     )
-
-
-def estimate_progress(run: RunState[Individual]) -> Progress:
-    """Return a progress that is yet to be measured, in which all designs have today's estimates.
-
-    With the estimates of its own time, the first half would be judged by its luck.
-    """
-    estimates, table = run.estimates, run.evaluations
-    assert estimates is not None and table is not None
-    designs = estimates.tallies.rows
-    likely = selection.judge(estimates, estimates.compute_figures(), cautiously=False)
-    fits = table.fits[designs]
-    return Progress().add(likely.keep(fits), designs[fits])
-
-
-def select_population(run: RunState[Individual], reader: Reader[Individual]) -> list[Individual]:
-    """Return the next population, chosen from all designs. History and elites are chosen anew."""
-    history, table = run.history, run.evaluations
-    assert history is not None and table is not None
-    estimates = renew_estimates(run, reader)
-    figures, designs = estimates.compute_figures(), estimates.tallies.rows
-    likely = selection.judge(estimates, figures, cautiously=False)
-    cautious = selection.judge(estimates, figures, cautiously=True)
-    fits = table.fits[designs]
-    # If no design fits the space, the framework still needs a population.
-    competes = fits if fits.any() else ~fits
-    front, members = selection.choose_front_and_population(
-        likely.keep(competes), cautious.keep(competes), history.archive.k, history.archive.archiver
-    )
-
-    measured = table.solutions.individuals[designs]
-    population = _copy_with_estimates(members, measured, estimates, figures, likely, reader)
-    remembered = _copy_with_estimates(front, measured, estimates, figures, likely, reader)
-    given_out = estimates.given_out.add(_digest(population.join(remembered), reader))
-    elites, elite_places = _choose_elites(cautious.keep(competes), population, measured)
-
-    # A child that survives is reported as the very individual that the population holds.
-    holders = measured.copy()
-    holders[members] = population.individuals
-    estimated = likely._replace(individuals=holders)
-    unreported = tuple(_replace_values(told, estimated, designs) for told in run.unreported)
-
-    estimates = estimates._replace(members=designs[members], given_out=given_out)
-    capacity = min(max(estimates.result_count // 2, _LEAST_CAPACITY), _MOST_CAPACITY)
-    capacity = max(capacity, _LEAST_POPULATIONS * history.archive.k)
-    if estimates.is_just_fitted and len(designs) > capacity:
-        inputs = estimates.compute_inputs(table, reader.space, designs)
-        attempts = estimates.tallies.attempts
-        estimates = estimates.keep(
-            selection.choose_kept(
-                cautious, inputs, attempts, members, front, elite_places, capacity
-            )
-        )
-
-    history.replace_front(remembered.keep(fits[front]))
-    experience = run.experience._replace(elites=elites)
-    vars(run).update(estimates=estimates, unreported=unreported, experience=experience)
-    return list(population.individuals)
 
 
 def _copy_with_estimates(
@@ -198,11 +246,12 @@ def _choose_elites(
     return elites, np.concatenate(places)
 
 
-def _replace_values(told: Results, estimated: Solutions, designs: Indices) -> Results:
+def _replace_values(lesson: Lesson, estimated: Solutions, designs: Indices) -> Lesson:
     """Let results hold their designs' estimates, so that no move is credited for luck."""
-    if told.designs is None:
-        return told
-    return Results(estimated.take(designs.searchsorted(told.designs)), told.proposals)
+    if lesson.designs is None:
+        return lesson
+    solutions = estimated.take(designs.searchsorted(lesson.designs))
+    return lesson._replace(solutions=solutions, designs=None)
 
 
 def _digest(solutions: Solutions, reader: Reader[Individual]) -> Digests:

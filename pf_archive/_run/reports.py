@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pf_archive._choosing.solutions import Solutions
-from pf_archive._run.experience import Results
+from pf_archive._run.experience import Lesson
 from pf_archive._search.credit import MATING
 from pf_archive._search.noise.repeats import REPEAT
+from pf_archive._trials.trial import Tag
 from pf_archive.reports import Report
 
 
@@ -30,24 +30,22 @@ class ReportLog(NamedTuple):
         return reports[::-1]
 
 
-def count_children(results: Sequence[Results], survivors: Solutions) -> dict[str, Any]:
-    """Return the fields of a report that count the results which a generation was told."""
-    answered = [
-        (individual, proposal)
-        for solutions, proposals, _ in results
-        for individual, proposal in zip(solutions.individuals.tolist(), proposals, strict=True)
-        if proposal is not None
-    ]
-    children = Counter([proposal.move for _, proposal in answered])
+def count_children(lessons: Sequence[Lesson], survivors: Sequence[Tag | None]) -> dict[str, Any]:
+    """Return the fields of a report that count a generation's results."""
+    origins = {
+        number: origin
+        for lesson in lessons
+        for number, origin in zip(lesson.numbers.tolist(), lesson.origins, strict=True)
+        if origin is not None
+    }
+    children = Counter([origin.move for origin in origins.values()])
     del children[MATING]
     repeats = children.pop(REPEAT, 0)
-    by_moves = {id(child) for child, proposal in answered if proposal.move in children}
-    survived = len(by_moves.intersection(map(id, survivors.individuals.tolist())))
-    predictions = [proposal.prediction for _, proposal in answered]
-    screened = len([one for one in predictions if one is not None and one.is_chosen])
+    survived = origins.keys() & {tag[1] for tag in survivors if tag is not None}
+    predictions = [origin.prediction for origin in origins.values()]
     return {
         "children": dict(children),
-        "survived": survived,
-        "screened": screened,
+        "survived": len([number for number in survived if origins[number].move in children]),
+        "screened": len([one for one in predictions if one is not None and one.is_chosen]),
         "repeats": repeats,
     }

@@ -1,168 +1,171 @@
-"""Lets a run go on from what earlier runs have written to its journal."""
+"""Lets a run go on after a crash, an exception or a stop. It is the same for every framework."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import sys
 from itertools import compress, filterfalse
-from typing import Any, NamedTuple
+from typing import Any
 
-from pf_archive._run.fitting import find_unfit, keep_eligible
-from pf_archive._run.run import Run, select_best
+from pf_archive._run.controls import check_problem
+from pf_archive._run.dispatcher import MOST_BLAMES, Dispatcher
+from pf_archive._run.evaluators import Evaluator
+from pf_archive._run.fitting import find_unfit, follow_space
+from pf_archive._run.loop import First, Loop
+from pf_archive._run.reading import read_all
+from pf_archive._run.run import Run
+from pf_archive._run.starting import check_start, start
 from pf_archive._search.host import Host
-from pf_archive._trials.journal.contents import Contents
-from pf_archive._trials.journal.journal import MOST_TRIES, Journal, Ticket
-from pf_archive._trials.journal.records import Outcome, Translator
-from pf_archive._trials.journal.repeats import find_disagreeing
+from pf_archive._trials import events
+from pf_archive._trials.journal.records import Outcome
 from pf_archive._trials.reader import Individual
+from pf_archive._trials.trial import EVALUATED
 
+_CRASH = "the process ended"
 _DEADLY = "the run died twice while it evaluated this design"
-_MOST_REPEATS = 0.75
-"""A noisy run stays below this share of repeats. One whose space has run out goes far above."""
 
 
-class Backlog(NamedTuple):
-    """What a journal held that the run lacked. The run has now been told its results."""
-
-    best: list[Any]
-    """A population's worth of those results, as individuals."""
-    unfinished: list[Any]
-    """The designs that still wait for their evaluation. They are pending."""
-    paid: int
-    """How many of the results count against the budget."""
-    start_size: int
-    """How many designs the first population has asked for."""
-    generation: int
-    """The latest generation that has asked for any."""
-    generation_size: int
-    """How many that was."""
-    finished: str | None
-    """If the last run came to its end, this is the digest of its termination."""
-
-
-def open_journal(
+def resume(
     run: Run[Individual],
-    translator: Translator[Individual],
-    sample: Sequence[Individual],
-    population_size: int,
-    host: Host[Individual],
-) -> Backlog | None:
-    """Open the run's journal, if it has a closed one. Return None if that holds nothing new."""
-    journal = host.options.journal
-    if not isinstance(journal, Journal) or journal.is_open:
-        return None
-    contents = journal.open(
-        translator, list(filterfalse(host.reader.is_evaluated, sample)), run.warn
-    )
-    if contents is None:
-        return None
-    try:
-        if host.options.avoid_repeats and not host.options.noise:
-            _refuse_noisy(contents, journal, host)
-        results, paid = _tell_results(run, journal, contents, host)
-        journal.position, journal.has_given_up = contents.size, False
-        unfinished, deadly = _take_up_unfinished(run, journal, contents, host)
-    except BaseException:
-        journal.give_up()
-        journal.close()
-        raise
-    if not (contents.results or contents.unfinished):
-        return None
-    results += deadly
-    candidates = keep_eligible(run, results, host.reader) or results
-    sizes = contents.generation_sizes
-    return Backlog(
-        select_best(candidates, population_size, host),
-        unfinished,
-        paid + len(deadly),
-        sizes[0],
-        journal.generation,
-        sizes[journal.generation],
-        contents.finished,
-    )
-
-
-def resume_start(
-    run: Run[Individual],
-    start: list[Individual],
-    backlog: Backlog,
-    population_size: int,
-    host: Host[Individual],
+    loop: Loop[Individual],
+    evaluator: Evaluator[Individual] | None,
+    told: list[Individual] | None = None,
 ) -> list[Individual]:
-    """Do as `Run.start`, in a run whose journal already holds a first population.
+    """Take up whatever is unfinished, and return the first population's designs to be evaluated.
 
-    A script without a seed draws another one each time. So the new one is evaluated only as far as
-    it is larger than the journal's.
+    A new run has nothing to take up, and only starts. Without an `evaluator` the user evaluates.
+    If the user begins with results that are `told`, no first population is drawn.
     """
-    reader = host.reader
-    evaluated = list(filter(reader.is_evaluated, start))
-    unevaluated = list(filterfalse(reader.is_evaluated, start))
-    added = []
-    if len(unevaluated) > backlog.start_size:
-        digests = reader.compute_digests(unevaluated)
-        is_known = run.seen.contains(digests) | run.pending.collect_digests().contains(digests)
-        added = list(compress(unevaluated, ~is_known))[: len(unevaluated) - backlog.start_size]
-    members = backlog.best + evaluated + added
-    if backlog.unfinished and not keep_eligible(run, members, reader):
-        return list(backlog.unfinished)
-    return run.start(members, population_size, host) + backlog.unfinished
+    first = None if told else loop.sample()
+    sample = told or (list_sample(run, loop) if first is None else first.individuals)
+    host = loop.build_host(sample)
+    check_start(first or First([]), host)
+
+    def check() -> None:
+        check_problem(run, None if evaluator is None else Dispatcher(run, evaluator, host), host)
+
+    run.open(host, sample, check)
+    if run.unread or run.must_read_again:
+        _read_news(run, host)
+    follow_space(run, sample, host)
+    run.tell_evaluated(host)
+    _take_up_open_trials(run, host)
+
+    unevaluated = []
+    if first is not None:
+        population = start(run, first, loop.size, host)
+        unevaluated = list(filterfalse(host.reader.is_evaluated, population))
+        if not run.is_resuming:
+            loop.begin(population)
+
+    table = run.table
+    # With a journal, the same script is run again. So its generation is finished, and counts.
+    run.is_resuming |= run.journal.is_durable and 0 < run.generation <= table.generation
+    if run.is_resuming:
+        run.generation, run.is_behind = max(run.generation, table.generation), True
+        has_finished = table.finished is not None and table.finished.termination == run.termination
+        loop.jump(run.generation, run.journal.seconds, has_finished and bool(run.termination))
+    loop.show([], run.charge())
+    return unevaluated
 
 
-def _refuse_noisy(contents: Contents, journal: Journal[Individual], host: Host[Individual]) -> None:
-    """A noisy run repeats designs on purpose. Others do so only once they find no new one."""
-    paid = [result for result in contents.results.values() if result.is_paid]
-    repeats = []
-    for first, later in find_disagreeing((result.design, result.outcome) for result in paid):
-        # In DEAP, an individual's attributes may be a part of its design.
-        both = journal.translator.build_individuals([paid[first].design, paid[later].design])
-        if paid[later].generation > 0 and len(set(host.reader.compute_digests(both))) == 1:
-            repeats.append(paid[later])
-    since = [one for one in paid if repeats and one.generation >= repeats[0].generation]
-    if repeats and len(repeats) <= _MOST_REPEATS * len(since):
-        raise ValueError(
-            f"the journal {journal.path} is that of a noisy run: it has two results for the design "
-            f"{str(repeats[0].design.x)[:100]}. This run would keep the luckiest, so give it "
-            "noise=True, which KCenterNSGA2 and eaKCenter take"
-        )
+def catch_up(run: Run[Individual], loop: Loop[Individual], host: Host[Individual]) -> None:
+    """Put the run's news through the framework's survival."""
+    members = loop.list_members()
+    if run.is_behind and members:
+        kept = list(compress(members, ~run.find_withdrawn(members, host.reader)))
+        run.receive_members(host.reader.read_solutions(kept), host)
+    members, news = run.gather(members, loop.size, host)
+    if members or news:
+        loop.survive(members, news)
+    run.note_survival()
 
 
-def _tell_results(
-    run: Run[Individual], journal: Journal[Individual], contents: Contents, host: Host[Individual]
-) -> tuple[list[Individual], int]:
-    """Return the results that are new to the run, and how many of them were paid for."""
-    new = [
-        result
-        for result in contents.results.values()
-        if result.position >= journal.position and not result.is_void
-    ]
-    individuals = journal.translator.build_individuals([result.design for result in new])
-    for individual, result in zip(individuals, new, strict=True):
-        journal.translator.set_outcome(individual, result.outcome)
-    # They go in one call, so that equal measurements of a noisy design all count.
-    run.tell(individuals, replace(host, options=host.options._replace(journal=True)))
-    return individuals, sum(result.is_paid for result in new)
+def prepare(
+    run: Run[Individual], loop: Loop[Individual], evaluator: Evaluator[Individual] | None
+) -> bool:
+    """For a framework that owns the loop: catch up on a journal's news, or after an exception.
+
+    Return whether that has ended a generation. Otherwise some trials may be waiting.
+    """
+    if not (run.journal.has_news() or run.news or run.is_behind):
+        return False
+    with run.closing_on_error():
+        first = resume(run, loop, evaluator) if run.journal.has_news() else []
+        host = loop.build_host(list_sample(run, loop))
+        run.open(host)
+        run.waiting = [*run.waiting, *(tag[1] for tag in host.reader.read_tags(first) if tag)]
+        catch_up(run, loop, host)
+        if run.table.open.keys() & run.waiting or not loop.list_members():
+            return False
+        loop.end_generation()
+        return True
 
 
-def _take_up_unfinished(
-    run: Run[Individual], journal: Journal[Individual], contents: Contents, host: Host[Individual]
+def accept(
+    run: Run[Individual], loop: Loop[Individual], told: list[Individual], host: Host[Individual]
 ) -> tuple[list[Individual], list[Individual]]:
-    """Return the designs that are to be evaluated, and those that now count as failed."""
-    translator, waiting = journal.translator, contents.unfinished
-    individuals = translator.build_individuals([one.design for one in waiting.values()])
-    is_unfit = find_unfit(run, individuals, host.reader)
-    unfinished, deadly = [], []
-    # If several designs were under way each time, each gets a last try alone.
-    has_company = sum(contents.tries[number] >= MOST_TRIES for number in waiting) > 1
-    most_tries = MOST_TRIES + 1 if has_company else MOST_TRIES
-    for number, individual in compress(zip(waiting, individuals, strict=True), ~is_unfit):
-        tries = contents.tries[number]
-        journal.tickets.append(Ticket(individual, number, waiting[number].generation, tries))
-        if tries < most_tries:
-            unfinished.append(individual)
-        else:
-            translator.set_outcome(individual, Outcome.make_failure(translator.subject, _DEADLY))
-            deadly.append(individual)
-    run.expect(unfinished + deadly, host)
-    run.tell(deadly, host)
-    if deadly:
-        example = translator.read_design(deadly[0]).x
-        run.warn(f"a design counts as failed: {_DEADLY}, {example}")
-    return unfinished, deadly
+    """For such a framework: take what it is told, and return what `Run.gather` does."""
+    if run.journal.has_news():
+        with run.closing_on_error():
+            resume(run, loop, None, told)
+    run.receive(told, host)
+    if run.is_behind:
+        catch_up(run, loop, host)
+    return run.gather(loop.list_members(), loop.size, host)
+
+
+def keep_finished(run: Run[Individual], loop: Loop[Individual]) -> None:
+    """For such a framework: make news of all that it has evaluated, and will not tell."""
+    untold = [
+        trial.individual for trial in run.list_untold(loop.build_host([]).reader.is_evaluated)
+    ]
+    if untold or run.unread:
+        host = loop.build_host(untold or [trial.individual for trial in run.unread.values()])
+        run.receive(untold, host)
+        _read_news(run, host)
+
+
+def list_sample(run: Run[Individual], loop: Loop[Individual]) -> list[Individual]:
+    """Return some individuals that show in what form the run holds a design."""
+    held = loop.list_members() or [*run.news, *(one.individual for one in run.table.open.values())]
+    if held or run.evaluations is None:
+        return held
+    return list(run.evaluations.solutions.individuals[-loop.size :].tolist())
+
+
+def _read_news(run: Run[Any], host: Host[Any]) -> None:
+    results = read_all(run, host.reader)
+    if not run.is_resuming:
+        run.bring(list(map(host.reader.copy, results)), host.reader)
+    elif results:
+        count = f"{len(results):,} result{'s' * (len(results) > 1)}"
+        print(f"pf_archive: took {count} from the journal {run.journal.path}", file=sys.stderr)
+
+
+def _take_up_open_trials(run: Run[Individual], host: Host[Individual]) -> None:
+    """Let every open trial wait to be handed out again, unless it has been blamed too often."""
+    table, reader = run.table, host.reader
+    if table.started:
+        run.record(events.Blamed(list(table.started), _CRASH))
+    if run.is_resuming and table.doubtful and table.last_success is None:
+        # Nothing shows that the set-up has ever worked.
+        run.record(events.Voided(list(table.doubtful)))
+    for number, blames in list(table.blames.items()):
+        # If others were under way beside it, any of them may have been at fault.
+        if len(blames) >= MOST_BLAMES and len(blames[-1].numbers) == 1:
+            _fail(run, number, blames[-1], host)
+    is_unfit = find_unfit(run, [one.individual for one in table.open.values()], reader)
+    run.waiting = [
+        trial.number
+        for trial, unfit in zip(table.open.values(), is_unfit, strict=True)
+        if trial.origin is not None or not unfit
+    ]
+
+
+def _fail(run: Run[Individual], number: int, blame: events.Blamed, host: Host[Individual]) -> None:
+    translator = host.make_translator()
+    held = run.table.open[number].individual if blame.individual is None else blame.individual
+    design = translator.read_design(held)
+    individual = translator.build(design)
+    reason = f"{_DEADLY} ({blame.reason})"
+    translator.set_outcome(individual, Outcome.make_failure(translator.subject, reason))
+    run.tell([number], [individual], host, EVALUATED)
+    run.warn(f"a design counts as failed: {reason}, {str(design.x)[:200]}")

@@ -104,7 +104,7 @@ class Engine(Generic[Individual]):
         gate.admit(children, names)
 
     def _list_operator_moves(self) -> dict[str, OperatorMove]:
-        if self._host.options.has_custom_operator:
+        if self._host.options.operator is not None:
             return moves.BY_CUSTOM_OPERATOR
         offered = {}
         if self._host.operators.can_cross:

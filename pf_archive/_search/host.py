@@ -4,8 +4,9 @@ The core never looks inside an individual, and nothing here changes one that it 
 parent. docs/contributing.md has a glossary.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
@@ -13,10 +14,12 @@ import numpy as np
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Numbers
 from pf_archive._search.ranking import Ranking
-from pf_archive._search.screening.regressor import Screen
-from pf_archive._trials.journal.journal import Journal
+from pf_archive._search.screening.regressor import Screen, check_screen
+from pf_archive._space.logarithms import check_log_variables
+from pf_archive._trials.journal.journal import check_journal
+from pf_archive._trials.journal.records import Translator
 from pf_archive._trials.reader import Individual, Reader
-from pf_archive.archiver import Archiver
+from pf_archive.archiver import Archiver, resolve
 
 DEFAULT_SHARE = 0.8
 """The default of `share` leaves the framework's own mating the fifth that it needs."""
@@ -80,32 +83,36 @@ class Mating(Protocol[Individual]):
 class Options(NamedTuple):
     """What the user has asked for."""
 
-    archiver: Archiver
-    share: float
-    """The most of the offspring that the moves may make."""
+    archiver: Archiver | None = None
+    share: float | None = None
+    """The most of the offspring that the moves may make. With 0 the offspring are stock's. With
+    None there are no moves either, but the offspring pass the gate."""
+    operator: Callable[..., object] | None = None
+    vectors: Any = None
     screen: Screen = None
-    has_custom_operator: bool = False
-    avoid_repeats: bool = True
-    always_gate: bool = False
-    """Whether offspring pass the gate even if there are neither moves nor screening."""
     noise: bool = False
-    journal: Journal[Any] | bool = False
-    """True is a journal in memory alone, which is just the run's table."""
+    journal: str | bool = False
+    """It is the path of a file, or True for results in memory alone."""
+    log_variables: tuple[Hashable, ...] = ()
+    avoid_repeats: bool = True
+
+    def change(self, **given: Any) -> "Options":
+        """Check a user's arguments, and return the options with them. None changes nothing."""
+        checked = {name: _CHECKS[name](one) for name, one in given.items() if one is not None}
+        options = self._replace(**checked)
+        if "operator" in checked and not options.share:
+            raise ValueError("operator= makes the moves' children, but the moves are turned off")
+        return options
 
     @property
-    def keeps_table(self) -> bool:
-        """Whether the run keeps every result. Otherwise its memory stays bounded."""
-        return self.screen is not None or self.noise or self.journal is not False
-
-    @property
-    def open_journal(self) -> Journal[Any] | None:
-        journal = self.journal
-        return journal if isinstance(journal, Journal) and journal.is_open else None
+    def keeps_results(self) -> bool:
+        """Whether the run needs every result. Otherwise its memory stays bounded."""
+        return self.screen is not None or self.noise or bool(self.journal)
 
     @property
     def is_stock(self) -> bool:
         """Whether the offspring are left to the framework altogether."""
-        return self.share == 0 and not self.keeps_table and not self.always_gate
+        return self.share == 0 and self.screen is None and not self.noise
 
 
 @dataclass(frozen=True)
@@ -116,12 +123,35 @@ class Host(Generic[Individual]):
     operators: Operators[Individual]
     mating: Mating[Individual]
     options: Options
+    archiver: Archiver
+    """The one that counts, whether the user has named it or not."""
+    make_translator: Callable[[], Translator[Individual]]
+    describe_termination: Callable[[], str] = str
+    """Runs that end by the same rule give the same text. An empty one equals no other."""
+    archives: Sequence[Any] = ()
+    """Histories that only watch the run. They too must lose what is no longer eligible."""
 
 
-def check_options(share: float, operator: object) -> None:
+def _check_share(share: float) -> float:
     if not 0 <= _checks.number("share", share) <= 1:
         raise ValueError(f"share must be a fraction of the offspring from 0 to 1, not {share}")
-    if operator is not None and not callable(operator):
+    return float(share)
+
+
+def _check_operator(operator: object) -> object:
+    if not callable(operator):
         raise TypeError(f"operator must be callable, not {operator!r}")
-    if operator is not None and not share:
-        raise ValueError("operator= makes the moves' children, but the moves are turned off")
+    return operator
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "archiver": resolve,
+    "share": _check_share,
+    "operator": _check_operator,
+    "vectors": partial(_checks.flag, "vectors"),
+    "screen": check_screen,
+    "noise": partial(_checks.flag, "noise"),
+    "journal": check_journal,
+    "log_variables": check_log_variables,
+    "avoid_repeats": partial(_checks.flag, "eliminate_duplicates"),
+}

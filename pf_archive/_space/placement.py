@@ -153,3 +153,11 @@ class Placer:
         if dtype.kind != "f" or dtype == np.float64:
             return X
         return X.astype(dtype).astype(np.float64)
+
+
+def close_bounds(space: Space, X: Floats) -> Floats:
+    """Put a missing bound as far beyond the members `X` as they are large, or else 1 beyond."""
+    size = np.abs(X).max(axis=0)
+    size[size == 0] = 1
+    stand_ins = X.min(axis=0) - size, X.max(axis=0) + size
+    return np.where(np.isinf(space.bounds), stand_ins, space.bounds)

@@ -1,8 +1,9 @@
 """How private classes are pickled, and how earlier formats are read.
 
 A private object is stored as a call of `restore` with its kind, the number of the format, and its
-fields by name. So its class can move. `kinds` lists those classes, and `runs` reads the runs of
-earlier formats. This file loads neither until a pickle needs them.
+fields by name. So its class can move. `kinds` lists those classes. Every migration lies here:
+`runs` reads the runs of earlier formats, `holders` the adapters' objects that held them, and
+`journals` earlier journals. This file loads none of them until they are needed.
 """
 
 import functools
@@ -11,7 +12,7 @@ import sys
 from collections.abc import Mapping
 from types import ModuleType
 
-__all__ = ["FORMAT", "check_format", "kinds", "runs"]
+__all__ = ["FORMAT", "check_format", "holders", "journals", "kinds"]
 
 FORMAT = 5
 
@@ -24,6 +25,10 @@ _FORMER_MODULES = {
         "_Brood": "_stored.runs.FirstOffspring",
     },
     "pf_archive.intensification.report": {"Report": "reports.Report"},
+    "pf_archive_pymoo.screening": {
+        "CarefulEvaluator": "_stored.holders.ScreenedEvaluator",
+        "Start": "_stored.holders.ScreenedStart",
+    },
 }
 """Released pickles name these modules. For each of their classes, this has today's."""
 

@@ -8,12 +8,14 @@ from typing import Any
 
 from pf_archive._choosing.front.weights import WeightsInUserSenses
 from pf_archive._choosing.solutions import Solutions
-from pf_archive._run.experience import Experience, Results
+from pf_archive._run.experience import Experience, Lesson
 from pf_archive._run.history import History
-from pf_archive._run.pending import Batch, Pending, Proposal
+from pf_archive._run.noisy import NoisySelector
+from pf_archive._run.origins import Batch, Origin
 from pf_archive._run.progress import Progress
 from pf_archive._run.reports import ReportLog
 from pf_archive._run.run import Run
+from pf_archive._run.selectors import ExactSelector, Selector
 from pf_archive._search.credit import Accounts
 from pf_archive._search.elites import Elites
 from pf_archive._search.leads import Baseline
@@ -31,9 +33,12 @@ from pf_archive._search.screening.model import LastFit
 from pf_archive._search.screening.trust import Prediction, Trust
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Margins, Probe
-from pf_archive._stored import FORMAT, restore, runs
+from pf_archive._stored import FORMAT, journals, restore, runs  # noqa: F401
+from pf_archive._trials import events
 from pf_archive._trials.evaluations import Evaluations
-from pf_archive._trials.journal.journal import Journal, Ticket
+from pf_archive._trials.journal.journal import FileJournal, Journal
+from pf_archive._trials.table import Blocks, Table
+from pf_archive._trials.trial import Trial
 from pf_archive.archiver.even_steps import EvenStepArchiver
 from pf_archive.reports import Report
 
@@ -41,50 +46,55 @@ _CLASSES: dict[str, type] = {
     "accounts": Accounts,
     "baseline": Baseline,
     "batch": Batch,
+    "blamed": events.Blamed,
+    "blocks": Blocks,
     "digest set": DigestSet,
     "distribution": Distribution,
     "elites": Elites,
     "evaluations": Evaluations,
     "estimates": Estimates,
+    "exact selector": ExactSelector,
     "expectations": Expectations,
     "experience": Experience,
     "faced weights": WeightsInUserSenses,
+    "file journal": FileJournal,
+    "finished": events.Finished,
     "frame": Frame,
     "goal": Goal,
     "history": History,
     "history archiver": EvenStepArchiver,
     "journal": Journal,
     "last fit": LastFit,
+    "lesson": Lesson,
     "margins": Margins,
     "marks": Marks,
+    "migrated run": runs.MigratedRun,
     "noise model": NoiseModel,
-    "pending": Pending,
+    "noisy selector": NoisySelector,
+    "origin": Origin,
     "prediction": Prediction,
     "probe": Probe,
     "progress": Progress,
-    "proposal": Proposal,
     "regression": Regression,
     "reports": ReportLog,
-    "results": Results,
     "run": Run,
     "scout": Scout,
+    "selector": Selector,
     "solutions": Solutions,
+    "table": Table,
     "tallies": Tallies,
-    "ticket": Ticket,
+    "trial": Trial,
     "trust": Trust,
     "tuning": Tuning,
 }
 
-_BEFORE_FORMAT_4: dict[str, Callable[..., object]] = {
-    "history": runs.migrate_history,
-    "intensifier": runs.migrate_run,
-    "run": runs.migrate_run,
-}
-
 
 def build(kind: str, version: int, fields: Mapping[str, Any]) -> object:
-    if version < 4 and kind in _BEFORE_FORMAT_4:
-        return _BEFORE_FORMAT_4[kind](**fields)
+    if version < FORMAT and (migrate := runs.find_migration(kind, version)):
+        return migrate(**fields)
+    if kind == "blocks":
+        trials = [list(map(Trial._make, block)) for block in fields["blocks"]]
+        return Blocks([{trial.number: trial for trial in block} for block in trials])
     if kind == "reports":
         reports = (Report(**one) for one in fields["reports"])
         return functools.reduce(ReportLog.add, reports, ReportLog())
@@ -99,9 +109,12 @@ def _read_fields(value: Any) -> dict[str, object]:
     if isinstance(value, ReportLog):
         # Pickle would recurse once for each link of the chain.
         return {"reports": list(map(vars, value.list_all()))}
+    if isinstance(value, Blocks):
+        # The fields' names would take more room than a trial. These tuples follow `Trial`.
+        return {"blocks": [list(map(tuple, block.values())) for block in value.blocks]}
     if dataclasses.is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    # A table's storage is only room to spare.
+    # The storage of evaluations is only room to spare.
     return {name: field for name, field in value._asdict().items() if name != "storage"}
 
 

@@ -1,36 +1,130 @@
-"""Reads the runs of formats 1 to 3.
+"""Reads the runs of formats 1 to 4, which had no table of trials.
 
 Format 1 stored an `Intensifier` under its class path. Format 2 stored an "intensifier" with the
 front beside it, and format 3 one "run". Both held tuples, whose entries are named below by their
 positions. None of the three knew of `tell`: a run held its last children, evaluated or not, and
-reviewed them when it bred the next. They become pending here, and the adapter catches up on them.
+reviewed them when it bred the next. Format 4 had pending proposals, and its results as arrays.
 
+All those become trials. A run's journal is forgotten, so the run opens it as one that is new to it.
 The untyped values in this module are whatever those pickles hold.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import boxed, list_row_keys
 from pf_archive._choosing.solutions import Solutions
-from pf_archive._run.breeding import Offspring, make_model_baseline
+from pf_archive._run.breeding import make_model_baseline
 from pf_archive._run.experience import Experience
 from pf_archive._run.history import History
+from pf_archive._run.noisy import NoisySelector
+from pf_archive._run.origins import Batch, Origin
 from pf_archive._run.run import Run
 from pf_archive._search.credit import Accounts
 from pf_archive._search.elites import Elites
 from pf_archive._search.host import Host
 from pf_archive._search.leads import Baseline
+from pf_archive._search.noise.estimates import Estimates
 from pf_archive._search.ranking import Marks
 from pf_archive._search.screening.model import LastFit
 from pf_archive._search.screening.trust import Prediction, Trust, measure_accuracy
 from pf_archive._space.digests import Digests, DigestSet
 from pf_archive._space.margins import Margins
-from pf_archive._trials.evaluations import Evaluations
+from pf_archive._trials import events
+from pf_archive._trials.evaluations import Evaluations, encode
+from pf_archive._trials.trial import ASKED, TOLD, Trial, judge
 from pf_archive.archive import Archive
 from pf_archive.reports import Report
+
+
+@dataclass(eq=False, repr=False)
+class MigratedRun(Run[Any]):
+    """It becomes a plain run once an adapter lends it a host, which the last steps need."""
+
+    start: Sequence[Any] = ()
+    """Results that were kept beside the run."""
+    reviews_children: bool = False
+    """Whether its open trials may have been through survival already, as before format 4."""
+
+    def open(
+        self, host: Host[Any], sample: Sequence[Any] = (), check: Callable[[], None] = lambda: None
+    ) -> None:
+        start, reviews_children = vars(self).pop("start"), vars(self).pop("reviews_children")
+        self.__class__ = Run  # type: ignore[assignment]
+        if self.evaluations is not None:
+            individuals = self.evaluations.solutions.individuals.tolist()
+            X, keys = encode(individuals, self.evaluations, host.reader)
+            self.evaluations = self.evaluations._replace(X=X, keys=keys, storage=None)
+        self.open(host, sample, check)
+        if given := list(filter(host.reader.is_evaluated, start)):
+            self.receive_members(host.reader.read_solutions(given), host)
+        children = [trial.individual for trial in self.list_untold(host.reader.is_evaluated)]
+        if reviews_children and children:
+            self.follow(host.reader.read_solutions(children), host)
+
+
+def find_migration(kind: str, version: int) -> Callable[..., object] | None:
+    if kind in ("journal", "pending", "proposal", "results", "ticket"):
+        return SimpleNamespace
+    if kind in ("intensifier", "run"):
+        return _migrate_fourth_run if version == 4 else migrate_run
+    if kind == "history" and version < 4:
+        return migrate_history
+    if kind == "estimates":
+        return _migrate_estimates
+    return _migrate_evaluations if kind == "evaluations" else None
+
+
+def _migrate_fourth_run(
+    *,
+    pending: Any,
+    evaluations: Evaluations | None,
+    estimates: NoisySelector | None,
+    unreported: Sequence[Any],
+    is_underway: bool,
+    is_migrated: bool,
+    **same: Any,
+) -> MigratedRun:
+    run = MigratedRun(**same, selector=estimates, reviews_children=is_migrated)
+    latest = run.reports.latest
+    run.generation = int(is_underway) + (0 if latest is None else latest.generation)
+    run.longest_wait = pending.longest_wait
+    _enter_results(run, evaluations)
+    fields = [dict(vars(proposal)) for proposal in pending.proposals]
+    _enter_children(
+        run, [one.pop("individual") for one in fields], [Origin(**one) for one in fields]
+    )
+    return run
+
+
+def _migrate_estimates(given_out: DigestSet, **same: Any) -> NoisySelector:
+    return NoisySelector(Estimates(**same), given_out, same["result_count"])
+
+
+def _migrate_evaluations(**same: Any) -> Evaluations:
+    """Each row's place becomes its trial's number."""
+    return Evaluations(**same, numbers=np.arange(len(same["X"])))
+
+
+def _enter_results(run: Run[Any], evaluations: Evaluations | None) -> None:
+    run.evaluations = evaluations
+    if evaluations is not None:
+        run.table.keep_results()
+        individuals, _, violation = evaluations.solutions
+        for number, individual in enumerate(individuals):
+            state = judge(violation[number] == np.inf)
+            run.table.apply(events.Ended([Trial(number, individual, state, 0, None, TOLD)]))
+        run.result_count = evaluations.size
+
+
+def _enter_children(run: Run[Any], children: Sequence[Any], origins: Sequence[Origin]) -> None:
+    pairs = enumerate(zip(children, origins, strict=True), run.table.next_number)
+    for number, (child, origin) in pairs:
+        run.table.apply(events.Asked([Trial(number, child, ASKED, run.generation, origin)]))
 
 
 class FirstIntensifier:
@@ -102,10 +196,8 @@ def migrate_run(
     **learnt: Any,
 ) -> Run[Any]:
     """Build a run from the state of format 2 or 3. The arguments have that state's names."""
-    run: Run[Any] = Run(
-        history=history, seen=DigestSet(seen), experience=_migrate_experience(learnt)
-    )
-    run.is_migrated, run.is_underway = True, generation > 0
+    run = MigratedRun(history=history, seen=DigestSet(seen), experience=_migrate_experience(learnt))
+    run.reviews_children, run.generation = True, generation
     run.marks = None if marks is None else Marks(*marks)
     for fields in reports:
         run.reports = run.reports.add(Report(*fields))
@@ -115,25 +207,16 @@ def migrate_run(
 
     last = _LastChildren([], [], 0) if brood is None else _LastChildren(*brood)
     run.reported_batch = generation if brood is None else generation - 1
-    # Only an adapter can compute the digests, so `complete_migration` fills them in.
-    offspring = Offspring(list(last.children), [0] * len(last.children), last.moves)
-    offspring.baseline = None if last.baseline is None else Baseline(*last.baseline)
-    offspring.opaque = last.opaque is not False
-    if run.evaluations is not None and len(predictions) == len(last.children):
-        offspring.predictions = predictions
-        offspring.model_baseline = make_model_baseline(run.evaluations)
-    run.latest_batch, proposals = offspring.propose(generation, last.isolated, 0)
-    run.pending = run.pending.add(proposals)
+    baseline = None if last.baseline is None else Baseline(*last.baseline)
+    batch = Batch(generation, len(last.children), last.isolated, baseline, last.opaque is not False)
+    origins = [Origin(0, move, batch) for move in last.moves]
+    if run.evaluations is not None and len(predictions) == len(origins):
+        batch = batch._replace(model_baseline=make_model_baseline(run.evaluations))
+        pairs = zip(last.moves, predictions, strict=True)
+        origins = [Origin(0, move, batch, prediction=prediction) for move, prediction in pairs]
+    run.latest_batch = batch
+    _enter_children(run, last.children, origins)
     return run
-
-
-def complete_migration(run: Run[Any], start: Sequence[Any], host: Host[Any]) -> None:
-    """Give a migrated run what needs its adapter: its pending designs' digests, and its `start`."""
-    if not run.is_migrated:
-        return
-    run.pending = run.pending.digest_again(host.reader.compute_digests)
-    run.tell(start, host)
-    run.is_migrated = False
 
 
 def _migrate_experience(learnt: Mapping[str, Any]) -> Experience:
@@ -159,7 +242,8 @@ def _migrate_screening(
     if ledger is not None:
         individuals, values, violation, constraints, X, keys = ledger
         solutions = _migrate_solutions(individuals, values, violation)
-        run.evaluations = Evaluations(solutions, constraints, X, keys, np.ones(len(X), np.bool_))
+        fits, numbers = np.ones(len(X), np.bool_), np.arange(len(X))
+        _enter_results(run, Evaluations(solutions, constraints, X, keys, fits, numbers))
     rows, evaluation_count, parameters = fit
     predictions, recent, accounts = trust
     record = Trust(_migrate_accounts(accounts))

@@ -1,9 +1,10 @@
-"""What has been evaluated, in memory and in files.
+"""What has been asked for and evaluated, in memory and in files.
 
-reader       how an adapter's individuals are read
-evaluations  a run's table, which grows in `storage`
-journal      the file of ``journal=``
-frames       pandas' tables and users' files, written and read
+trial, table  one row, and the ledger of them all, which only `events` change
+reader        how an adapter's individuals are read
+evaluations   the results as arrays, for the models
+journal       the way of every event to the table, and the file of ``journal=``
+frames        pandas' tables and users' files, written and read
 """
 
-__all__ = ["evaluations", "frames", "journal", "reader"]
+__all__ = ["evaluations", "events", "frames", "journal", "reader", "table", "trial"]

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from pf_archive._arrays import Floats
+from pf_archive._arrays import Flags, Floats
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._space.digests import Digests
 from pf_archive._space.variables import Space
+from pf_archive._trials.trial import Tag
 
 Individual = TypeVar("Individual")
 
@@ -31,7 +32,7 @@ class Estimate(NamedTuple):
 
 
 class Reader(Protocol[Individual]):
-    """Reads, copies and labels individuals."""
+    """Reads, copies, tags and labels individuals."""
 
     @property
     def space(self) -> Space:
@@ -50,8 +51,18 @@ class Reader(Protocol[Individual]):
     def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
         """Return one row an individual, in which a positive entry is a violated constraint."""
 
+    def find_failed(self, individuals: Sequence[Individual]) -> Flags:
+        """Tell which evaluated individuals have an infinite violation, and change none."""
+
+    def has_reason(self, individual: Individual) -> bool:
+        """Tell whether its evaluation gave no values at all, but a reason, as on a worker."""
+
+    def read_tags(self, individuals: Sequence[Individual]) -> list[Tag | None]: ...
+
+    def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None: ...
+
     def copy(self, individual: Individual) -> Individual:
-        """Return an independent copy, with the results of its evaluation."""
+        """Return an independent copy, with its tag and the results of its evaluation."""
 
     def copy_unevaluated(self, individual: Individual) -> Individual:
         """Return the same design, to be evaluated once more."""

@@ -31,6 +31,7 @@ from pf_archive_pymoo import (
     KCenterTermination,
     intensify,
 )
+from pf_archive_pymoo.mating import IntensifiedMating
 from pymoo_problems import Holed
 
 FOLDER = Path(__file__).parents[1] / "stored"
@@ -199,10 +200,12 @@ def write_journals():
     path = FOLDER / f"pymoo_journal_{FORMAT}.jsonl"
     if not path.exists():
         solve_shelf(path, ("n_eval", 20))
-        algorithm = solve_shelf(path, ("n_eval", 40), calls=4)
+        algorithm = solve_shelf(path, ("n_eval", 40), calls=6)
         # The sample names no folder of the machine that has made it.
-        algorithm.get_journal().path = path.name
-        (FOLDER / "journalled_4.pickle").write_bytes(pickle.dumps(algorithm, protocol=4))
+        run, options, mating = algorithm.mating.connection
+        run.journal.path = path.name
+        algorithm.mating = IntensifiedMating(mating, options._replace(journal=path.name), run)
+        (FOLDER / f"journalled_{sys.argv[1]}.pickle").write_bytes(pickle.dumps(algorithm, protocol=4))
     if not (path := FOLDER / f"deap_journal_{FORMAT}.jsonl").exists():
         solve_sets(path, 2)
 

@@ -1,5 +1,6 @@
 """The least that a framework lends to a run, and a loop around it."""
 
+import copy
 from types import SimpleNamespace
 
 import numpy as np
@@ -18,7 +19,7 @@ from pf_archive._space.variables import REAL, describe_vectors
 
 
 def individual(x, f=None, violation=0.0):
-    return SimpleNamespace(x=np.array(x), f=f, violation=violation)
+    return SimpleNamespace(x=np.array(x), f=f, violation=violation, tag=None)
 
 
 def box(width, low=0.0, high=1.0, kinds=REAL, dtype=np.float64):
@@ -53,7 +54,23 @@ class Toy:
         return np.array([[one.violation] for one in individuals])
 
     def copy(self, one):
-        return individual(one.x, one.f, one.violation)
+        return copy.copy(one)
+
+    def copy_unevaluated(self, one):
+        return individual(one.x)
+
+    def find_failed(self, individuals):
+        return np.isinf(self.read_solutions(individuals).violation)
+
+    def has_reason(self, one):
+        return False
+
+    def read_tags(self, individuals):
+        return [one.tag for one in individuals]
+
+    def write_tags(self, individuals, tags):
+        for one, tag in zip(individuals, tags, strict=True):
+            one.tag = tag
 
     def label(self, child, move):
         child.move = move
@@ -79,9 +96,8 @@ class Toy:
 
 def make_host(space, share=0.8, archiver=None, **options):
     toy = Toy(space)
-    return Host(
-        toy, toy, toy, Options(archiver or KCenterArchiver(), share, always_gate=True, **options)
-    )
+    options = Options(share=share or None, **options)
+    return Host(toy, toy, toy, options, archiver or KCenterArchiver(), lambda: toy)
 
 
 def members(F, violation=None):
@@ -109,10 +125,11 @@ def generations(population, judge, count, n=100, share=0.8, archiver=None):
     """Breed from a fixed population; `judge(child, move)` evaluates. Returns the run."""
     space = box(len(population.individuals[0].x))
     host, run = make_host(space, share, archiver, avoid_repeats=False), Run()
+    run.finish_generation(population, host)
     for _ in range(count):
-        children = run.ask(n, Ranking.compute(population, host.options.archiver), host)
+        children = run.ask(n, Ranking.compute(population, host.archiver), host)
         for child in children:
             child.f = judge(child, getattr(child, "move", None))
-        run.tell(children, host)
+        run.receive(children, host)
         run.finish_generation(population, host)
     return run

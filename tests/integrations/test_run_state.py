@@ -106,10 +106,10 @@ def test_what_a_run_tolerates_for_now_is_feasible_in_no_memory():
         algorithm.setup(problem, termination=("n_gen", 40), seed=1)
         for _ in range(generations):
             algorithm.next()
-        for held in algorithm._run.experience.elites:
+        for held in algorithm.mating.connection.run.experience.elites:
             G = problem.evaluate(np.array([one.X for one in held.individuals]))[1]
             assert held.violation == pytest.approx(np.maximum(G, 0).sum(axis=1))
-        assert not algorithm._run.experience.elites.pooled.violation.any()
+        assert not algorithm.mating.connection.run.experience.elites.pooled.violation.any()
         assert (algorithm.archive.front.get("G") <= 0).all()
 
 

@@ -62,7 +62,7 @@ def test_a_batch_told_one_by_one_is_credited_as_one_told_at_once(make, form, scr
     single = drive(begin(make(20, screen=screen), Paid()), 20, 20, 1, form)
     assert sum_reports(single, "children") == sum_reports(serial, "children")
     assert sum_reports(single, "gains") == pytest.approx(sum_reports(serial, "gains"))
-    ours, theirs = (one.get_run_connection().run.experience for one in (single, serial))
+    ours, theirs = (one.mating.connection.run.experience for one in (single, serial))
     assert ours.accounts == theirs.accounts
     assert ours.trust.accounts == theirs.trust.accounts
     assert ours.trust.accuracy == theirs.trust.accuracy

@@ -157,7 +157,8 @@ def test_a_generation_copies_no_earlier_report():
         run.finish_generation(single, host)
 
     run, host, single = Run(), make_host(box(2), share=0), members([(0, 0)])
-    ranking = Ranking.compute(single, host.options.archiver)
+    ranking = Ranking.compute(single, host.archiver)
+    run.finish_generation(single, host)
     for _ in range(5000):
         generation()
     tracemalloc.start()

@@ -91,7 +91,7 @@ def test_scouts_learn_from_workers():
             TwoValleys(), algorithm, ("n_eval", 2200), executor=executor, seed=1
         )
     assert sum(count(intensification_reports(result.algorithm), "scout")) > 100
-    assert result.algorithm._run.experience.scout.rounds > 3
+    assert result.algorithm.mating.connection.run.experience.scout.rounds > 3
 
 
 @pytest.mark.parametrize("share", [0.3, 0.8])
@@ -109,7 +109,7 @@ def test_scouts_wait_for_convergence_keep_to_the_share_and_lose_nothing(share):
 
 def test_without_moves_there_are_no_scouts():
     result = run(Holed(), KCenterNSGA2(50, intensify=False), 40)
-    assert result.algorithm._run.progress.share < 0.01
+    assert result.algorithm.mating.connection.run.progress.share < 0.01
     assert not result.algorithm.callback.children
 
 
@@ -118,7 +118,7 @@ def test_a_users_operator_replaces_scouts_too():
         return parent.X + 0.01 * random_state.normal(size=3)
 
     algorithm = run(Holed(), intensify(KCenterNSGA2(50), operator=scatter), 60).algorithm
-    assert algorithm._run.progress.share < 0.01
+    assert algorithm.mating.connection.run.progress.share < 0.01
     assert {one.get("intensified") for one in algorithm.callback.children} == {"custom"}
 
 
@@ -135,7 +135,7 @@ def test_a_users_operator_replaces_scouts_too():
 def test_scouts_stay_within_the_bounds_of_awkward_problems(problem):
     result = run(problem, KCenterNSGA2(50), 120 if problem.n_obj == 3 else 60)
     scouts = [one for one in result.algorithm.callback.seen if one.get("intensified") == "scout"]
-    space = result.algorithm.get_run_connection().build_reader(result.algorithm, scouts).space
+    space = result.algorithm.mating.connection.build_host_for(result.algorithm, scouts).reader.space
     assert len(scouts) > 100
     assert space.find_fitting(space.encode([one.X for one in scouts])).all()
 

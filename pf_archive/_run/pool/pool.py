@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Generic, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from pf_archive import _checks
 from pf_archive._run.pool.executor import ForeignExecutor, get_size
@@ -18,7 +18,6 @@ from pf_archive._run.pool.processes import LocalProcesses, count_cores
 from pf_archive._run.pool.shipper import Shipper
 from pf_archive._run.worker.shipment import Function
 from pf_archive._run.worker.tasks import Again, Failure, Packed, Task, Unfit
-from pf_archive._trials.reader import Individual
 
 _POLL = 0.05
 """Every so many seconds, the pool looks which evaluations have begun or are overdue."""
@@ -63,15 +62,14 @@ class Backend(Protocol):
 
 
 @dataclass
-class _Job(Generic[Individual]):
-    individual: Individual
+class _Job:
     task: Task
     on_success: Callable[[object], None] | None
     deadline: float | None = None
     """It is set once the evaluation has begun, so neither a queue nor an import counts."""
 
 
-class Pool(Generic[Individual]):
+class Pool:
     def __init__(self, staff: Staff, function: Function, is_noisy: bool) -> None:
         self._staff = staff
         self._backend: Backend
@@ -81,7 +79,7 @@ class Pool(Generic[Individual]):
             self._backend = ForeignExecutor(staff.executor)
         self._shipper = Shipper(staff.executor, staff.workers, is_noisy)
         self.set_function(function)
-        self._running: dict[Future[object], _Job[Individual]] = {}
+        self._running: dict[Future[object], _Job] = {}
         self._markers: TemporaryDirectory[str] | None = None
 
     @property
@@ -97,25 +95,21 @@ class Pool(Generic[Individual]):
         self._shipper.set_function(function)
 
     def submit(
-        self,
-        individual: Individual,
-        argument: object,
-        number: int,
-        on_success: Callable[[object], None] | None,
+        self, number: int, argument: object, on_success: Callable[[object], None] | None
     ) -> None:
         """Start the run's evaluation of this number. `on_success` gets its result on any thread."""
         task = self._shipper.make_task(argument, number)
         if self._staff.timeout < math.inf:
             self._markers = self._markers or TemporaryDirectory(ignore_cleanup_errors=True)
             task.marker = os.path.join(self._markers.name, str(number))
-        self._start(_Job(individual, task, on_success))
+        self._start(_Job(task, on_success))
 
     def wait(self) -> None:
         """Return as soon as an evaluation has ended, or after a moment."""
         futures.wait(self._running, _POLL, futures.FIRST_COMPLETED)
 
-    def take_ended(self) -> tuple[Individual, object] | None:
-        """Return an individual whose evaluation has ended, with its result or a `Failure`."""
+    def take_ended(self) -> tuple[int, object] | None:
+        """Return the number of an evaluation that has ended, with its result or a `Failure`."""
         # An executor that breaks fails all its futures, so those that have a result go first.
         for future in sorted(filter(Future.done, self._running), key=_has_no_answer):
             answer, job = self._backend.finish(future), self._remove(future)
@@ -124,7 +118,7 @@ class Pool(Generic[Individual]):
                     f"a worker cannot set up the evaluation.\n{answer.failure.trace}"
                 )
             if not isinstance(answer, Again):
-                return job.individual, _unpack(answer)
+                return job.task.number, _unpack(answer)
             self._start_again(job, answer)
         now = time.monotonic()
         for future, job in self._running.items():
@@ -134,34 +128,37 @@ class Pool(Generic[Individual]):
                 self._backend.abort(future)
                 error = TimeoutError(f"it passed the timeout of {self._staff.timeout:g} s")
                 failure = Failure(f"TimeoutError: {error}", "", pickle.dumps(error))
-                return self._remove(future).individual, failure
+                return self._remove(future).task.number, failure
         return None
 
-    def close(self) -> list[tuple[Individual, object]]:
+    def close(self) -> list[tuple[int, object]]:
         """End all evaluations as far as that is possible. Return the results that were waiting."""
         try:
             done = [future for future in self._running if future.done()]
             succeeded = filter(_has_succeeded, done)
-            results = [(self._running[one].individual, _unpack(one.result())) for one in succeeded]
+            results = [(self._running[one].task.number, _unpack(one.result())) for one in succeeded]
             for future in self._running:
                 self._backend.abort(future)
         finally:
+            self._running = {}
             self._backend.close()
             if self._markers is not None:
                 self._markers.cleanup()
         return results
 
-    def _start(self, job: _Job[Individual]) -> None:
+    def _start(self, job: _Job) -> None:
         future = self._backend.start(job.task)
         self._running[future] = job
 
         def pass_on(done: Future[object]) -> None:
             if job.on_success is not None and _has_succeeded(done):
-                job.on_success(_unpack(done.result()))
+                result = _unpack(done.result())
+                if not isinstance(result, Failure):
+                    job.on_success(result)
 
         future.add_done_callback(pass_on)
 
-    def _start_again(self, job: _Job[Individual], request: Again) -> None:
+    def _start_again(self, job: _Job, request: Again) -> None:
         task = self._shipper.enclose_function(job.task, request)
         deadline = None
         if request is Again.MARKER or job.task.marker is None:
@@ -169,7 +166,7 @@ class Pool(Generic[Individual]):
             task.marker, deadline = None, time.monotonic() + self._staff.timeout
         self._start(replace(job, task=task, deadline=deadline))
 
-    def _remove(self, future: Future[object]) -> _Job[Individual]:
+    def _remove(self, future: Future[object]) -> _Job:
         job = self._running.pop(future)
         if job.task.marker is not None:
             Path(job.task.marker).unlink(missing_ok=True)

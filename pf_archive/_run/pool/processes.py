@@ -120,9 +120,8 @@ class LocalProcesses:
         if isinstance(error, BrokenExecutor):
             self._kill(worker)
             codes = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
-            return Failure(
-                f"the worker died with {codes[1]}" if codes else f"the worker died: {error}"
-            )
+            reason = f"the worker died with {codes[1]}" if codes else f"the worker died: {error}"
+            return Failure(reason, is_stop=bool(codes and re.match("SIGTERM|SIGHUP", codes[1])))
         if error is not None:
             return Failure.describe(error)
         if not isinstance(future.result(), Again) and worker.has_leaked():

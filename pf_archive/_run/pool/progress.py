@@ -5,6 +5,9 @@ import math
 import sys
 import time
 from collections.abc import Iterator
+from typing import Any
+
+from pf_archive._trials.trial import FAILED, State
 
 _DELAY = 3.0
 """A run that takes fewer seconds shows no bar."""
@@ -13,9 +16,13 @@ _LOG_INTERVAL = 60.0
 
 
 class ProgressBar:
-    """With `is_shown` None, it appears once the run has taken a while."""
+    """It does nothing until it is shown."""
 
-    def __init__(self, done: int, total: float, is_shown: bool | None) -> None:
+    _bar: Any = None
+    _appears = math.inf
+
+    def show(self, done: int, total: float, is_shown: bool | None) -> None:
+        """With `is_shown` None, it appears once the run has taken a while."""
         from tqdm.auto import tqdm
 
         delay = {None: _DELAY, True: 0.0, False: math.inf}[is_shown]
@@ -34,11 +41,13 @@ class ProgressBar:
         )
         self._failures = 0
 
-    def count(self, has_failed: bool) -> None:
-        if has_failed:
-            self._failures += 1
+    def count(self, states: list[State]) -> None:
+        if self._bar is None:
+            return
+        if FAILED in states:
+            self._failures += states.count(FAILED)
             self._bar.set_postfix(failed=self._failures, refresh=False)
-        is_drawn = self._bar.update()
+        is_drawn = self._bar.update(len(states))
         if is_drawn and self._is_log:
             self._bar.mininterval = _LOG_INTERVAL
 
@@ -53,7 +62,8 @@ class ProgressBar:
         self._bar.refresh()
 
     def close(self) -> None:
-        self._bar.close()
+        if self._bar is not None:
+            self._bar.close()
 
 
 class _Lines:

@@ -1,4 +1,4 @@
 """What runs inside a worker.
 
-It imports nothing else of pf_archive, since numba and the solver take half a second to load.
+It imports nothing of the search, since numba and the solver take half a second to load.
 """

@@ -11,9 +11,10 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from pf_archive._code import is_plain
 from pf_archive._run.worker.generators import Stream
 from pf_archive._run.worker.pickling import Findings, digest_setting
-from pf_archive._run.worker.settings import LARGE, Place, Setting, Settings, is_plain
+from pf_archive._run.worker.settings import LARGE, Place, Setting, Settings
 
 _MISSING = object()
 _lock = threading.Lock()

@@ -6,16 +6,15 @@ installed package, only the public numbers and texts count.
 """
 
 import contextlib
-import dis
 import enum
 import functools
 import inspect
 import os
 import sys
-from pathlib import Path
-from types import CodeType, FunctionType, SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import Any, NamedTuple
 
+from pf_archive._code import LIBRARIES, SCALARS, is_own, is_plain, read_code
 from pf_archive._run.worker.pickling import Findings, digest_setting
 
 Place = tuple[Any, ...]
@@ -23,13 +22,6 @@ Place = tuple[Any, ...]
 
 LARGE = 1e6
 """A value of more bytes is sent only if a worker asks for it."""
-_LIBRARIES = frozenset(
-    {"__main__", "cloudpickle", "deap", "numpy", "pandas", "pymoo", "scipy"}
-    | {"pf_archive", "pf_archive_deap", "pf_archive_pymoo"}
-    | sys.stdlib_module_names
-)
-"""These hold no settings of a problem. What a function needs of the script travels with it."""
-_SCALARS = (bool, int, float, complex, str, type(None))
 
 
 class Setting(NamedTuple):
@@ -57,32 +49,13 @@ def collect_settings(findings: Findings, largest: float) -> Settings:
     texts: set[str] = set()
     while findings.code or findings.modules - visited:
         while findings.code:
-            imported, named = _read_code(findings.code.pop())
+            imported, named = read_code(findings.code.pop())
             findings.modules |= imported
             texts |= named
         for name in sorted(findings.modules - visited):
             visited.add(name)
             collector.add_module(name)
     return Settings(dict(sorted(collector.values.items(), key=_order)), _list_changed(texts))
-
-
-def is_plain(value: object) -> bool:
-    """Tell whether it is a number or a text, or a list, tuple or dict of such."""
-    if type(value) is dict:
-        value = [*value, *value.values()]
-    if type(value) is list or type(value) is tuple:
-        return all(type(one) in _SCALARS for one in value)
-    return type(value) in _SCALARS
-
-
-def is_own(module_name: str) -> bool:
-    """Tell whether a module is one of the user's own files, and not an installed one."""
-    module = sys.modules.get(module_name)
-    if module is None or module_name.partition(".")[0] in _LIBRARIES:
-        return False
-    attributes = vars(module)
-    path = attributes.get("__file__") or next(iter(attributes.get("__path__", ())), None)
-    return path is not None and {"site-packages", "dist-packages"}.isdisjoint(Path(path).parts)
 
 
 class _Collector:
@@ -94,7 +67,7 @@ class _Collector:
     def add_module(self, name: str) -> None:
         if is_own(name):
             self._add_members((name,), sys.modules[name])
-        elif name in sys.modules and name.partition(".")[0] not in _LIBRARIES:
+        elif name in sys.modules and name.partition(".")[0] not in {"__main__", *LIBRARIES}:
             for key, value in list(vars(sys.modules[name]).items()):
                 if not key.startswith("_") and is_plain(value):
                     self._add((name, key), value)
@@ -104,7 +77,7 @@ class _Collector:
             return
         self._opened.add(id(owner))
         for key, value in list((owner if isinstance(owner, dict) else vars(owner)).items()):
-            if type(key) in _SCALARS and not str(key).startswith(("__", "_abc_")):
+            if type(key) in SCALARS and not str(key).startswith(("__", "_abc_")):
                 # A proxy may raise at any question, and holds no value of its own.
                 with contextlib.suppress(Exception):
                     self._add_member((*place, key), value)
@@ -140,7 +113,7 @@ class _Collector:
         function = inspect.unwrap(function)
         if isinstance(function, FunctionType):
             self._findings.code.append(function.__code__)
-            if _read_code(function.__code__)[0]:
+            if read_code(function.__code__)[0]:
                 # A relative import names no package.
                 self._findings.modules.add(function.__module__.partition(".")[0])
 
@@ -151,22 +124,6 @@ def _is_defined_at(place: Place, value: object) -> bool:
         return False
     origin = getattr(value, "__module__", None), getattr(value, "__name__", None)
     return origin == (place[0], place[-1])
-
-
-@functools.lru_cache(maxsize=4096)
-def _read_code(code: CodeType) -> tuple[frozenset[str], frozenset[str]]:
-    """Return the modules that some code imports when it runs, and the texts that it holds."""
-    steps = dis.get_instructions(code)
-    imported = {step.argval for step in steps if step.opname == "IMPORT_NAME"}
-    texts = {one for one in code.co_consts if isinstance(one, str)}
-    if "import_module" in code.co_names:
-        imported |= texts
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            more_imported, more_texts = _read_code(inner)
-            imported |= more_imported
-            texts |= more_texts
-    return frozenset(imported), frozenset(texts)
 
 
 def _list_changed(names: set[str]) -> dict[str, str]:

@@ -11,12 +11,13 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from pf_archive._code import is_own
 from pf_archive._run.worker import generators
 from pf_archive._run.worker.adopting import adopt_settings
 from pf_archive._run.worker.files import flush_files
 from pf_archive._run.worker.generators import Stream
 from pf_archive._run.worker.pickling import Findings, pickle_for_worker
-from pf_archive._run.worker.settings import LARGE, Settings, collect_settings, is_own
+from pf_archive._run.worker.settings import LARGE, Settings, collect_settings
 
 Function = Callable[[Any], object]
 

@@ -3,8 +3,11 @@
 import contextlib
 import enum
 import pickle
+import signal
+import subprocess
 import traceback
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +24,17 @@ class Failure:
     trace: str = ""
     pickled_error: bytes = b""
     """It is pickled here, since an exception that cannot be unpickled would break a whole pool."""
+    is_stop: bool = False
+    """Whether the evaluation was told to end from outside."""
+    outputs: Mapping[str, object] = field(default_factory=dict)
+    """The further outputs that it had set by then."""
 
     @classmethod
     def describe(cls, error: BaseException) -> "Failure":
         failure = cls(
             f"{type(error).__name__}: {error}", "".join(traceback.format_exception(error))
         )
+        failure.is_stop = is_stop(error)
         with contextlib.suppress(Exception):
             failure.pickled_error = pickle.dumps(error)
         return failure
@@ -38,6 +46,13 @@ class Failure:
             if isinstance(error, Exception):
                 return error
         return RuntimeError(self.reason)
+
+
+def is_stop(error: BaseException) -> bool:
+    """Tell whether it is Ctrl-C, or says that a program of the evaluation was told to end."""
+    if isinstance(error, subprocess.CalledProcessError):
+        return error.returncode in (-signal.SIGTERM, 128 + signal.SIGTERM)
+    return isinstance(error, KeyboardInterrupt)
 
 
 @dataclass

@@ -12,7 +12,7 @@ from pf_archive._search.noise.model import NoiseModel, Sample
 from pf_archive._search.noise.pooling import Expectations
 from pf_archive._search.noise.tallies import Tallies, read_outputs
 from pf_archive._search.screening.outputs import find_penalties
-from pf_archive._space.digests import Digests, DigestSet
+from pf_archive._space.digests import Digests
 from pf_archive._space.scales import fit_scale
 from pf_archive._space.variables import Space
 from pf_archive._trials.evaluations import Evaluations
@@ -56,8 +56,6 @@ class Estimates(NamedTuple):
     """The rows of the run's table that set the scale of that model's inputs."""
     members: Indices = np.empty(0, np.int64)
     """The designs of the last population, as rows of the run's table."""
-    given_out: DigestSet = DigestSet()
-    """The estimates that the framework has been given, which must not pass for measurements."""
 
     @classmethod
     def make_empty(cls, table: Evaluations) -> "Estimates":

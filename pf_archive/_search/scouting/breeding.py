@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pf_archive._arrays import Floats, draw_below
+from pf_archive._arrays import draw_below
 from pf_archive._search.gate import Gate
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
@@ -10,8 +10,7 @@ from pf_archive._search.leads import Baseline
 from pf_archive._search.scouting.distribution import Distribution
 from pf_archive._search.scouting.goal import Goal
 from pf_archive._search.scouting.scout import SCOUT, Frame, Scout
-from pf_archive._space.placement import Placer
-from pf_archive._space.variables import Space
+from pf_archive._space.placement import Placer, close_bounds
 from pf_archive._trials.reader import Individual
 
 _FAR_SIZE = 0.2
@@ -55,7 +54,7 @@ def send_out(
         return scout
 
     start = X[goal.rank(parents.solutions)[0]]
-    low, high = _close_bounds(space, X)
+    low, high = close_bounds(space, X)
     size = _LEAST_NEAR_SIZE * (_MOST_NEAR_SIZE / _LEAST_NEAR_SIZE) ** rng.random()
     if is_far:
         anywhere = np.where(
@@ -109,11 +108,3 @@ def _breed_by_operators(
     if operators.can_cross:
         return operators.cross(*couples.tolist())
     return operators.mutate(couples[0].tolist())
-
-
-def _close_bounds(space: Space, X: Floats) -> Floats:
-    """Put a missing bound as far beyond the members `X` as they are large, or else 1 beyond."""
-    size = np.abs(X).max(axis=0)
-    size[size == 0] = 1
-    stand_ins = X.min(axis=0) - size, X.max(axis=0) + size
-    return np.where(np.isinf(space.bounds), stand_ins, space.bounds)

@@ -117,7 +117,7 @@ class Screener(Generic[Individual]):
         if X.shape[1] != placer.space.width or has_labels(X):
             return
         start = Parents(model.known.solutions.join(predicted), placer.move_inside(X))
-        archiver = self._host.options.archiver
+        archiver = self._host.archiver
         found = search_surrogate(
             start, model.surrogate, placer, self._avoided, archiver, model.effort
         )
@@ -146,7 +146,7 @@ class Screener(Generic[Individual]):
 
     def _choose_best(self, model: Model, candidates: Parents, n: int) -> Indices:
         solutions, X = candidates
-        archiver = self._host.options.archiver
+        archiver = self._host.archiver
         return choose_batch(solutions, X, model.surrogate, model.covered, n, archiver, self._rng)
 
     @raise_model_errors()

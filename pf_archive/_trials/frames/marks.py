@@ -10,6 +10,8 @@ from pf_archive._trials.frames.columns import Column, Frame, list_columns
 FAILURE = "failure"
 """This column says why an evaluation has failed."""
 FEASIBLE = "feasible"
+TRIAL, SPARE_TRIAL = "trial", "journal_trial"
+"""This column names each row's trial. The second name serves if a variable has the first."""
 SINGLE = "single_measurement"
 """This column marks the rows of a problem that has given two results for one design."""
 

@@ -1,68 +1,135 @@
 """A user's table as designs and results."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from pf_archive._arrays import Floats
 from pf_archive._trials.frames.cells import read_result
 from pf_archive._trials.frames.columns import (
     Column,
     Frame,
     explain_missing,
     find_columns,
+    list_columns,
     take_column,
 )
-from pf_archive._trials.frames.marks import FAILURE, Marks
-from pf_archive._trials.frames.writing import require_distinct
+from pf_archive._trials.frames.files import load_table
+from pf_archive._trials.frames.marks import FAILURE, SINGLE, TRIAL, Marks
+from pf_archive._trials.frames.senses import MARK, recall_senses
+from pf_archive._trials.frames.writing import (
+    Headers,
+    Layout,
+    find_signs,
+    name_error,
+    name_results,
+    name_variables,
+    require_distinct,
+)
+from pf_archive._trials.journal.records import Design, Outcome, number_columns
+from pf_archive._trials.trial import UNNUMBERED_ROW, Tag, read_tag
+
+CellReader = Callable[[object], object]
 
 
 class Row(NamedTuple):
-    variables: list[object]
-    results: list[float] | None
-    """The objectives and then the constraints, or None if the design is still to be evaluated."""
-    failure: str | None
+    design: Design
+    """Its variables are a list. The row's further cells are its attributes."""
+    outcome: Outcome | None
+    """It is None if the design is still to be evaluated."""
+    tag: Tag
 
 
-def read_frame(
-    frame: Frame,
-    variable_readers: Sequence[tuple[object, Callable[[object], object]]],
-    objectives: Sequence[object],
-    constraints: Sequence[object],
+def read_table(
+    table: Frame, readers: Mapping[Hashable, CellReader], layout: Layout, headers: Headers
 ) -> list[Row]:
-    """Read each row that is not empty. Each variable comes with its name and its cells' reader."""
-    frame = _move_index_to_columns(frame)
-    names = [*(name for name, _ in variable_readers), *objectives, *constraints]
+    """Read each row that is not empty, of a frame or a file. Each variable has its cells' reader."""
+    variables = name_variables(list(readers), headers)
+    objectives, constraints = name_results(layout, headers)
+    names = [*variables, *objectives, *constraints]
+    frame = _move_index_to_columns(load_table(table, names, "from_frame"))
     require_distinct(names)
-    variables = dict(variable_readers)
+    if layout.names is None:
+        _refuse_further_variable(frame, len(variables))
+    trials = _find_trials(frame)
     places = find_columns(frame, names)
-    if len(frame.columns) == len(variables) and None not in places[: len(variables)]:
+    if len(frame.columns) == len(variables) + len(trials) and None not in places[: len(variables)]:
         # The table holds designs and nothing else, so no result can have been overlooked.
-        names, places = names[: len(variables)], places[: len(variables)]
+        places = places[: len(variables)]
     columns = []
-    for name, place in zip(names, places, strict=True):
+    for name, place in zip(names, places, strict=False):
         if place is None:
             raise ValueError(explain_missing(frame, name, _suggest(name, variables, objectives)))
         columns.append(take_column(frame, place))
     marks = Marks(frame, columns)
+    further = _find_further(frame, [*columns, *trials, *marks.feasibility, *marks.failures], names)
+    if headers.maximize is None:
+        headers = headers._replace(maximize=recall_senses(frame, objectives))
+    signs = find_signs(layout, headers)
 
     rows = []
     variable_columns, result_columns = columns[: len(variables)], columns[len(variables) :]
     for row in range(len(frame)):
         if all(column.cells[row] is None for column in columns):
             continue
-        readers = zip(variable_columns, variables.values(), strict=True)
-        values = [column.read(row, reader) for column, reader in readers]
+        pairs = zip(variable_columns, readers.values(), strict=True)
+        x = [column.read(row, reader) for column, reader in pairs]
+        cells = {str(one.header): one.cells[row] for one in further if one.cells[row] is not None}
+        tag = max((read_tag(one.cells[row]) for one in trials), default=UNNUMBERED_ROW)
         failure = marks.find_reason(row)
-        results = _read_results(result_columns, row, failure)
+        if failure is not None and tag != UNNUMBERED_ROW:
+            # The user takes a trial's result back.
+            results: list[float] | None = [math.nan] * (len(names) - len(variables))
+        else:
+            results = _read_results(result_columns, row, failure)
         has_results = results is not None and all(map(math.isfinite, results))
         if has_results and not constraints and (veto := marks.find_veto(row)):
             raise veto.complain(
                 row, "but the problem has no constraint to say so; drop the row, or the column"
             )
-        rows.append(Row(values, results, None if failure is None else failure[1]))
+        outcome = None if results is None else _make_outcome(results, failure, signs, layout)
+        rows.append(Row(Design(x, cells), outcome, tag))
     if not rows:
         raise ValueError("the table has no row with a design")
     return rows
+
+
+def _make_outcome(
+    results: list[float], failure: tuple[Column, str] | None, signs: Floats, layout: Layout
+) -> Outcome:
+    F, G, H = np.split(np.array(results), np.cumsum([len(signs), layout.inequalities or 0]))
+    violation, reason = (0.0, None) if failure is None else (math.inf, failure[1])
+    return Outcome((F * signs).tolist(), G.tolist(), H.tolist(), violation, reason)
+
+
+def _find_trials(frame: Frame) -> list[Column]:
+    """Return the columns that name trials. A user's own numbering is a further column."""
+    columns = list_columns(frame, lambda header: TRIAL in header)
+    return [one for one in columns if set(map(read_tag, one.cells)) - {UNNUMBERED_ROW}]
+
+
+def _find_further(frame: Frame, known: list[Column], names: list[object]) -> list[Column]:
+    """Return the user's own columns. What `to_frame` says of the results is not among them."""
+    taken = [column.header for column in known]
+    ours = {SINGLE, *(f"{name}{MARK}".casefold() for name in names)}
+    if "n_samples" in frame.columns:
+        # Without that column there are no estimates, so a column of errors is the user's own.
+        ours |= {"n_samples", *(name_error(name).casefold() for name in names)}
+    columns = list_columns(
+        frame, lambda header: not (header in ours or header.startswith("unnamed:"))
+    )
+    return [column for column in columns if column.header not in taken]
+
+
+def _refuse_further_variable(frame: Frame, count: int) -> None:
+    name = number_columns("x", count + 1)[-1]
+    if find_columns(frame, [name]) != [None]:
+        raise ValueError(
+            f"the table has a column {name!r}, but the problem has {count} variables; drop the "
+            "column if these are this problem's results all the same"
+        )
 
 
 def _move_index_to_columns(frame: Frame) -> Frame:
@@ -71,7 +138,7 @@ def _move_index_to_columns(frame: Frame) -> Frame:
     return frame.reset_index(named).set_axis(frame.index) if named else frame
 
 
-def _suggest(name: object, variables: Mapping[Any, object], objectives: Sequence[object]) -> str:
+def _suggest(name: object, variables: Sequence[object], objectives: Sequence[object]) -> str:
     if name in variables:
         return "add it, rename the column that holds this variable, or give variables=[...]"
     option = "objectives" if name in objectives else "constraints"

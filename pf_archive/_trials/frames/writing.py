@@ -1,6 +1,8 @@
 """Designs and their results as a table: one row a design."""
 
+import datetime
 import math
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,10 +15,12 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive._choosing.front.options import Maximize, senses
 from pf_archive._trials.frames.columns import Frame
-from pf_archive._trials.frames.marks import FAILURE, FEASIBLE, SINGLE
+from pf_archive._trials.frames.marks import FAILURE, FEASIBLE, SINGLE, SPARE_TRIAL, TRIAL
 from pf_archive._trials.frames.senses import make_sense_columns, note_senses
 from pf_archive._trials.journal.records import Design, Outcome, number_columns
 from pf_archive._trials.journal.repeats import find_disagreeing
+from pf_archive._trials.journal.values import Unwritable, read_value, write_value
+from pf_archive._trials.trial import Tag, write_tag
 
 _UNSAVABLE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 """A workbook cannot hold a terminal's colour codes, nor other control characters."""
@@ -58,8 +62,10 @@ def build_frame(
     outcomes: Sequence[Outcome],
     layout: Layout,
     headers: Headers,
+    tags: Sequence[Tag | None] | None,
     uncertainties: Sequence[Uncertainty | None] = (),
 ) -> Frame:
+    """Without `tags` it is a journal's table that has no row. A NaN violation means no result."""
     _checks.require("pandas", extra="pandas", user="a table of evaluations")
     import pandas
 
@@ -82,11 +88,17 @@ def build_frame(
     columns: list[tuple[object, Any]] = [
         *zip(name_variables(list(variables), headers), variables.values(), strict=True),
         *zip(objective_names + constraint_names, results.T, strict=True),
-        (FEASIBLE, violation == 0),
+        (FEASIBLE, [None if math.isnan(one) else one == 0 for one in violation.tolist()]),
     ]
+    # An estimate is no trial's result, so it must not pass for a correction of one.
+    trials = [] if any(uncertainties) else list(map(write_tag, tags or ()))
+    has_trials = tags is None or any(trials)
     reasons = list(map(_explain_failure, outcomes))
-    if any(reasons):
+    if any(reasons) or has_trials:
         columns.append((FAILURE, [one and _make_savable(one) for one in reasons]))
+    if has_trials:
+        is_taken = TRIAL in [name for name, _ in columns]
+        columns.append((SPARE_TRIAL if is_taken else TRIAL, trials))
     if any(uncertainties):
         errors = _stack([one.errors if one else () for one in uncertainties], len(objective_names))
         columns += zip(map(name_error, objective_names), errors.T, strict=True)
@@ -102,7 +114,7 @@ def build_frame(
 
     table = dict(columns)
     for name, values in _collect_attributes(designs).items():
-        table.setdefault(name, values)
+        table.setdefault(f"own_{name}" if has_trials and name == TRIAL else name, values)
     frame = pandas.DataFrame(
         {name: pandas.Series(values, dtype=_choose_type(values)) for name, values in table.items()}
     )
@@ -195,17 +207,28 @@ def _split_designs(designs: list[Any], layout: Layout) -> dict[object, list[obje
 
 
 def _collect_attributes(designs: Sequence[Design]) -> dict[str, list[object]]:
-    """Return a column for each attribute that is one number or one string."""
+    """Return a column for each attribute that is plain data. A model, for one, is not."""
     columns: dict[str, list[object]] = {}
     for row, design in enumerate(designs):
         for name, value in design.attributes.items():
-            if isinstance(value, np.ndarray | np.generic) and value.size == 1:
-                value = value.item()
-            if isinstance(value, str | Real):
+            if isinstance(value, np.ndarray | np.generic):
+                value = value.item() if value.size == 1 else value.tolist()
+            if value is not None and (cell := _make_cell(value)) is not None:
                 if name not in columns:
                     columns[name] = [np.nan] * len(designs)
-                columns[name][row] = _make_savable(value) if isinstance(value, str) else value
+                columns[name][row] = cell
     return columns
+
+
+def _make_cell(value: object) -> object:
+    if isinstance(value, str | os.PathLike):
+        return _make_savable(os.fsdecode(value))
+    if isinstance(value, Real | datetime.date):
+        return value
+    try:
+        return read_value(write_value(value, paths=True))
+    except (Unwritable, RecursionError):
+        return None
 
 
 def _choose_type(values: Sequence[object]) -> type | None:

@@ -1,5 +1,6 @@
-"""With ``journal=``: the file that holds a run's evaluations. docs/journal_format.md describes it.
+"""Every event passes through a journal. With ``journal=`` that has a file, in a documented format.
 
-`records` has what a journal holds, and `lines` and `values` how that is written as JSON. `file`
-locks and appends, `contents` reads, and `journal` is what a run calls.
+`journal` is what a run calls. `records` has designs and outcomes in terms that need no framework,
+and `lines`, `values` and `options` write events as JSON. `file` locks and appends, `reading` reads,
+and `signals` notices a stop from outside.
 """

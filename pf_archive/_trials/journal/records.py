@@ -2,7 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from pf_archive._space.variables import Space
 
 Individual = TypeVar("Individual")
 
@@ -24,6 +29,15 @@ class Subject(NamedTuple):
     inequalities: int | None
     """It is None in DEAP, which does not declare its constraints."""
     equalities: int
+
+    @classmethod
+    def describe(
+        cls, framework: str, problem: str, space: Space, maximize: Sequence[bool]
+    ) -> "Subject":
+        """Return one that says nothing of its number of variables, or of any constraint."""
+        low, high = np.where(space.unordered, [[-np.inf], [np.inf]], space.limits).tolist()
+        names = list(map(str, space.names or ())) or None
+        return cls(framework, problem, None, names, low, high, maximize, None, 0)
 
     def explain_difference(self, other: "Subject") -> str | None:
         """Say why this journal's results cannot be those of the `other` problem, if they cannot."""
@@ -96,11 +110,41 @@ class Translator(Protocol[Individual]):
 
     def read_outcomes(self, individuals: Sequence[Individual]) -> list[Outcome]: ...
 
-    def build_individuals(self, designs: Sequence[Design]) -> list[Individual]:
-        """Return unevaluated individuals like those of the run's first population."""
+    def build(self, design: Design) -> Individual:
+        """Return an unevaluated individual like those of the run's first population."""
+
+    def set_outputs(self, individual: Individual, outputs: Mapping[str, object]) -> None: ...
 
     def set_outcome(self, individual: Individual, outcome: Outcome) -> None:
         """Make the individual an evaluated one."""
+
+
+@dataclass
+class Record:
+    design: Design
+    outcome: Outcome | None = None
+
+
+@dataclass
+class Records:
+    """The translator of a reader that has no framework. Its individuals are mere records."""
+
+    subject: Subject
+
+    def read_design(self, individual: Record) -> Design:
+        return individual.design
+
+    def read_outcomes(self, individuals: Sequence[Record]) -> list[Outcome]:
+        return [one.outcome for one in individuals if one.outcome is not None]
+
+    def build(self, design: Design) -> Record:
+        return Record(design)
+
+    def set_outputs(self, individual: Record, outputs: Mapping[str, object]) -> None:
+        individual.design = Design(individual.design.x, {**individual.design.attributes, **outputs})
+
+    def set_outcome(self, individual: Record, outcome: Outcome) -> None:
+        individual.outcome = outcome
 
 
 def number_columns(letter: str, count: int) -> list[str]:

@@ -5,7 +5,10 @@ key names its kind.
 """
 
 import array
+import datetime
+import functools
 import math
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -30,25 +33,33 @@ class Unwritable(TypeError):
         )
 
 
-def write_value(value: Any) -> Json:
+def write_value(value: Any, *, paths: bool = False) -> Json:
+    """With `paths`, a path or a date is written as its text, and so comes back as a text."""
     kind = type(value)
     if kind is float:
         return value if math.isfinite(value) else {"float": repr(value)}
     if kind in _PLAIN:
         return value
+    write = functools.partial(write_value, paths=True) if paths else write_value
     if kind is list:
-        return list(map(write_value, value))
+        return list(map(write, value))
     if kind in _COLLECTIONS.values():
-        return {kind.__name__: list(map(write_value, value))}
+        return {kind.__name__: list(map(write, value))}
     if kind is dict:
-        return {"dict": [[write_value(key), write_value(item)] for key, item in value.items()]}
+        return {"dict": [[write(key), write(item)] for key, item in value.items()]}
     if kind is array.array:
-        return {"typed": write_value(value.tolist()), "typecode": value.typecode}
+        return {"typed": write(value.tolist()), "typecode": value.typecode}
     if kind is np.ndarray and value.dtype.kind in "biufU":
-        return {"array": write_value(value.tolist()), "dtype": value.dtype.str}
+        return {"array": write(value.tolist()), "dtype": value.dtype.str}
+    if paths and kind is np.ndarray and value.dtype == object:
+        return write(value.tolist())
+    if paths and isinstance(
+        value, os.PathLike | datetime.date | datetime.time | datetime.timedelta
+    ):
+        return str(value)
     # A long double stays one of numpy's numbers, which JSON would round.
     if isinstance(value, np.generic) and not isinstance(value.item(), np.generic):
-        return write_value(value.item())
+        return write(value.item())
     raise Unwritable(f"a value of the class {kind.__name__}")
 
 

@@ -166,7 +166,7 @@ def test_a_users_own_repeats_count_but_estimates_that_are_told_do_not():
 def test_only_so_many_designs_have_estimates(monkeypatch):
     monkeypatch.setattr(noisy, "_MOST_CAPACITY", 150)
     result = run(generations=40)
-    assert result.algorithm._run.estimates.tallies.size == 150
+    assert result.algorithm.mating.connection.run.selector.estimates.tallies.size == 150
     assert len(evaluations(result.algorithm)) == 800
     assert measure_error(result.opt) < 0.05
 
