@@ -158,7 +158,7 @@ def test_new_pickles_hold_every_private_field_by_name(build):
 
     kinds = set()
     Checking(io.BytesIO()).dump(build())
-    assert {"run", "pending", "experience"} <= kinds
+    assert {"run", "table", "experience"} <= kinds
 
 
 @pytest.mark.parametrize("module", [b"intensification", b"intensification.report"])
@@ -173,17 +173,16 @@ def test_a_function_pickled_by_its_former_path_resolves():
 @needs_new_hosts
 def test_a_format_2_run_keeps_what_it_has_learnt():
     _, _, algorithm = load("wide_and_weighted", 2)
-    run = algorithm.mating.connection.run
-    assert run is algorithm._run
+    run = algorithm._connect().run
     assert run.history.archive is algorithm.archive.memory
     assert len(run.experience.elites.pooled.values) >= 16
     assert run.experience.elites.stones.violation.any()
     assert "mating" in run.experience.accounts.earnings
-    assert len(run.pending.proposals) == 10
+    assert len(run.table.open) == 10
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_pymoo_journal(version, tmp_path):
     path = shutil.copy(FOLDER / f"pymoo_journal_{version}.jsonl", tmp_path)
     stored = read_journal(path)
@@ -199,7 +198,7 @@ def test_a_pymoo_journal(version, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:an evaluation has failed")
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_deap_journal(version, tmp_path):
     path = shutil.copy(FOLDER / f"deap_journal_{version}.jsonl", tmp_path)
     stored = read_journal(path)
@@ -213,13 +212,15 @@ def test_a_deap_journal(version, tmp_path):
 
 
 @needs_new_hosts
-def test_a_checkpoint_with_a_journal(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("version", "journal"), [(4, 1), (5, 2)])
+def test_a_checkpoint_with_a_journal(version, journal, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    path = shutil.copy(FOLDER / "pymoo_journal_1.jsonl", tmp_path)
-    algorithm = load("journalled", 4)
+    path = shutil.copy(FOLDER / f"pymoo_journal_{journal}.jsonl", tmp_path)
+    algorithm = load("journalled", version)
     algorithm.problem.calls = math.inf
     algorithm.run()
     assert len(evaluations(algorithm)) == len(read_journal(path)) >= 40
+    assert algorithm.evaluator.n_eval == len(read_journal(path))
 
 
 @needs_new_hosts
@@ -231,7 +232,7 @@ def test_runs_that_are_scouting(version):
     toolbox.register("evaluate", first_place)
     eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 1, verbose=False, state=state)
     assert algorithm.mating.connection.run.experience.scout.distribution is not None
-    assert algorithm.mating.connection.settings.log_variables == (1,)
+    assert algorithm.mating.connection.options.log_variables == (1,)
     algorithm.run()
     for report in (state.reports[-1], intensification_reports(algorithm)[-1]):
         assert report.children["scout"]

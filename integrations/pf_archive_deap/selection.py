@@ -49,7 +49,9 @@ def selKCenter(
 
 
 def write_marks(survivors: Iterable[Individual], crowding: Floats, isolated: Flags) -> None:
-    for survivor, *marks in zip(survivors, crowding.tolist(), isolated.tolist(), strict=True):
+    """The worst go first, so that an individual that survives twice ends with its better marks."""
+    rows = list(zip(survivors, crowding.tolist(), isolated.tolist(), strict=True))
+    for survivor, *marks in reversed(rows):
         survivor.fitness.crowding_dist, survivor.fitness.isolated = marks
 
 

@@ -76,11 +76,6 @@ def evaluates_in_turn(problem: Problem) -> bool:
     return bool(problem.elementwise) and type(runner) is LoopedElementwiseEvaluation
 
 
-def is_stock(evaluator: Evaluator, method: str) -> bool:
-    owners = [kind for kind in type(evaluator).__mro__ if method in vars(kind)]
-    return set(owners) <= {CarefulEvaluator, Evaluator}
-
-
 class _Parts:
     """Evaluates a batch, a part of it, or a control. The last two are kept from the callback."""
 
@@ -100,7 +95,8 @@ class _Parts:
     def make_evaluator(self) -> Batches[Individual]:
         problem = self._problem
         manner: Manner = "in turn" if evaluates_in_turn(problem) else "together"
-        if not is_stock(self._evaluator, "_eval") or (problem.elementwise and manner == "together"):
+        has_own_way = super(CarefulEvaluator, type(self._evaluator))._eval is not Evaluator._eval
+        if has_own_way or (problem.elementwise and manner == "together"):
             manner = "side by side"
         return Batches(self._evaluate, manner, lambda: describe_function(problem), is_evaluated)
 

@@ -25,6 +25,7 @@ from pf_archive_pymoo.connection import Connection, find_connection
 from pf_archive_pymoo.evaluator import connect_evaluator
 from pf_archive_pymoo.individuals import list_individuals, make_population
 from pf_archive_pymoo.loop import PymooLoop
+from pf_archive_pymoo.reader import restore_options
 from pf_archive_pymoo.start import sample_first
 
 
@@ -92,7 +93,7 @@ class RunHooks(Mixin, Algorithm):
         connection, told = self._connect(), list_individuals(infills)
         if connection is not None and told:
             loop, host = PymooLoop(self, connection), connection.build_host_for(self, told)
-            restored = host.reader.restore_options(told)  # type: ignore[attr-defined]
+            restored = restore_options(told, host.reader)
             members, news = resuming.accept(connection.run, loop, restored, host)
             if not (members or news):
                 return None

@@ -103,6 +103,9 @@ class IntensifiedMating(InfillCriterion):
         if not isinstance(algorithm, RunHooks):
             holders.upgrade_algorithm(algorithm, self.connection.run)
             RunHooks.mix_into(algorithm)
+            if algorithm.is_initialized and (evaluated := list_individuals(algorithm.off)):
+                host = self.connection.build_host_for(algorithm, evaluated)
+                self.connection.run.follow(host.reader.read_solutions(evaluated), host)
         return True
 
     def _do(self, *args: Any, **kwargs: Any) -> Population:

@@ -17,7 +17,7 @@ from pf_archive._space.digests import Digests, digest_designs
 from pf_archive._space.logarithms import mark_logarithmic
 from pf_archive._space.tables import stack_numbers
 from pf_archive._space.variables import Space
-from pf_archive._trials.reader import Estimate
+from pf_archive._trials.reader import Estimate, Reader
 from pf_archive._trials.trial import Tag
 from pf_archive_pymoo import individuals as pymoo_individuals
 from pf_archive_pymoo import variables
@@ -130,21 +130,17 @@ class PymooReader:
     def label(self, child: Individual, move: str) -> None:
         child.data["intensified"] = move
 
-    def restore_options(self, individuals: list[Individual]) -> list[Individual]:
-        """Replace each individual that holds a lookalike of an option by a copy with the option."""
-        if not self._is_named:
-            return individuals
-        restored = []
-        for individual in individuals:
-            design = self.space.restore_options(individual.X)
-            restored.append(
-                individual if design is individual.X else self.copy(individual).set("X", design)
-            )
-        return restored
-
     def _get_rules(self, individual: Individual) -> Config:
         rules: Config = individual.config if self._final_rules is None else self._final_rules
         return rules
+
+
+def restore_options(individuals: list[Individual], reader: Reader[Individual]) -> list[Individual]:
+    """Replace each individual that holds a lookalike of an option by a copy with the option."""
+    if not (individuals and type(individuals[0].X) is dict and reader.space.names):
+        return individuals
+    pairs = [(one, reader.space.restore_options(one.X)) for one in individuals]
+    return [one if x is one.X else reader.copy(one).set("X", x) for one, x in pairs]
 
 
 def _read_outputs(outputs: Floats | None, count: int) -> Floats:

@@ -13,6 +13,7 @@ from pymoo.core.sampling import Sampling
 
 from pf_archive._run.loop import First
 from pf_archive._space.logarithms import spread_logarithmically
+from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive_pymoo.algorithms import swapped
 from pf_archive_pymoo.connection import Connection
 from pf_archive_pymoo.individuals import (
@@ -22,7 +23,7 @@ from pf_archive_pymoo.individuals import (
     make_individuals,
     make_population,
 )
-from pf_archive_pymoo.reader import PymooReader
+from pf_archive_pymoo.reader import restore_options
 
 _ANOTHER_PROBLEM = "the start does not fit the problem: "
 
@@ -42,9 +43,9 @@ def sample_first(algorithm: Algorithm, connection: Connection) -> First:
         sampling = partial(_sample_on_logarithms, sampling, connection)
     is_given = isinstance(sampling, Population)
     start = list_individuals(sampling) if is_given else initialize(sampling)
-    start = PymooReader(
-        algorithm.problem, algorithm, connection.mating, options, start
-    ).restore_options(start)
+    host = connection.build_host_for(algorithm, start)
+    CheckedArchiver(host.archiver).require_objectives(algorithm.problem.n_obj, "the problem")
+    start = restore_options(start, host.reader)
     if options.keeps_results:
         start = [
             _accept_results(one, row, algorithm.problem, connection.run.warn)

@@ -19,7 +19,7 @@ from pf_archive._run.pool.pool import check_staff
 from pf_archive._run.pool.workers import Workers
 from pf_archive._run.worker.frameworks import evaluate_problem
 from pf_archive_pymoo.arguments import check_setup_keywords, check_termination
-from pf_archive_pymoo.evaluator import evaluates_in_turn, is_stock
+from pf_archive_pymoo.evaluator import evaluates_in_turn
 from pf_archive_pymoo.individuals import copy_individual, find_failed, make_population
 from pf_archive_pymoo.intensification import keep_evaluations
 from pf_archive_pymoo.loop import PymooLoop
@@ -107,7 +107,7 @@ class _Work:
     def make_function(self) -> Callable[[Any], object]:
         """Return what a worker calls with a batch of one design."""
         problem, evaluator = self._algorithm.problem, self._algorithm.evaluator
-        if not (is_stock(evaluator, "eval") and is_stock(evaluator, "_eval")):
+        if type(evaluator).__name__ not in ("Evaluator", "CarefulEvaluator"):
             raise TypeError(
                 "minimize_async evaluates on its workers, so it cannot use a "
                 f"{type(evaluator).__name__}; move that work into the problem, or use minimize"

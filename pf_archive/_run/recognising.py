@@ -5,7 +5,7 @@ is checked against the design, and the design itself stands in for a missing one
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Generic, NamedTuple
 
@@ -30,12 +30,11 @@ def find_unfinished(
     run: RunState[Individual],
     individuals: Sequence[Individual],
     reader: Reader[Individual],
-    is_known: Flags | None = None,
+    may_take: Callable[[int, Trial], bool] = lambda place, trial: True,
 ) -> list[int | None]:
     """Return for each individual the number of its trial, if that is open or unread.
 
-    A result that `is_known` takes no trial of an earlier run by its design alone. A resumed run is
-    given its old results again, while a repeat of one may be open.
+    `may_take` tells whether the individual at some place may have a trial by its design alone.
     """
     numbers = _find_by_tag(run, individuals, reader)
     if None not in numbers:
@@ -52,8 +51,7 @@ def find_unfinished(
         candidates = _find_same_designs([individuals[place] for place in places], left, reader)
         for place, same in zip(places, candidates, strict=True):
             for trial in same:
-                is_barred = trial.origin is None and is_known is not None and is_known[place]
-                if trial.number not in taken and not is_barred:
+                if trial.number not in taken and may_take(place, trial):
                     numbers[place] = trial.number
                     taken.add(trial.number)
                     break
@@ -69,7 +67,13 @@ def identify(
     if None not in numbers:
         return Identities(numbers, [True] * solutions.size)
     is_known = ~find_unheard(run, solutions, reader)
-    numbers = find_unfinished(run, individuals, reader, is_known)
+    is_old = run.selector.find_own(solutions, reader) | list(map(bool, reader.read_tags(individuals)))
+
+    def may_take(place: int, trial: Trial) -> bool:
+        """A known result may be a repeat that came out the same, or an old one told again."""
+        return not is_known[place] or not (is_old[place] or trial.origin is None)
+
+    numbers = find_unfinished(run, individuals, reader, may_take)
     has_number = np.array([number is not None for number in numbers])
     identities = Identities(numbers, (has_number | ~is_known).tolist())
     if run.table.results is not None:

@@ -107,11 +107,10 @@ class Run(RunState[Individual]):
             children = host.mating.breed_as_stock()
             # DEAP's offspring include unchanged copies, whose results nobody waits for.
             unevaluated = list(filterfalse(reader.is_evaluated, children))
-            self._enter_batch(Offspring.describe(unevaluated, reader), number, isolated, host)
+            self._enter_batch(Offspring.describe(unevaluated, reader), (), number, isolated, reader)
             return children
-        offspring, repeated = self._breed(n, population, number, host)
-        self._enter_batch(offspring, number, isolated, host)
-        return offspring.children + self._enter_repeats(repeated, host)
+        offspring, repeats = self._breed(n, population, number, host)
+        return self._enter_batch(offspring, repeats, number, isolated, reader)
 
     def draw(self, n: int, like: Sequence[Individual], host: Host[Individual]) -> list[Individual]:
         """Return up to n designs from anywhere, as open trials, for want of parents."""
@@ -226,15 +225,14 @@ class Run(RunState[Individual]):
         self.open(host)
         follow_space(self, population.individuals.tolist(), host)
         self.tell_evaluated(host)
-        if self.table.open:
+        if self.table.open or not self.generation:
             # The loop may have evaluated copies. Of those, only the survivors can be found.
             self.receive_members(population, host)
-        batch = self.latest_batch
+        batch, self.generation = self.latest_batch, max(self.generation, 1)
         if batch is None or self.is_resuming:
             return
         asked_for_none = batch.size == 0 and batch.number > self.reported_batch
         if asked_for_none or any(any(lesson.origins) for lesson in self.lessons):
-            self.generation = max(self.generation, 1)
             self.finish_generation(population, host)
 
     def tell_evaluated(self, host: Host[Individual]) -> None:
@@ -350,24 +348,25 @@ class Run(RunState[Individual]):
         ]
 
     def _enter_batch(
-        self, offspring: Offspring[Individual], number: int, isolated: int, host: Host[Individual]
-    ) -> None:
-        size, baseline = len(offspring.children), offspring.baseline
-        batch = Batch(number, size, isolated, baseline, offspring.opaque, offspring.model_baseline)
+        self,
+        offspring: Offspring[Individual],
+        repeats: Sequence[int],
+        number: int,
+        isolated: int,
+        reader: Reader[Individual],
+    ) -> list[Individual]:
+        individuals, baseline = list(offspring.children), offspring.baseline
+        size, opaque = len(individuals), offspring.opaque
+        batch = Batch(number, size, isolated, baseline, opaque, offspring.model_baseline)
         origins = offspring.list_origins(batch, self.result_count)
-        self._enter(offspring.children, origins, host.reader)
+        for row in repeats:
+            assert self.evaluations is not None
+            individuals.append(reader.copy_unevaluated(self.evaluations.solutions.individuals[row]))
+            first = int(self.evaluations.numbers[row])
+            origins.append(Origin(0, REPEAT, batch, None, None, self.result_count, first))
+        self._enter(individuals, origins, reader)
         self.latest_batch = batch
-
-    def _enter_repeats(self, rows: Sequence[int], host: Host[Individual]) -> list[Individual]:
-        if not rows:
-            return []
-        assert self.evaluations is not None and self.latest_batch is not None
-        measured = self.evaluations.take(np.array(rows))
-        twins = list(map(host.reader.copy_unevaluated, measured.solutions.individuals.tolist()))
-        origin = Origin(0, REPEAT, self.latest_batch, results_before=self.result_count)
-        origins = [origin._replace(repeats=number) for number in measured.numbers.tolist()]
-        self._enter(twins, origins, host.reader)
-        return twins
+        return individuals
 
     def _enter(
         self, individuals: list[Individual], origins: list[Origin], reader: Reader[Individual]

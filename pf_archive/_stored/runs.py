@@ -83,10 +83,10 @@ def _migrate_fourth_run(
     *,
     pending: Any,
     evaluations: Evaluations | None,
-    estimates: NoisySelector | None,
     unreported: Sequence[Any],
     is_underway: bool,
     is_migrated: bool,
+    estimates: NoisySelector | None = None,
     **same: Any,
 ) -> MigratedRun:
     run = MigratedRun(**same, selector=estimates, reviews_children=is_migrated)

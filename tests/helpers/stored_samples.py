@@ -4,6 +4,7 @@ When a format changes, add its files with: python tests/helpers/stored_samples.p
 """
 
 import contextlib
+import importlib
 import math
 import pickle
 import random
@@ -200,7 +201,7 @@ def write_journals():
     path = FOLDER / f"pymoo_journal_{FORMAT}.jsonl"
     if not path.exists():
         solve_shelf(path, ("n_eval", 20))
-        algorithm = solve_shelf(path, ("n_eval", 40), calls=6)
+        algorithm = solve_shelf(path, ("n_eval", 40), calls=6)  # Two of them are controls.
         # The sample names no folder of the machine that has made it.
         run, options, mating = algorithm.mating.connection
         run.journal.path = path.name
@@ -210,9 +211,14 @@ def write_journals():
         solve_sets(path, 2)
 
 
-if __name__ == "__main__":
+def write_all():
     for build in BUILDERS:
         path = FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle"
         if not path.exists():
             path.write_bytes(pickle.dumps(build(), protocol=4))
     write_journals()
+
+
+if __name__ == "__main__":
+    # The pickles have to name this module, and not `__main__`.
+    importlib.import_module("stored_samples").write_all()

@@ -138,8 +138,10 @@ def test_it_stops_sooner_than_pymoos_default_on_as_good_a_front(make):
 @pytest.mark.parametrize("flaw", ["nothing feasible", "all failed"])
 @pytest.mark.parametrize("make", [KCenterNSGA2, NSGA2])
 def test_a_run_with_nothing_feasible_has_not_converged(flaw, make):
-    result = minimize(Holed(flaw), make(10), KCenterTermination(0.5, n_max_evals=200), seed=1)
-    assert result.algorithm.evaluator.n_eval == 200
+    # A longer run of nothing but failures is stopped as an outage.
+    size, budget = (5, 75) if flaw == "all failed" else (10, 200)
+    result = minimize(Holed(flaw), make(size), KCenterTermination(0.5, n_max_evals=budget), seed=1)
+    assert result.algorithm.evaluator.n_eval == budget
 
 
 @pytest.mark.parametrize("make", [KCenterNSGA2, NSGA2])

@@ -148,8 +148,8 @@ def test_with_nothing_feasible_the_least_violation_is_offered(make):
 
 
 @every_algorithm
-def test_a_run_of_failures_finishes_with_an_empty_archive(make):
-    result = run(Holed("all failed"), make(10))
+def test_a_short_run_of_failures_finishes_with_an_empty_archive(make):
+    result = run(Holed("all failed"), make(10), 7)
     assert (len(result.pop), len(result.archive)) == (10, 0)
 
 

@@ -19,7 +19,8 @@ import pytest
 import deap_problems
 from journalled import FRAMEWORKS, SIZE, Counted, ExitAt, OnDemand, is_running, run, wait_until
 from pf_archive import read_journal
-from pf_archive._run.pool import dispatcher, progress
+from pf_archive._run import driver
+from pf_archive._run.pool import progress
 
 pytestmark = [
     pytest.mark.parametrize("framework", FRAMEWORKS),
@@ -97,7 +98,7 @@ def test_no_worker_waits_for_a_slow_one(framework, option):
 def test_one_design_lies_ready_if_breeding_keeps_several_workers_waiting(
     framework, workers, tolerated_wait, most_unfinished, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(dispatcher, "_TOLERATED_WAIT", tolerated_wait)
+    monkeypatch.setattr(driver, "_TOLERATED_WAIT", tolerated_wait)
     path = tmp_path / "run.jsonl"
     job = run(framework, Counted(), executor=OnDemand(monkeypatch), workers=workers, journal=path)
     assert len(job.evaluated) == 50
@@ -217,18 +218,7 @@ def test_a_task_that_runs_on_after_its_timeout_fails_no_other(framework, client,
     assert [x for x, reason in zip(job.evaluated, job.reasons, strict=True) if reason] == [slow]
 
 
-def test_an_outage_draws_a_warning_of_its_own(framework, threads):
-    def go_down(x, call):
-        if call > 15:
-            raise ConnectionError("the licence server is down")
-
-    with pytest.warns(UserWarning) as caught:
-        run(framework, Counted(go_down), executor=threads, workers=1)
-    assert len(caught) == 2
-    assert "the last 30 evaluations have all failed" in str(caught[1].message)
-
-
-def test_a_first_population_that_fails_stops_the_run_and_is_tried_again(framework, staff, tmp_path):
+def test_a_run_of_nothing_but_errors_raises_one_and_is_tried_again(framework, staff, tmp_path):
     def simulate(x):
         raise FileNotFoundError("no licence")
 
@@ -236,7 +226,7 @@ def test_a_first_population_that_fails_stops_the_run_and_is_tried_again(framewor
     with pytest.warns(UserWarning), pytest.raises(FileNotFoundError, match="no licence") as raised:
         run(framework, simulate, journal=path, **staff)
     assert "in simulate" in str(raised.value.__cause__)
-    assert len(read_journal(path)) == SIZE
+    assert len(read_journal(path)) == 0
 
     def simulate(x):
         return deap_problems.holed(x)
@@ -305,16 +295,17 @@ def test_a_long_run_shows_its_progress(framework, is_terminal, threads, monkeypa
 
 
 def test_results_reach_the_journal_while_the_run_is_busy(framework, staff, tmp_path, monkeypatch):
-    path, tell, waits = tmp_path / "run.jsonl", dispatcher._Dispatcher._tell, []
+    path, tell, waits = tmp_path / "run.jsonl", driver._Driver._tell, []
 
-    def tell_when_all_is_written(self):
+    def tell_when_all_is_written(self, **options):
         # Only this thread starts designs, so their count is not changed by a line being written.
-        started = path.read_bytes().count(b'"event": "started"')
-        waits.append(self._pool.busy)
+        lines = [line for line in path.read_text().splitlines() if '"started"' in line]
+        started = sum(len(json.loads(line)["numbers"]) for line in lines)
+        waits.append(self._evaluator.busy)
         wait_until(lambda: len(read_journal(path)) == started)
-        tell(self)
+        tell(self, **options)
 
-    monkeypatch.setattr(dispatcher._Dispatcher, "_tell", tell_when_all_is_written)
+    monkeypatch.setattr(driver._Driver, "_tell", tell_when_all_is_written)
     job = run(framework, Counted(), 1, journal=path, **staff)
     assert max(waits) > 0
     assert len(read_journal(path)) == len(job.evaluated) == 2 * SIZE

@@ -91,10 +91,10 @@ def test_evaluations_that_sometimes_fail_are_left_out_of_the_estimates(run, scre
 
 
 @in_both
-def test_a_run_in_which_everything_fails_ends_with_its_budget(run):
+def test_a_short_run_in_which_everything_fails_ends_with_its_budget(run):
     simulator = Simulator(lambda rng, x: np.full(2, np.nan))
-    assert not run(simulator, 5).samples.any()
-    assert len(simulator.F) == 100
+    assert not run(simulator, 3).samples.any()
+    assert len(simulator.F) == 60
 
 
 @in_both

@@ -147,8 +147,9 @@ def test_the_measurements_of_a_noisy_journal_pass_for_no_results(framework, tmp_
     with pytest.raises(ValueError, match=r"that of a noisy run.*give it noise=True"):
         run(framework, function, 6, journal=path)
     assert path.read_bytes() == before
-    again = run(framework, function, noise=True, journal=path)
-    assert again.evaluated == first.evaluated == function.calls
+    again = run(framework, unused := Counted(noise=0.1), noise=True, journal=path)
+    assert (again.evaluated, unused.calls) == (first.evaluated, [])
+    assert first.evaluated == function.calls
 
 
 @pytest.mark.parametrize("framework", FRAMEWORKS)

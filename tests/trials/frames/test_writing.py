@@ -123,7 +123,7 @@ def test_deaps_individuals(kind):
     deap_problems.evaluate(population[:4], toolbox)
     frame = pf_archive_deap.to_frame(population, objectives=["cost", "mass"])
     assert np.array_equal(frame[["cost", "mass"]][:4], deap_problems.values(population[:4]))
-    assert frame["feasible"].tolist() == [True, True, True, True, False]
+    assert frame["feasible"].tolist() == [True, True, True, True, None]
     assert np.isnan(frame["cost"][4])
     if kind == "tree":
         assert frame["x"].tolist() == list(map(str, population))

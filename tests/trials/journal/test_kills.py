@@ -96,4 +96,4 @@ def test_ctrl_c_keeps_what_has_finished_and_leaves_no_process(framework, tmp_pat
     assert errors.strip().splitlines()[-1] == "KeyboardInterrupt"
     assert not script.is_any_process_left()
     assert len(set(script.list_designs("ended")) - set(script.list_journalled())) <= 2
-    assert "failure" not in read_journal(tmp_path / "run.jsonl")
+    assert read_journal(tmp_path / "run.jsonl")["failure"].isna().all()

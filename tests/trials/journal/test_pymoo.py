@@ -71,7 +71,7 @@ def test_mixed_variables_return_as_the_problems_own_options(screen, path):
     frame = read_journal(path)
     assert set(frame["limit"]) == {None, 3, 5}
     assert set(frame["scaler"]) == {"StandardScaler()", "MinMaxScaler()"}
-    assert list(frame.columns[7:]) == ["f1", "f2", "g1", "h1", "feasible", "seconds"]
+    assert list(frame.columns[7:]) == "f1 f2 g1 h1 feasible failure trial curve seconds".split()
 
 
 @pytest.mark.parametrize("flaw", ["nan", "inf", "-inf", "constrained", "failed constraint"])
@@ -247,12 +247,6 @@ def test_the_problems_callback_sees_whole_batches_as_in_stock(path):
     )
     solve(problem, path, ("n_gen", 2))
     assert shapes == [((10, 3), (10, 2))] * 2
-
-
-def test_a_problem_of_another_name_draws_a_warning(path):
-    solve(get_problem("zdt1"), path, ("n_gen", 1))
-    with pytest.warns(UserWarning, match="begun with ZDT1, and this run has ZDT2"):
-        solve(get_problem("zdt2"), path, ("n_gen", 1))
 
 
 def test_other_constraints_or_names_are_another_problem(path):

@@ -107,10 +107,15 @@ def test_ctrl_c_never_counts_against_a_design(framework, path):
 
 
 def test_a_design_that_ends_the_run_twice_counts_as_failed(framework, path):
-    for call in (14, 1):
+    def fault(x, call):
+        if x == deadly:
+            raise MemoryError
+
+    deadly = run(framework, Counted(), journal=True).evaluated[13]
+    for _ in range(2):
         with pytest.raises(MemoryError):
-            run(framework, Counted(raise_at(call, MemoryError)), journal=path)
-    function = Counted()
+            run(framework, Counted(fault), journal=path)
+    function = Counted(fault)
     with pytest.warns(UserWarning, match="counts as failed"):
         job = run(framework, function, journal=path)
     assert len(function.calls) == 36
@@ -124,7 +129,7 @@ def damage(text):
 
 def drop_an_objective(text):
     lines = list(map(json.loads, text.splitlines()))
-    lines[3]["f"].pop()
+    lines[5]["f"].pop()
     return "".join(json.dumps(line) + "\n" for line in lines).encode()
 
 
@@ -133,9 +138,9 @@ def drop_an_objective(text):
     [
         (bytes, {"n_var": 4}, "another problem: the number of variables is 3 in the journal"),
         (bytes, {"low": 2, "high": 3}, "another problem: the variable x1 lies from 0 to 1"),
-        (lambda text: text.replace(b'"format": 1', b'"format": 2'), {}, "format 2.*upgrade"),
+        (lambda text: text.replace(b'"format": 2', b'"format": 3'), {}, "format 3.*upgrade"),
         (damage, {}, "damaged in line 8"),
-        (drop_an_objective, {}, "damaged in line 4"),
+        (drop_an_objective, {}, "damaged in line 6"),
         (lambda text: text[:40] + text[60:], {}, "damaged in line 1"),
         (lambda text: b"x1,x2\n1,2\n", {}, "no journal"),
         (lambda text: b"my notes", {}, "no journal"),
