@@ -2,6 +2,7 @@
 
 import array
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,17 @@ def stacked(rows: Sequence[Any]) -> Numbers:
         if all(getattr(row, "typecode", None) == code and len(row) == length for row in rows):
             return np.frombuffer(bytearray().join(rows), code).reshape(len(rows), length)
     return np.array(rows)
+
+
+def stack_floats(rows: Sequence[Any]) -> Floats | None:
+    """Return lists of equally many floats as a table, far sooner than `stacked`, or else None."""
+    kinds = set(map(type, rows))
+    if not (all(issubclass(kind, list) for kind in kinds) and len(set(map(len, rows))) == 1):
+        return None
+    flat = list(chain.from_iterable(rows))
+    if set(map(type, flat)) != {float}:
+        return None
+    return np.frombuffer(array.array("d", flat)).reshape(len(rows), -1)
 
 
 def draw_below(count: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Indices:

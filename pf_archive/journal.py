@@ -39,9 +39,9 @@ def read_journal(
             of DEAP knows its senses.
 
     Returns:
-        The variables, the objectives, the constraints, ``feasible``, the reason for any ``failure``,
-        and each row's ``trial``. Further outputs follow. The rows of a noisy run are single
-        measurements, which the column ``single_measurement`` says.
+        The variables, the objectives, the constraints, ``feasible``, the reason for any
+        ``failure``, and each row's ``trial``. Further outputs follow. The rows of a noisy run are
+        single measurements, which the column ``single_measurement`` says.
     """
     table = Table(results=Blocks())
     with contextlib.closing(read_lines_unlocked(os.path.expanduser(os.fspath(path)))) as texts:

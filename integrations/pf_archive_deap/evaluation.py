@@ -65,6 +65,8 @@ class Work:
             replace_genes(individual, result.genes)
         for name, value in result.attributes.items():
             setattr(individual, name, value)
+        for name in result.removed:
+            vars(individual).pop(name, None)
 
 
 def _set_values(individual: Individual, values: Sequence[float] | None) -> None:

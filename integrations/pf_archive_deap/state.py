@@ -59,7 +59,7 @@ class KCenterState:
         return run.list_evaluations(is_evaluated)
 
     def _begin_call(self, ngen: int) -> Run[Individual]:
-        """Return the run for a call of `eaKCenter`. A shallow copy of the state keeps the old one."""
+        """Return the run for a call of `eaKCenter`. A shallow copy keeps the old one."""
         self._last_wanted = min(self._last_wanted, self.generation) + ngen
         self._run = copy.copy(self._run)
         return self._run

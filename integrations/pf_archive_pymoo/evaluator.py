@@ -17,7 +17,12 @@ from pf_archive._run.recognising import find_unfinished
 from pf_archive._run.worker.frameworks import Catching, Raised, find_outputs
 from pf_archive_pymoo.algorithms import Mixin, list_wrapped, swapped
 from pf_archive_pymoo.connection import Connection
-from pf_archive_pymoo.individuals import is_evaluated, list_individuals, make_population
+from pf_archive_pymoo.individuals import (
+    is_evaluated,
+    list_individuals,
+    make_population,
+    set_results,
+)
 from pf_archive_pymoo.records import call_problem_callback, describe_function, set_outputs
 
 Outputs = dict[str, object]
@@ -53,7 +58,17 @@ class CarefulEvaluator(Mixin, Evaluator):
     def evaluate_as_stock(
         self, problem: Problem, individuals: list[Individual], names: list[str], **kwargs: Any
     ) -> None:
-        super()._eval(problem, make_population(individuals), names, **kwargs)
+        if self._has_own_way():
+            super()._eval(problem, make_population(individuals), names, **kwargs)
+            return
+        X = np.array([one._X for one in individuals])
+        set_results(
+            individuals,
+            problem.evaluate(X, return_values_of=names, return_as_dictionary=True, **kwargs),
+        )
+
+    def _has_own_way(self) -> bool:
+        return super(CarefulEvaluator, type(self))._eval is not Evaluator._eval
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_lent_to"}
@@ -95,8 +110,7 @@ class _Parts:
     def make_evaluator(self) -> Batches[Individual]:
         problem = self._problem
         manner: Manner = "in turn" if evaluates_in_turn(problem) else "together"
-        has_own_way = super(CarefulEvaluator, type(self._evaluator))._eval is not Evaluator._eval
-        if has_own_way or (problem.elementwise and manner == "together"):
+        if self._evaluator._has_own_way() or (problem.elementwise and manner == "together"):
             manner = "side by side"
         return Batches(self._evaluate, manner, lambda: describe_function(problem), is_evaluated)
 
@@ -168,7 +182,7 @@ class _Recorder:
         return self.even_out()
 
     def even_out(self) -> list[Outputs]:
-        """Return the finished outputs, without any that some designs lack or have in other shapes."""
+        """Return the outputs, without any that some designs lack or have in other shapes."""
         finished = self.finished
         for name in set().union(*finished.values()) - {"F", "G", "H"}:
             if not _can_stack([out.get(name) for out in finished.values()]):

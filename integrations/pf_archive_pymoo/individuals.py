@@ -96,11 +96,25 @@ def read_solutions(
 
 def find_failed(individuals: Sequence[Individual]) -> Flags:
     """pymoo caches a violation, and the user may yet change G. So copies tell, where in doubt."""
-    constraints = [row for one in individuals for row in (one._G, one._H) if np.size(row)]
+    constraints = [
+        row for one in individuals for row in (one._G, one._H) if getattr(row, "size", 0)
+    ]
     values = [read_objectives(individuals), *constraints]
     if np.isfinite(np.concatenate(values, axis=None, dtype=np.float64, casting="unsafe")).all():
         return np.zeros(len(individuals), dtype=np.bool_)
     return np.isinf(read_solutions(list(map(copy_individual, individuals))).violation)
+
+
+def set_results(individuals: Sequence[Individual], out: Mapping[str, Any]) -> None:
+    """Write what a problem's `evaluate` has returned, as pymoo's evaluator does."""
+    for name, values in out.items():
+        if name in ("F", "G", "H"):
+            for individual, row in zip(individuals, values, strict=True):
+                setattr(individual, name, row)
+        elif values is not None:
+            make_population(individuals).set(name, values)
+    for individual in individuals:
+        individual.evaluated.update(out)
 
 
 def list_individuals(

@@ -20,7 +20,7 @@ from pf_archive._run.pool.workers import Workers
 from pf_archive._run.worker.frameworks import evaluate_problem
 from pf_archive_pymoo.arguments import check_setup_keywords, check_termination
 from pf_archive_pymoo.evaluator import evaluates_in_turn
-from pf_archive_pymoo.individuals import copy_individual, find_failed, make_population
+from pf_archive_pymoo.individuals import copy_individual, find_failed, make_population, set_results
 from pf_archive_pymoo.intensification import keep_evaluations
 from pf_archive_pymoo.loop import PymooLoop
 from pf_archive_pymoo.records import describe_function
@@ -44,10 +44,10 @@ def minimize_async(
     """Do as pymoo's `minimize`, but give each worker its next design as soon as it finishes.
 
     An evaluation that raises, passes the `timeout` or kills its worker is a failed one. It counts
-    against the budget, and `evaluations` has it with the reason under ``"failure"``. In an outage, the
-    run stops with the error. A generation is `n_offsprings` results, so terminations, callbacks and
-    `verbose` work as in `minimize`. Which results come first is a matter of timing, so with several
-    workers a seed does not repeat a run.
+    against the budget, and `evaluations` has it with the reason under ``"failure"``. In an outage,
+    the run stops with the error. A generation is `n_offsprings` results, so terminations, callbacks
+    and `verbose` work as in `minimize`. Which results come first is a matter of timing, so with
+    several workers a seed does not repeat a run.
 
     Args:
         problem, termination, copy_algorithm, copy_termination, kwargs: As in `minimize`. They
@@ -132,7 +132,4 @@ class _Work:
         return make_population([individual]).get("X")
 
     def accept(self, individual: Individual, result: dict[str, Any]) -> None:
-        for name, values in result.items():
-            if values is not None:
-                make_population([individual]).set(name, values)
-        individual.evaluated.update(result)
+        set_results([individual], result)

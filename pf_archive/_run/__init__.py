@@ -1,6 +1,7 @@
 """A run, and the one driver that evaluates its trials. docs/contributing.md follows the calls.
 
-run, state            ask, tell and read, and all that a run remembers
+run, state            a run, and all that it remembers. `asking` and `telling` are its two halves
+opening, reading      how it opens its journal, and how it reads a result
 selectors, noisy      who competes for the next population
 recognising           which trial a framework's individual stands for
 starting, resuming    the first population, and going on from a journal or an exception
@@ -11,4 +12,25 @@ dispatcher, controls  handing trials to `evaluators`, and who is to blame
 neither numba nor the search. So this file imports nothing.
 """
 
-__all__ = []
+__all__ = [
+    "breeding",
+    "dispatcher",
+    "driver",
+    "evaluators",
+    "experience",
+    "fitting",
+    "history",
+    "loop",
+    "noisy",
+    "opening",
+    "origins",
+    "pool",
+    "progress",
+    "recognising",
+    "reports",
+    "resuming",
+    "run",
+    "selectors",
+    "starting",
+    "worker",
+]

@@ -90,9 +90,9 @@ def _run_controls(
         if outcome.violation == np.inf or not _agree(outputs[row], now, scatter):
             raise ValueError(
                 f"the journal {run.journal.path} is that of another problem: for its trial "
-                f"{trial.number} it has {_show(held)}, and the function now gives {_show(outcome)}. "
-                "Undo the change to your function, or name another file. If the function is noisy, "
-                "give it noise=True"
+                f"{trial.number} it has {_show(held)}, and the function now gives "
+                f"{_show(outcome)}. Undo the change to your function, or name another file. To "
+                "keep the old results all the same, start from read_journal's table"
             )
         controlled.append(events.Controlled(trial.number, outcome))
     return controlled

@@ -41,17 +41,18 @@ _CONTROL = -sys.maxsize
 
 
 class Dispatcher(Generic[Individual]):
-    """Use it within `guard`. Each result stays unread in the run, and is also in `evaluated`."""
+    """Use it within `guard`. Each result stays unread in the run."""
 
     def __init__(
         self, run: Run[Individual], evaluator: Evaluator[Individual], host: Host[Individual]
     ) -> None:
         self._run, self._evaluator, self.host = run, evaluator, host
-        self.evaluated: dict[int, Individual] = {}
         self.rescued: list[Individual] = []
         """The results that were read only after an exception."""
         self.latest_failure: Failure | None = None
-        self.make_room: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
+        self.make_room: Callable[[], contextlib.AbstractContextManager[None]] = (
+            contextlib.nullcontext
+        )
         """It returns a context in which a warning may be printed."""
         self._queue: deque[tuple[int, Individual]] = deque()
         self._under_way: dict[int, Individual] = {}
@@ -114,12 +115,13 @@ class Dispatcher(Generic[Individual]):
         if successes := list_successes(self._run, self.host):
             if not self._does_succeed(successes[-1]):
                 self.stop(
-                    f"the last {streak} evaluations have failed, and so has a design that had succeeded before"
+                    f"the last {streak} evaluations have failed, and so has a design that had "
+                    "succeeded before"
                 )
         elif streak >= max(_BARREN, 2 * table.start_size):
             self.stop(
-                f"the first {streak} evaluations have all failed. If few designs can succeed, start "
-                "from one that does, or return by how much a design fails as a constraint"
+                f"the first {streak} evaluations have all failed. If few designs can succeed, "
+                "start from one that does, or return by how much a design fails as a constraint"
             )
 
     def stop(self, claim: str) -> NoReturn:
@@ -175,12 +177,8 @@ class Dispatcher(Generic[Individual]):
     def read(self, numbers: list[int]) -> list[Individual]:
         """Have the run read some unread trials, as news. Return their individuals."""
         run, reader = self._run, self.host.reader
-        results = {
-            number: self.evaluated.pop(number)
-            if number in self.evaluated
-            else reader.copy(run.unread[number].individual)
-            for number in numbers
-        }
+        own, unread = run.evaluated, run.unread
+        results = {n: own[n] if n in own else reader.copy(unread[n].individual) for n in numbers}
         read(run, results, reader)
         run.bring(list(results.values()), reader)
         return list(results.values())
@@ -194,6 +192,9 @@ class Dispatcher(Generic[Individual]):
         jobs: dict[int, Individual] = {}
         if not suspects.isdisjoint(self._under_way):
             return jobs
+        if not suspects and len(queue) <= most:
+            jobs.update(queue)
+            queue.clear()
         while queue and len(jobs) < most:
             if queue[0][0] in suspects:
                 return jobs if jobs or self._under_way else dict([queue.popleft()])
@@ -224,7 +225,7 @@ class Dispatcher(Generic[Individual]):
         for number, individual in results.items():
             del self._under_way[number]
             if number in run.unread:
-                self.evaluated[number] = individual
+                run.evaluated[number] = individual
         for answer in answers:
             if answer.failure is not None and answer.number in results:
                 self._warn_of(answer.failure)

@@ -52,7 +52,7 @@ class Loop(Protocol[Individual]):
         """Return how many designs the next generation evaluates."""
 
     def breed(self, n: int) -> list[Individual]:
-        """Return up to n children from `Run.ask`. With none, the search has run out of designs."""
+        """Return up to n children from `Run.ask`. With none, no new design is left."""
 
     def show(self, results: list[Individual], cost: int) -> None:
         """Let the user's callbacks see some evaluations, and count their cost against the budget."""

@@ -54,7 +54,7 @@ def open_journal(
         if run.table.has_repeats and not host.options.noise:
             raise ValueError(
                 f"the journal {run.journal.path} is that of a noisy run. This run would keep the "
-                "luckiest measurements, so give it noise=True, which KCenterNSGA2 and eaKCenter take"
+                "luckiest values, so give it noise=True, which KCenterNSGA2 and eaKCenter take"
             )
         if (
             known != (run.table.next_number, run.table.result_count, len(run.unread))

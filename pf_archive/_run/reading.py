@@ -61,10 +61,14 @@ def _read(
     places = run.result_count + np.arange(len(trials))
     counts = is_eligible & (places >= run.table.space_since)
     asked_at = min([run.result_count, *(one.results_before for one in origins if one is not None)])
-    read_numbers = set(numbers.tolist())
+    unread, evaluated = dict(run.unread), dict(run.evaluated)
+    for number in numbers.tolist():
+        unread.pop(number, None)
+        evaluated.pop(number, None)
     # These change in one call, so that not even Ctrl-C can part them.
     vars(run).update(
-        unread={number: one for number, one in run.unread.items() if number not in read_numbers},
+        unread=unread,
+        evaluated=evaluated,
         seen=run.seen.add(reader.compute_digests(individuals)),
         evaluations=evaluations,
         progress=run.progress.add(solutions.keep(counts), places[counts]),

@@ -4,6 +4,7 @@ The number travels in the individual's tag. A clone may have inherited or droppe
 is checked against the design, and the design itself stands in for a missing one.
 """
 
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -66,8 +67,10 @@ def identify(
     numbers = _find_by_tag(run, individuals, reader)
     if None not in numbers:
         return Identities(numbers, [True] * solutions.size)
-    is_known = ~find_unheard(run, solutions, reader)
-    is_old = run.selector.find_own(solutions, reader) | list(map(bool, reader.read_tags(individuals)))
+    is_known = ~find_unheard(run, solutions, reader, is_quick=False)
+    is_old = run.selector.find_own(solutions, reader) | list(
+        map(bool, reader.read_tags(individuals))
+    )
 
     def may_take(place: int, trial: Trial) -> bool:
         """A known result may be a repeat that came out the same, or an old one told again."""
@@ -86,9 +89,12 @@ def identify(
 
 
 def find_unheard(
-    run: RunState[Individual], solutions: Solutions, reader: Reader[Individual]
+    run: RunState[Individual], solutions: Solutions, reader: Reader[Individual], is_quick: bool
 ) -> Flags:
-    """Tell which results the run has never read. A cheap run remembers only their designs."""
+    """Tell which results the run has never read. A cheap run remembers only their designs.
+
+    A test that `is_quick` takes an equal violation for equal constraints.
+    """
     individuals = solutions.individuals.tolist()
     if run.table.results is None:
         digests = reader.compute_digests(individuals)
@@ -101,12 +107,22 @@ def find_unheard(
     if run.evaluations is None or not is_unheard.any():
         return np.asarray(is_unheard)
     held = run.evaluations = run.evaluations.store()
-    told = Evaluations.read(solutions, held, reader)
-    rows = held.find_first_rows(told.keys)
-    firsts = held.take(rows)
-    is_unheard &= ~(told.have_same_designs(firsts) & told.have_same_results(firsts))
-    for place in find_rows(is_unheard & (rows >= 0)).tolist():
-        is_unheard[place] = not _list_rows(held, told, place, with_same_results=True)
+    X, keys = encode(individuals, held, reader)
+    rows = held.find_first_rows(keys)
+    if is_quick:
+        _, values, violation = held.solutions
+        is_same = (held.X[rows] == X).all(axis=1) & (values[rows] == solutions.values).all(axis=1)
+        is_unheard &= ~(is_same & (violation[rows] == solutions.violation))
+    places = find_rows(is_unheard & (rows >= 0))
+    if len(places):
+        told, firsts = (
+            Evaluations.read(solutions.take(places), held, reader),
+            held.take(rows[places]),
+        )
+        is_heard = told.have_same_designs(firsts) & told.have_same_results(firsts)
+        for place in find_rows(~is_heard).tolist():
+            is_heard[place] = bool(_list_rows(held, told, place, with_same_results=True))
+        is_unheard[places] = ~is_heard
     return np.asarray(is_unheard)
 
 
@@ -215,6 +231,10 @@ def _find_by_tag(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> list[int | None]:
     name, open_trials, unread = run.journal.name, run.table.open, run.unread
+    # In the usual case, all that was handed out comes back as it is.
+    held = map(operator.attrgetter("individual"), open_trials.values())
+    if len(open_trials) == len(individuals) and all(map(operator.is_, held, individuals)):
+        return list(open_trials)
     numbers: list[int | None] = [None] * len(individuals)
     taken, copies = set(), []
     for place, tag in enumerate(reader.read_tags(individuals)):

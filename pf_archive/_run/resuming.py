@@ -57,9 +57,10 @@ def resume(
 
     table = run.table
     # With a journal, the same script is run again. So its generation is finished, and counts.
-    run.is_resuming |= run.journal.is_durable and 0 < run.generation <= table.generation
+    has_begun = run.is_resuming or (run.journal.is_durable and run.generation > 0)
+    run.is_resuming = has_begun and run.generation <= table.generation
     if run.is_resuming:
-        run.generation, run.is_behind = max(run.generation, table.generation), True
+        run.generation, run.is_behind = table.generation, True
         has_finished = table.finished is not None and table.finished.termination == run.termination
         loop.jump(run.generation, run.journal.seconds, has_finished and bool(run.termination))
     loop.show([], run.charge())

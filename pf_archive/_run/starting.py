@@ -88,7 +88,7 @@ def _keep_lacking(
     """Return the designs that a resumed run still has to evaluate.
 
     Those are the rows of a table that the journal lacks. A script without a seed draws other
-    designs each time, so any other population counts only as far as it is larger than the journal's.
+    designs each time, so any other start counts only as far as it is larger than the journal's.
     """
     reader = host.reader
     unevaluated = list(filterfalse(reader.is_evaluated, individuals))

@@ -25,7 +25,7 @@ from pf_archive._trials.trial import GIVEN, Trial
 
 Self = TypeVar("Self", bound="RunState")  # type: ignore[type-arg]
 
-_CHANGED_IN_PLACE = "table", "journal", "selector", "unread", "uncharged"
+_CHANGED_IN_PLACE = "table", "journal", "selector", "unread", "evaluated", "uncharged"
 
 
 @dataclass(eq=False, repr=False)
@@ -42,6 +42,8 @@ class RunState(Generic[Individual]):
     # How far the run and its framework have followed the table.
     unread: dict[int, Trial] = field(default_factory=dict)
     """The trials that have ended, and whose results the run has yet to read."""
+    evaluated: dict[int, Individual] = field(default_factory=dict)
+    """For those that the run has evaluated itself, the framework's own individuals."""
     news: Sequence[Individual] = ()
     """The results that it has read, and that have yet to go through survival."""
     waiting: Sequence[int] = ()
@@ -141,6 +143,11 @@ class RunState(Generic[Individual]):
 
     def _note_results(self, trials: Sequence[Trial]) -> None:
         table, unread = self.table, self.unread
+        by_number = {trial.number: trial for trial in trials}
+        if by_number.keys() <= table.open.keys():
+            self.uncharged.update(by_number)
+            unread.update(by_number)
+            return
         for trial in trials:
             number = trial.number
             if number in table.open or not (number in unread or table.find_result(number)):
@@ -155,6 +162,7 @@ class RunState(Generic[Individual]):
         for number in numbers:
             self.refunds += number not in self.uncharged
             self.uncharged.discard(number)
+            self.evaluated.pop(number, None)
             if self.unread.pop(number, None) is None:
                 self.result_count -= 1
                 self._withdraw(number)
@@ -173,7 +181,8 @@ class RunState(Generic[Individual]):
     def __deepcopy__(self: Self, memo: dict[int, object]) -> Self:
         """Only those individuals are copied that belong to the framework, which is copied too."""
         twin = copy.copy(self)
-        twin.history, twin.news = copy.deepcopy((self.history, self.news), memo)
+        own = self.history, self.news, self.evaluated
+        twin.history, twin.news, twin.evaluated = copy.deepcopy(own, memo)
         for trials in (twin.table.open, twin.unread):
             for number, trial in trials.items():
                 trials[number] = trial._replace(individual=copy.deepcopy(trial.individual, memo))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pf_archive._arrays import Flags, Numbers, stacked
+from pf_archive._arrays import Flags, Numbers, stack_floats, stacked
 
 Digests = NDArray[np.uint64]
 """One digest a design. A design that cannot be compared has 0, and always counts as new."""
@@ -43,8 +43,8 @@ class DigestSet(NamedTuple):
     @classmethod
     def collect(cls, digests: Sequence[int]) -> "DigestSet":
         """Return the set of some digests, however many they are."""
-        comparable = sorted(set(digests) - {0})
-        return cls((np.array(comparable, dtype=np.uint64),)) if comparable else cls()
+        block = np.fromiter(set(digests) - {0}, np.uint64)
+        return cls((np.sort(block),)) if len(block) else cls()
 
     @property
     def size(self) -> int:
@@ -134,6 +134,8 @@ def _make_column_offsets(width: int) -> Digests:
 
 def _stack_rows(designs: Sequence[object]) -> Numbers | None:
     """Return the designs as one table, if they are all rows of equally many numbers."""
+    if (floats := stack_floats(designs)) is not None:
+        return floats
     # Stacking arrays walks through no user's object, so they need not be looked at first.
     are_arrays = all(issubclass(kind, np.ndarray | array.array) for kind in set(map(type, designs)))
     if not (are_arrays or all(map(_is_row, designs))):

@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Numbers, are_all, stacked
+from pf_archive._arrays import Floats, Numbers, are_all, stack_floats, stacked
 from pf_archive._space.digests import digest_pickle
 
 LEAST_LABEL = 2.0**1000
@@ -52,7 +52,7 @@ def infer_dtype(designs: Sequence[object]) -> np.dtype[np.generic] | None:
 def tabulate(designs: Sequence[object]) -> Floats:
     """Write each design as a row of numbers and labels, or raise `NoTable` with the reason."""
     try:
-        X = stacked(designs)
+        X = stacked(designs) if (floats := stack_floats(designs)) is None else floats
         if X.ndim > 1 and X.dtype.kind in "biuf" and are_all(np.isfinite(X)):
             return X.reshape(len(X), -1).astype(np.float64, copy=False)
     except (TypeError, ValueError):

@@ -69,7 +69,7 @@ def upgrade_algorithm(algorithm: Any, run: Run[Any] | None) -> Run[Any]:
 
 
 class ScreenedStart:
-    """In format 3 it wrapped a screened algorithm's initialization, and kept the start in `given`."""
+    """In format 3 it wrapped an algorithm's initialization, and kept the start in `given`."""
 
     inner: Any
 

@@ -16,7 +16,7 @@ _MOST_REPEATS = 0.75
 
 
 class _FirstFormat:
-    """It did not number given results, and said neither what its space was, nor that it had noise."""
+    """It gave no number to a given result, and told neither of its space nor of noise."""
 
     def __init__(self, codec: Codec) -> None:
         self._codec = codec

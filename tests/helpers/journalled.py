@@ -172,6 +172,7 @@ if __name__ == "__main__":
         note("began")
         if list(map(float, x)) == list(map(float, deadly)):
             os.kill(os.getpid(), signal.SIGKILL)
+        wait_until(lambda: not Path(folder, "hold").exists())
         time.sleep(0.005 + 0.03 * x[1])
         note("ended")
         return float(x[0]), float(1 - x[0] + x[2])

@@ -206,7 +206,9 @@ def write_journals():
         run, options, mating = algorithm.mating.connection
         run.journal.path = path.name
         algorithm.mating = IntensifiedMating(mating, options._replace(journal=path.name), run)
-        (FOLDER / f"journalled_{sys.argv[1]}.pickle").write_bytes(pickle.dumps(algorithm, protocol=4))
+        (FOLDER / f"journalled_{sys.argv[1]}.pickle").write_bytes(
+            pickle.dumps(algorithm, protocol=4)
+        )
     if not (path := FOLDER / f"deap_journal_{FORMAT}.jsonl").exists():
         solve_sets(path, 2)
 

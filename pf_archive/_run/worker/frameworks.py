@@ -57,7 +57,7 @@ def evaluate_problem(evaluate: Callable[[Any], object], X: object) -> object:
 
 
 def find_outputs(error: BaseException) -> dict[str, object]:
-    """Return the further outputs that a pymoo problem had set when it raised, from pymoo's frame."""
+    """Return the further outputs that a pymoo problem had set when it raised."""
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
     own = [one for one in frames if one.f_globals.get("__name__") == "pymoo.core.problem"]
     out = own[-1].f_locals.get("out", {}) if own else {}
@@ -72,6 +72,7 @@ class Evaluated(NamedTuple):
     """They are None unless the evaluation has changed them, as a repair would."""
     attributes: dict[str, object]
     """Those that the evaluation has set or changed."""
+    removed: set[str]
     fitness_attributes: dict[str, object]
 
 
@@ -89,6 +90,7 @@ def evaluate_individual(evaluate: Callable[[Any], Any], individual: Any) -> Eval
         values,
         None if _freeze(genes) == old_genes else genes,
         _read_changed(individual, before),
+        before.keys() - _read_attributes(individual),
         {name: value for name, value in vars(individual.fitness).items() if name != "wvalues"},
     )
 

@@ -45,7 +45,7 @@ class Row(NamedTuple):
 def read_table(
     table: Frame, readers: Mapping[Hashable, CellReader], layout: Layout, headers: Headers
 ) -> list[Row]:
-    """Read each row that is not empty, of a frame or a file. Each variable has its cells' reader."""
+    """Read each row that is not empty, of a frame or a file. Each variable has a reader."""
     variables = name_variables(list(readers), headers)
     objectives, constraints = name_results(layout, headers)
     names = [*variables, *objectives, *constraints]

@@ -48,16 +48,18 @@ class Script:
         return any(is_running(int(pid)) for _, pid, _ in self.read_log())
 
 
+@pytest.mark.parametrize("stop", ["kill", "terminate"])
 @pytest.mark.parametrize("workers", [0, 2])
 @pytest.mark.parametrize("framework", FRAMEWORKS)
-def test_no_finished_evaluation_is_lost_or_repeated(framework, workers, tmp_path, rng):
+def test_no_finished_evaluation_is_lost_or_repeated(framework, workers, stop, tmp_path, rng):
     script, snapshots = Script(framework, tmp_path, workers), []
     for count in (rng.integers(2, 8), rng.integers(20, 40)):
         earlier = len(script.list_designs("ended"))
         with script.start() as process:
             script.wait_for_results(count)
             time.sleep(rng.uniform(0, 0.03))
-            process.kill()
+            getattr(process, stop)()
+        assert process.returncode == -{"kill": signal.SIGKILL, "terminate": signal.SIGTERM}[stop]
         wait_until(lambda: not script.is_any_process_left())
         held, ended = script.list_journalled(), script.list_designs("ended")[earlier:]
         # Each worker may hold one result that was on its way to the run.
@@ -71,6 +73,25 @@ def test_no_finished_evaluation_is_lost_or_repeated(framework, workers, tmp_path
     for held, earlier in snapshots:
         assert final[: len(held)] == held
         assert set(held).isdisjoint(began[earlier:])
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+@pytest.mark.parametrize("framework", FRAMEWORKS)
+def test_a_scheduler_that_stops_the_same_designs_again_and_again_fails_none(
+    framework, workers, tmp_path
+):
+    script, gate = Script(framework, tmp_path, workers), tmp_path / "hold"
+    gate.touch()
+    for attempt in range(1, 4):
+        with script.start() as process:
+            wait_until(lambda n=attempt: len(script.list_designs("began")) >= n * max(workers, 1))
+            for _, pid, _ in script.read_log()[-workers:] if workers else ():
+                os.kill(int(pid), signal.SIGTERM)
+            process.terminate()
+        wait_until(lambda: not script.is_any_process_left())
+    gate.unlink()
+    assert script.finish().returncode == 0
+    assert read_journal(tmp_path / "run.jsonl")["failure"].isna().tolist() == [True] * BUDGET
 
 
 @pytest.mark.parametrize("framework", FRAMEWORKS)

@@ -16,7 +16,6 @@ from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 from pymoo.optimize import minimize
-from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
@@ -71,7 +70,17 @@ def test_mixed_variables_return_as_the_problems_own_options(screen, path):
     frame = read_journal(path)
     assert set(frame["limit"]) == {None, 3, 5}
     assert set(frame["scaler"]) == {"StandardScaler()", "MinMaxScaler()"}
-    assert list(frame.columns[7:]) == "f1 f2 g1 h1 feasible failure trial curve seconds".split()
+    assert list(frame.columns[7:]) == [
+        "f1",
+        "f2",
+        "g1",
+        "h1",
+        "feasible",
+        "failure",
+        "trial",
+        "curve",
+        "seconds",
+    ]
 
 
 @pytest.mark.parametrize("flaw", ["nan", "inf", "-inf", "constrained", "failed constraint"])
