@@ -16,6 +16,7 @@ EXPECTED = {
     "expensive_tuning.py": "90 models were trained",
     "five_options.py": "one of these five",
     "knapsack_deap.py": "non-dominated packings",
+    "laboratory.py": "Day 5: 23 results",
     "long_run.py": "The journal holds 124 designs",
     "mixed_design_pymoo.py": "Every fifth of our shelves",
     "noisy_clinic.py": "promises are off by",

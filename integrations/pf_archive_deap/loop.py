@@ -1,6 +1,5 @@
 """DEAP's side of a generation of `eaKCenter`, as the core's driver needs it."""
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -33,6 +32,8 @@ class Loop:
     _is_first: bool = True
     """Whether the generation under way has begun before this call, or is the first population."""
     _nevals: int = 0
+    _planning: Host[Individual] | None = None
+    """The host whose random numbers have planned the next batch, and go on to breed it."""
     _unchanged_count: int = 0
     _unchanged: list[Individual] = field(default_factory=list)
 
@@ -65,11 +66,15 @@ class Loop:
         _, count, cxpb, mutpb, _ = self.arguments
         if self.is_steady:
             return max(round(count * (cxpb + mutpb)), int(count * (cxpb + mutpb) > 0))
-        self._unchanged_count = sum(random.random() >= cxpb + mutpb for _ in range(count))
+        self._planning = self.build_host(self.population)
+        self._unchanged_count = count - int(
+            self._planning.operators.rng.binomial(count, cxpb + mutpb)
+        )
         return count - self._unchanged_count
 
     def breed(self, n: int) -> list[Individual]:
-        run, host = self.state._run, self.build_host(self.population)
+        run, host = self.state._run, self._planning or self.build_host(self.population)
+        self._planning = None
         parents = run.rank(read_solutions(self.population), self.archiver)
         children = run.ask(n, parents, host)
         self._unchanged = choose_unchanged(self._unchanged_count, parents, run, host)

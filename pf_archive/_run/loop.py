@@ -55,7 +55,7 @@ class Loop(Protocol[Individual]):
         """Return up to n children from `Run.ask`. With none, no new design is left."""
 
     def show(self, results: list[Individual], cost: int) -> None:
-        """Let the user's callbacks see some evaluations, and count their cost against the budget."""
+        """Let the user's callbacks see some evaluations, and count their cost in the budget."""
 
     def list_members(self) -> list[Individual]:
         """Return the population. There is none before the first call of `survive`."""

@@ -9,7 +9,7 @@ from pf_archive._space.choices import describe_option
 from pf_archive._trials.journal.lines import Codec, Line
 from pf_archive._trials.journal.options import OptionLabels, is_writable
 from pf_archive._trials.journal.reading import UPGRADES
-from pf_archive._trials.journal.repeats import find_disagreeing
+from pf_archive._trials.journal.repeats import differ, make_key
 
 _MOST_REPEATS = 0.75
 """A noisy run stays below this share of repeats. One whose space has run out goes far above."""
@@ -22,7 +22,9 @@ class _FirstFormat:
         self._codec = codec
         self._labels = {name: _map_labels(one) for name, one in codec.labels.choices.items()}
         self._given_count = 0
-        self._results: list[Line] = []
+        self._firsts: dict[int, Line] = {}
+        self._generations: list[int] = []
+        self._repeats: list[int] = []
         now = codec.translator.subject
         is_same = (list(codec.subject.low), list(codec.subject.high)) == (now.low, now.high)
         self._space = None if is_same else "that of the header"
@@ -51,7 +53,7 @@ class _FirstFormat:
                 self._given_count += 1
                 line["number"] = -1 - self._given_count
             else:
-                self._results.append(line)
+                self._look_for_repeat(line)
         elif line["event"] == "asked" and not line["designs"]:
             line = {"event": "planned", "generation": line["generation"], "size": 0}
         elif line["event"] == "finished" and "report" not in line:
@@ -67,25 +69,26 @@ class _FirstFormat:
         if has_repeats or self._space == "that of the header":
             yield {"event": "space", "space": self._space, "has_repeats": has_repeats}
 
+    def _look_for_repeat(self, line: Line) -> None:
+        self._generations.append(line["generation"])
+        if line["x"] is None or isinstance(line["violation"], str):
+            return
+        result = {key: value for key, value in line.items() if key != "x"}
+        first = self._firsts.setdefault(hash(make_key(line["x"])), result)
+        if first is not result and line["generation"] > 0 and self._is_repeat(first, line):
+            self._repeats.append(line["generation"])
+
     def _has_noise(self) -> bool:
         """A noisy run repeats designs on purpose. Others do so only once they find no new one."""
-        codec, results = self._codec, self._results
-        records = ((codec.read_design(line), codec.read_outcome(line)) for line in results)
-        repeats = [
-            results[later]
-            for first, later in find_disagreeing(records)
-            if results[later]["generation"] > 0 and self._is_repeat(results[first], results[later])
-        ]
-        since = [
-            one for one in results if repeats and one["generation"] >= repeats[0]["generation"]
-        ]
-        return 0 < len(repeats) <= _MOST_REPEATS * len(since)
+        since = [one for one in self._generations if self._repeats and one >= self._repeats[0]]
+        return 0 < len(self._repeats) <= _MOST_REPEATS * len(since)
 
     def _is_repeat(self, first: Line, later: Line) -> bool:
         """In DEAP, attributes may be a part of the design, unless the operators have bounds."""
         subject = self._codec.subject
         has_only_genes = subject.framework != "DEAP" or bool(subject.low)
-        return has_only_genes or first.get("attributes") == later.get("attributes")
+        is_same = has_only_genes or first.get("attributes") == later.get("attributes")
+        return is_same and differ(*map(self._codec.read_outcome, (first, later)))
 
 
 def _map_labels(choice: OptionLabels) -> dict[str, object]:

@@ -18,12 +18,12 @@ def find_disagreeing(results: Iterable[tuple[Design, Outcome]]) -> Iterator[tupl
     firsts: dict[Hashable, tuple[int, Outcome]] = {}
     for place, (design, outcome) in enumerate(results):
         if design.x is not None and math.isfinite(outcome.violation):
-            first_place, first = firsts.setdefault(_make_key(design.x), (place, outcome))
-            if first_place != place and _differ(first, outcome):
+            first_place, first = firsts.setdefault(make_key(design.x), (place, outcome))
+            if first_place != place and differ(first, outcome):
                 yield first_place, place
 
 
-def _make_key(x: Any) -> Hashable:
+def make_key(x: Any) -> Hashable:
     """A design that can be neither hashed nor pickled equals no other."""
     with contextlib.suppress(TypeError):
         if isinstance(x, list | dict):
@@ -34,6 +34,6 @@ def _make_key(x: Any) -> Hashable:
     return object()
 
 
-def _differ(first: Outcome, second: Outcome) -> bool:
+def differ(first: Outcome, second: Outcome) -> bool:
     values = (chain(one.objectives, one.inequalities, one.equalities) for one in (first, second))
     return not all(math.isclose(*pair, rel_tol=_ROUNDING) for pair in zip(*values, strict=False))
