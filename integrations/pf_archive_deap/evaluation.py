@@ -11,7 +11,7 @@ from pf_archive._run.evaluators import Batches, Manner
 from pf_archive._run.worker.frameworks import Catching, Evaluated, Raised, evaluate_individual
 from pf_archive._run.worker.shipment import Function
 from pf_archive_deap.cloning import choose_clone
-from pf_archive_deap.individuals import Individual, find_failed, is_evaluated, read_violation
+from pf_archive_deap.individuals import Individual, is_evaluated, judge, read_violation
 from pf_archive_deap.records import replace_genes
 
 
@@ -41,7 +41,7 @@ def _evaluate(
 
 
 class Work:
-    find_failed = staticmethod(find_failed)
+    judge = staticmethod(judge)
 
     def __init__(self, toolbox: base.Toolbox) -> None:
         self._toolbox = toolbox

@@ -10,9 +10,9 @@ import numpy as np
 from deap import base
 
 from pf_archive import Archiver
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import Solutions
-from pf_archive._trials.trial import Tag
+from pf_archive._trials.trial import DONE, State, Tag, judge_all
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.senses import adapt_to_senses
 
@@ -61,11 +61,11 @@ def has_reason(individual: Individual) -> bool:
     )
 
 
-def find_failed(individuals: Sequence[Individual]) -> Flags:
+def judge(individuals: Sequence[Individual]) -> list[State]:
     is_constrained = hasattr(individuals[0].fitness, "constraint_violation")
     if not is_constrained and math.isfinite(sum(sum(one.fitness.wvalues) for one in individuals)):
-        return np.zeros(len(individuals), dtype=np.bool_)
-    return np.isinf(read_solutions(individuals).violation)
+        return [DONE] * len(individuals)
+    return judge_all(read_solutions(individuals))
 
 
 def read_tags(individuals: Sequence[Individual]) -> list[Tag | None]:

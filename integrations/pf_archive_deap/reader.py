@@ -28,7 +28,7 @@ class DeapReader:
 
     is_evaluated = staticmethod(fitnesses.is_evaluated)
     read_solutions = staticmethod(fitnesses.read_solutions)
-    find_failed = staticmethod(fitnesses.find_failed)
+    judge = staticmethod(fitnesses.judge)
     has_reason = staticmethod(fitnesses.has_reason)
     read_tags = staticmethod(fitnesses.read_tags)
 

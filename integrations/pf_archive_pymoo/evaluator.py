@@ -104,7 +104,7 @@ class _Parts:
     ) -> None:
         self._evaluator, self._problem, self._batch = evaluator, problem, batch
         self._names, self._keywords = names, keywords
-        self._remaining = set(batch)
+        self._members = set(batch)
         self.unseen: list[Individual] = []
 
     def make_evaluator(self) -> Batches[Individual]:
@@ -121,7 +121,7 @@ class _Parts:
         )
         if part != self._batch:
             replaced["callback"] = None
-            self.unseen += self._remaining.intersection(part)
+            self.unseen += self._members.intersection(part)
         with swapped(problem, **replaced):
             try:
                 self._evaluate_as_stock(part)

@@ -16,7 +16,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pf_archive._run import resuming
+from pf_archive._run import hosted
 from pf_archive._run.opening import choose_parts
 from pf_archive._run.starting import start
 from pf_archive_pymoo.algorithms import Mixin, derive_class
@@ -49,7 +49,7 @@ class RunHooks(Mixin, Algorithm):
     def has_next(self) -> bool:
         """A run that its journal shows to be finished has no next generation."""
         connection = find_connection(self)
-        if connection is not None and connection.run.journal.has_news() and super().has_next():
+        if connection is not None and connection.run.journal.has_changed() and super().has_next():
             self._prepare(evaluates=True)
         return bool(super().has_next())
 
@@ -64,7 +64,7 @@ class RunHooks(Mixin, Algorithm):
             except BaseException:
                 # If this fails too, the first exception is the one that the user needs to see.
                 with contextlib.suppress(Exception):
-                    resuming.keep_finished(connection.run, PymooLoop(self, connection))
+                    hosted.keep_finished(connection.run, PymooLoop(self, connection))
                 raise
 
     def infill(self) -> Population | None:
@@ -94,7 +94,7 @@ class RunHooks(Mixin, Algorithm):
         if connection is not None and told:
             loop, host = PymooLoop(self, connection), connection.build_host_for(self, told)
             restored = restore_options(told, host.reader)
-            members, news = resuming.accept(connection.run, loop, restored, host)
+            members, news = hosted.accept(connection.run, loop, restored, host)
             if not (members or news):
                 return None
             if self.is_initialized and len(members) < len(self.pop):
@@ -110,7 +110,7 @@ class RunHooks(Mixin, Algorithm):
                 self.n_iter = max(self.n_iter, run.generation + 1)
             if self.off is None:
                 # DNSGA2 and KGB breed and evaluate within `advance`, and so pass it nothing.
-                resuming.keep_finished(run, PymooLoop(self, connection))
+                hosted.keep_finished(run, PymooLoop(self, connection))
             host = connection.build_host_for(self, survivors)
             run.finish_generation(host.reader.read_solutions(survivors), host)
         super()._post_advance()
@@ -128,7 +128,7 @@ class RunHooks(Mixin, Algorithm):
         if connection is None:
             return False
         evaluator = connect_evaluator(self, connection)
-        has_ended = resuming.prepare(
+        has_ended = hosted.prepare(
             connection.run, PymooLoop(self, connection), evaluator if evaluates else None
         )
         if has_ended := has_ended and self.termination.has_terminated():

@@ -12,8 +12,9 @@ import numpy as np
 from pymoo.core.individual import Individual, calc_cv, default_config
 from pymoo.core.population import Population
 
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import Solutions
+from pf_archive._trials.trial import DONE, State, judge_all
 
 Config = Mapping[str, Any]
 """An individual's `config` holds the rules by which its constraints become one violation."""
@@ -94,15 +95,15 @@ def read_solutions(
     return Solutions.build(individuals, read_objectives(individuals), violation)
 
 
-def find_failed(individuals: Sequence[Individual]) -> Flags:
+def judge(individuals: Sequence[Individual]) -> list[State]:
     """pymoo caches a violation, and the user may yet change G. So copies tell, where in doubt."""
     constraints = [
         row for one in individuals for row in (one._G, one._H) if getattr(row, "size", 0)
     ]
     values = [read_objectives(individuals), *constraints]
     if np.isfinite(np.concatenate(values, axis=None, dtype=np.float64, casting="unsafe")).all():
-        return np.zeros(len(individuals), dtype=np.bool_)
-    return np.isinf(read_solutions(list(map(copy_individual, individuals))).violation)
+        return [DONE] * len(individuals)
+    return judge_all(read_solutions(list(map(copy_individual, individuals))))
 
 
 def set_results(individuals: Sequence[Individual], out: Mapping[str, Any]) -> None:

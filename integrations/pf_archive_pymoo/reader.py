@@ -30,7 +30,7 @@ class PymooReader:
 
     is_evaluated = staticmethod(pymoo_individuals.is_evaluated)
     copy = staticmethod(pymoo_individuals.copy_individual)
-    find_failed = staticmethod(pymoo_individuals.find_failed)
+    judge = staticmethod(pymoo_individuals.judge)
 
     def __init__(
         self,

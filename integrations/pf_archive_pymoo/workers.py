@@ -20,7 +20,7 @@ from pf_archive._run.pool.workers import Workers
 from pf_archive._run.worker.frameworks import evaluate_problem
 from pf_archive_pymoo.arguments import check_setup_keywords, check_termination
 from pf_archive_pymoo.evaluator import evaluates_in_turn
-from pf_archive_pymoo.individuals import copy_individual, find_failed, make_population, set_results
+from pf_archive_pymoo.individuals import copy_individual, judge, make_population, set_results
 from pf_archive_pymoo.intensification import keep_evaluations
 from pf_archive_pymoo.loop import PymooLoop
 from pf_archive_pymoo.records import describe_function
@@ -96,7 +96,7 @@ def _change_setup(algorithm: Algorithm, options: dict[str, Any]) -> None:
 
 class _Work:
     copy = staticmethod(copy_individual)
-    find_failed = staticmethod(find_failed)
+    judge = staticmethod(judge)
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._algorithm = algorithm

@@ -6,6 +6,7 @@ selectors, noisy      who competes for the next population
 recognising           which trial a framework's individual stands for
 starting, resuming    the first population, and going on from a journal or an exception
 driver, loop          the loop of generations, and what an adapter lends to it
+hosted                the same steps for a framework that owns its loop
 dispatcher, controls  handing trials to `evaluators`, and who is to blame
 
 `pool` evaluates side by side. What runs inside a process of that pool is in `worker`, which loads
@@ -20,6 +21,7 @@ __all__ = [
     "experience",
     "fitting",
     "history",
+    "hosted",
     "loop",
     "noisy",
     "opening",
@@ -28,7 +30,6 @@ __all__ = [
     "progress",
     "recognising",
     "reports",
-    "resuming",
     "run",
     "selectors",
     "starting",

@@ -15,7 +15,7 @@ from pf_archive._run.worker.tasks import Failure
 from pf_archive._search.host import Host
 from pf_archive._trials import events
 from pf_archive._trials.journal.records import Outcome
-from pf_archive._trials.trial import DONE, EVALUATED, Trial
+from pf_archive._trials.trial import DONE, EVALUATED, REJECTED, State, Trial
 
 _ROUNDING = 1e-9
 """A function gives the same result again but for this share, as by a sum in another order."""
@@ -28,12 +28,12 @@ class Tester(Protocol):
     def run_control(self, trial: Trial) -> tuple[Outcome, Failure | None]: ...
 
 
-def list_successes(run: Run[Any], host: Host[Any]) -> list[Trial]:
+def list_successes(run: Run[Any], host: Host[Any], state: State = DONE) -> list[Trial]:
     """Return the trials that can serve as controls: the run's own successes that still fit."""
     table, reader = run.table, host.reader
     trials = [] if table.last_success is None else [table.last_success]
     if table.results is not None and table.result_count > table.failures_in_a_row:
-        trials = [one for one in table.results if one.state == DONE and one.source == EVALUATED]
+        trials = [one for one in table.results if one.state == state and one.source == EVALUATED]
     if not (trials and reader.space.width):
         return trials
     designs = reader.read_designs([trial.individual for trial in trials])
@@ -44,15 +44,16 @@ def list_successes(run: Run[Any], host: Host[Any]) -> list[Trial]:
 
 def check_problem(run: Run[Any], tester: Tester | None, host: Host[Any]) -> None:
     """Refuse results that a journal has brought, if the function no longer gives them."""
-    if not run.is_doubted:
+    if not run.is_unchecked:
         return
     begun_with, name = run.journal.problem, host.make_translator().subject.problem
     # A journal without a fingerprint has only the problem's name to go by.
     is_same = begun_with == name
     if tester is not None and run.table.fingerprint is not None:
         is_same = run.table.fingerprint == tester.fingerprint
-    successes = [] if is_same or tester is None else list_successes(run, host)
+    successes = []
     if tester is not None and not is_same:
+        successes = list_successes(run, host) or list_successes(run, host, REJECTED)
         fingerprint = events.Fingerprinted(tester.fingerprint)
         for event in _run_controls(run, successes, tester, host):
             run.record(event)
@@ -63,7 +64,7 @@ def check_problem(run: Run[Any], tester: Tester | None, host: Host[Any]) -> None
             f"{begun_with}, and this run has {name}. Its results are taken for this problem's"
         )
     # Without a tester, the doubt lasts until the run evaluates by itself.
-    run.is_doubted = tester is None
+    run.is_unchecked = tester is None
 
 
 def _run_controls(
@@ -87,7 +88,8 @@ def _run_controls(
                 f"now fails on a design that had succeeded.\n{failure.trace or failure.reason}"
             )
         held, now = outcomes[row], np.array(_list_outputs(outcome, objectives, width))
-        if outcome.violation == np.inf or not _agree(outputs[row], now, scatter):
+        has_failed = outcome.violation == np.inf or (held.is_sound and not outcome.is_sound)
+        if has_failed or not _agree(outputs[row], now, scatter):
             raise ValueError(
                 f"the journal {run.journal.path} is that of another problem: for its trial "
                 f"{trial.number} it has {_show(held)}, and the function now gives "

@@ -27,7 +27,7 @@ from pf_archive._search.host import Host
 from pf_archive._trials import events
 from pf_archive._trials.journal.records import Outcome
 from pf_archive._trials.reader import Individual
-from pf_archive._trials.trial import EVALUATED, Trial
+from pf_archive._trials.trial import EVALUATED, FAILED, Trial
 
 MOST_BLAMES = 2
 """A run may have died of anything, so a design that it was evaluating gets one more try."""
@@ -205,12 +205,12 @@ class Dispatcher(Generic[Individual]):
         """Put a success on disk at once. Breeding or a callback can hold the run for seconds."""
         run, reader = self._run, self.host.reader
         with self._lock:
-            if number in self._unwritten and not reader.find_failed([individual])[0]:
+            if number in self._unwritten and reader.judge([individual]) != [FAILED]:
                 run.journal.write(run.describe_results({number: individual}, EVALUATED, reader))
                 self._unwritten.discard(number)
 
     def _take(self, answers: list[Answer]) -> None:
-        run, results = self._run, {}
+        run, results, has_reason = self._run, {}, self.host.reader.has_reason
         for number, individual, failure in answers:
             if number in self._under_way:
                 results[number] = individual if failure is None else self._fail(individual, failure)
@@ -224,7 +224,8 @@ class Dispatcher(Generic[Individual]):
         run.journal.pass_on(run.apply)
         for number, individual in results.items():
             del self._under_way[number]
-            if number in run.unread:
+            # A thread may have passed its timeout, and yet have written its result first.
+            if number in run.unread and (number in unwritten or not has_reason(individual)):
                 run.evaluated[number] = individual
         for answer in answers:
             if answer.failure is not None and answer.number in results:
@@ -248,7 +249,7 @@ class Dispatcher(Generic[Individual]):
         outcome, failure = self.run_control(control)
         self._run.record(events.Controlled(control.number, outcome))
         self.latest_failure = failure or self.latest_failure
-        return outcome.violation < float("inf")
+        return outcome.is_sound
 
     def _assign_blame(self, error: BaseException, suspects: list[int]) -> None:
         run, table = self._run, self._run.table

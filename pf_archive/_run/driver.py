@@ -63,7 +63,7 @@ class _Driver(Generic[Individual]):
         self._room = run.table.unasked if run.is_resuming and self._generations_left >= 0 else 0
         self._awaited = deque([len(first) + self._room])
         """For each generation that has not ended, how many results it still lacks."""
-        self._has_told = False
+        self._has_results = False
         self._began, self._seconds_breeding = time.monotonic(), 0.0
 
     def drive(self, progress: bool | None) -> None:
@@ -74,7 +74,7 @@ class _Driver(Generic[Individual]):
             with dispatcher.guard():
                 while True:
                     dispatcher.hand_out()
-                    self._tell()
+                    self._pass_on()
                     has_asked = self._ask()
                     if dispatcher.is_busy:
                         dispatcher.collect()
@@ -139,10 +139,10 @@ class _Driver(Generic[Individual]):
         worker_seconds = workers * (time.monotonic() - self._began)
         return workers > 1 and self._seconds_breeding > _TOLERATED_WAIT * worker_seconds
 
-    def _tell(self, *, is_last: bool = False) -> None:
+    def _pass_on(self, *, is_last: bool = False) -> None:
         """Put the results through survival, and end each generation that has them all."""
         run, loop, awaited = self._run, self._loop, self._awaited
-        if not (is_last or self._may_tell()):
+        if not (is_last or self._may_pass_on()):
             return
         while awaited and (run.unread or run.news or run.is_behind or not awaited[0]):
             numbers = list(islice(run.unread, awaited[0]))
@@ -152,12 +152,12 @@ class _Driver(Generic[Individual]):
             loop.show(results, run.charge(numbers))
             catch_up(run, loop, host)
             awaited[0] -= len(numbers)
-            self._has_told |= bool(numbers)
+            self._has_results |= bool(numbers)
             if not awaited[0]:
                 awaited.popleft()
                 self._end_generation()
 
-    def _may_tell(self) -> bool:
+    def _may_pass_on(self) -> bool:
         """A batch is told whole. A first population on workers is told once it can be bred from."""
         run, reader = self._run, self._dispatcher.host.reader
         if not self._evaluator.is_steady:
@@ -172,7 +172,7 @@ class _Driver(Generic[Individual]):
             with self._bar.make_room():
                 self._loop.end_generation()
             self._evaluator.renew()
-        self._is_open, self._has_told = True, False
+        self._is_open, self._has_results = True, False
 
     def _finish(self) -> None:
         """End the generation that a limit has cut short. A run of nothing but errors raises one."""
@@ -180,8 +180,8 @@ class _Driver(Generic[Individual]):
         is_barren = table.last_success is None and len(table.doubtful) == table.result_count
         if is_barren and self._dispatcher.latest_failure is not None:
             self._dispatcher.stop(f"all of its {table.result_count} evaluations have failed")
-        self._tell(is_last=True)
-        if self._has_told or (self._run.is_resuming and self._loop.list_members()):
+        self._pass_on(is_last=True)
+        if self._has_results or (self._run.is_resuming and self._loop.list_members()):
             self._end_generation()
 
     def _show_progress(self, is_shown: bool | None) -> None:

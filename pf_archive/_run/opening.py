@@ -43,7 +43,7 @@ def open_journal(
     """
     before, earlier = copy.copy(run), []
     if not run.journal.name and run.table.next_number:
-        earlier = run.list_evaluations(host.reader.is_evaluated)
+        earlier = [trial.individual for trial in run.table.results or ()]
         run.table, run.unread, run.waiting = Table(results=Blocks()), {}, ()
         run.must_read_again = True
     known = run.table.next_number, run.table.result_count, len(run.unread)
@@ -61,7 +61,7 @@ def open_journal(
             or run.withdrawn
         ):
             run.is_resuming = run.is_behind = True
-            run.is_doubted |= bool(run.unread)
+            run.is_unchecked |= bool(run.unread)
         check()
     except BaseException:
         run.journal.close()

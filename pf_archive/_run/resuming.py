@@ -43,7 +43,7 @@ def resume(
 
     run.open(host, sample, check)
     if run.unread or run.must_read_again:
-        _read_news(run, host)
+        read_news(run, host)
     follow_space(run, sample, host)
     run.tell_evaluated(host)
     _take_up_open_trials(run, host)
@@ -79,51 +79,6 @@ def catch_up(run: Run[Individual], loop: Loop[Individual], host: Host[Individual
     run.note_survival()
 
 
-def prepare(
-    run: Run[Individual], loop: Loop[Individual], evaluator: Evaluator[Individual] | None
-) -> bool:
-    """For a framework that owns the loop: catch up on a journal's news, or after an exception.
-
-    Return whether that has ended a generation. Otherwise some trials may be waiting.
-    """
-    if not (run.journal.has_news() or run.news or run.is_behind):
-        return False
-    with run.closing_on_error():
-        first = resume(run, loop, evaluator) if run.journal.has_news() else []
-        host = loop.build_host(list_sample(run, loop))
-        run.open(host)
-        run.waiting = [*run.waiting, *(tag[1] for tag in host.reader.read_tags(first) if tag)]
-        catch_up(run, loop, host)
-        if run.table.open.keys() & run.waiting or not loop.list_members():
-            return False
-        loop.end_generation()
-        return True
-
-
-def accept(
-    run: Run[Individual], loop: Loop[Individual], told: list[Individual], host: Host[Individual]
-) -> tuple[list[Individual], list[Individual]]:
-    """For such a framework: take what it is told, and return what `Run.gather` does."""
-    if run.journal.has_news():
-        with run.closing_on_error():
-            resume(run, loop, None, told)
-    run.receive(told, host)
-    if run.is_behind:
-        catch_up(run, loop, host)
-    return run.gather(loop.list_members(), loop.size, host)
-
-
-def keep_finished(run: Run[Individual], loop: Loop[Individual]) -> None:
-    """For such a framework: make news of all that it has evaluated, and will not tell."""
-    untold = [
-        trial.individual for trial in run.list_untold(loop.build_host([]).reader.is_evaluated)
-    ]
-    if untold or run.unread:
-        host = loop.build_host(untold or [trial.individual for trial in run.unread.values()])
-        run.receive(untold, host)
-        _read_news(run, host)
-
-
 def list_sample(run: Run[Individual], loop: Loop[Individual]) -> list[Individual]:
     """Return some individuals that show in what form the run holds a design."""
     held = loop.list_members() or [*run.news, *(one.individual for one in run.table.open.values())]
@@ -132,7 +87,7 @@ def list_sample(run: Run[Individual], loop: Loop[Individual]) -> list[Individual
     return list(run.evaluations.solutions.individuals[-loop.size :].tolist())
 
 
-def _read_news(run: Run[Any], host: Host[Any]) -> None:
+def read_news(run: Run[Any], host: Host[Any]) -> None:
     results = read_all(run, host.reader)
     if not run.is_resuming:
         run.bring(list(map(host.reader.copy, results)), host.reader)

@@ -1,7 +1,7 @@
 """A selector says who competes for the next population, and what a result is worth.
 
 `Selector` leaves that to the framework. `ExactSelector` chooses from the history. The third, in
-`noisy`, works on estimates. `Run.choose` picks one, and no other code asks which it is.
+`noisy`, works on estimates. `opening.choose_parts` picks one, and no other code asks which it is.
 """
 
 from collections.abc import Sequence

@@ -62,7 +62,7 @@ class RunState(Generic[Individual]):
     """How many generations have ended. The first population is one."""
     is_resuming: bool = False
     """Whether the present generation was begun by another run, and has come from the journal."""
-    is_doubted: bool = False
+    is_unchecked: bool = False
     """Whether the journal has brought results that may be those of another function."""
     termination: str = ""
     """It describes the rule by which the run ends, as that was when the journal was opened."""
@@ -94,7 +94,7 @@ class RunState(Generic[Individual]):
     warned: frozenset[str] = frozenset()
 
     def record(self, event: events.Event) -> None:
-        """This is the only way to change the table."""
+        """Write an event, and apply it. Every change of the table takes this way, or its halves."""
         self.journal.write(event)
         self.journal.pass_on(self.apply)
 

@@ -20,7 +20,7 @@ from pf_archive._run.state import RunState
 from pf_archive._search.host import Host
 from pf_archive._trials import events
 from pf_archive._trials.reader import Individual, Reader
-from pf_archive._trials.trial import GIVEN, TOLD, Source, Trial, is_row, judge
+from pf_archive._trials.trial import GIVEN, TOLD, Source, Trial, is_row
 
 
 class Telling(RunState[Individual]):
@@ -35,7 +35,9 @@ class Telling(RunState[Individual]):
         if not self.journal.is_open and (earlier := open_journal(self, host, sample, check)):
             # The run had results before it had this journal. Those that the file lacks go in.
             read_all(self, host.reader)
-            self._receive(list(map(host.reader.copy, earlier)), host, corrects=False)
+            copies = list(map(host.reader.copy, earlier))
+            self._receive(copies, host, corrects=False)
+            self.charge([tag[1] for tag in host.reader.read_tags(copies) if tag is not None])
 
     def close(self, *, has_finished: bool = False) -> None:
         """Unlock the journal. If the run has come to its end, a rerun ends at once."""
@@ -87,7 +89,7 @@ class Telling(RunState[Individual]):
     ) -> events.Ended:
         """Return the event that ends these trials. A table that keeps results gets copies."""
         table, individuals = self.table, list(results.values())
-        states = map(judge, reader.find_failed(individuals).tolist())
+        states = reader.judge(individuals)
         if table.results is not None:
             individuals = list(map(reader.copy, individuals))
         trials = []
@@ -165,9 +167,13 @@ class Telling(RunState[Individual]):
                 f"earlier ones have {self.objective_count}"
             )
         numbers, is_new = recognising.identify(self, solutions, host.reader, corrects=corrects)
+        # Whoever evaluates a design outside the run also counts it, as in stock. A sheet cannot.
+        pairs = zip(numbers, host.reader.read_tags(individuals), strict=True)
+        counted = [
+            n for n, tag in pairs if n in self.table.open and n is not None and not is_row(tag)
+        ]
         self.tell(list(compress(numbers, is_new)), list(compress(individuals, is_new)), host)
-        # Whoever evaluates a design outside the run also counts it.
-        self.charge([number for number in numbers if number is not None])
+        self.charge(counted)
         for individual, number, new in zip(individuals, numbers, is_new, strict=True):
             if not new and number is not None:
                 self._tag([individual], [number], host.reader)

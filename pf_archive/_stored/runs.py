@@ -36,7 +36,7 @@ from pf_archive._space.digests import Digests, DigestSet
 from pf_archive._space.margins import Margins
 from pf_archive._trials import events
 from pf_archive._trials.evaluations import Evaluations, encode
-from pf_archive._trials.trial import ASKED, TOLD, Trial, judge
+from pf_archive._trials.trial import ASKED, TOLD, Trial, judge_all
 from pf_archive.archive import Archive
 from pf_archive.reports import Report
 
@@ -114,9 +114,10 @@ def _enter_results(run: Run[Any], evaluations: Evaluations | None) -> None:
     run.evaluations = evaluations
     if evaluations is not None:
         run.table.keep_results()
-        individuals, _, violation = evaluations.solutions
-        for number, individual in enumerate(individuals):
-            state = judge(violation[number] == np.inf)
+        pairs = zip(
+            evaluations.solutions.individuals, judge_all(evaluations.solutions), strict=True
+        )
+        for number, (individual, state) in enumerate(pairs):
             run.table.apply(events.Ended([Trial(number, individual, state, 0, None, TOLD)]))
         run.result_count = evaluations.size
 

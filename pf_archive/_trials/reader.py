@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._space.digests import Digests
 from pf_archive._space.variables import Space
-from pf_archive._trials.trial import Tag
+from pf_archive._trials.trial import State, Tag
 
 Individual = TypeVar("Individual")
 
@@ -51,8 +51,8 @@ class Reader(Protocol[Individual]):
     def read_constraints(self, individuals: Sequence[Individual]) -> Floats:
         """Return one row an individual, in which a positive entry is a violated constraint."""
 
-    def find_failed(self, individuals: Sequence[Individual]) -> Flags:
-        """Tell which evaluated individuals have an infinite violation, and change none."""
+    def judge(self, individuals: Sequence[Individual]) -> list[State]:
+        """Do as `trial.judge_all` on evaluated individuals, and change none of them."""
 
     def has_reason(self, individual: Individual) -> bool:
         """Tell whether its evaluation gave no values at all, but a reason, as on a worker."""

@@ -1,12 +1,11 @@
 """The table of trials: the only ledger of a run. Nothing changes it but `apply`."""
 
 import copy
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pf_archive._trials import events
-from pf_archive._trials.trial import ASKED, EVALUATED, FAILED, Trial
+from pf_archive._trials.trial import ASKED, EVALUATED, FAILED, REJECTED, Trial
 
 _BLOCK_SIZE = 500
 
@@ -96,7 +95,7 @@ class Table:
                 self._void(numbers)
             case events.Dropped(numbers):
                 self._close(numbers)
-            case events.Controlled(_, outcome) if outcome.violation < math.inf:
+            case events.Controlled(_, outcome) if outcome.is_sound:
                 self.cleared_streaks += bool(self.failures_in_a_row)
                 self.doubtful, self.failures_in_a_row = {}, 0
             case events.Fingerprinted(fingerprint):
@@ -134,7 +133,7 @@ class Table:
                 continue
             began = self.started.pop(number, self.result_count)
             self.result_count += 1
-            if trial.source == EVALUATED:
+            if trial.source == EVALUATED and trial.state != REJECTED:
                 self._follow_streak(trial, began)
             if self.results is not None:
                 self.results.append(trial if trial.origin is None else trial._replace(origin=None))

@@ -1,13 +1,19 @@
 """A trial is one evaluation of one design. It gets its number once, and keeps it."""
 
+import math
 import re
+from collections.abc import Sequence
 from typing import Any, Final, Literal, NamedTuple
+
+from pf_archive._choosing.solutions import Solutions
 
 ASKED: Final = "asked"
 DONE: Final = "done"
+REJECTED: Final = "rejected"
 FAILED: Final = "failed"
-State = Literal["asked", "done", "failed"]
-"""An asked trial is open, and the table knows whether it has started. The others have a result."""
+State = Literal["asked", "done", "rejected", "failed"]
+"""An asked trial is open, and the table knows whether it has started. The others have a result.
+A rejected one violates a constraint and has no objectives, so its simulator may never have run."""
 
 EVALUATED: Final = "evaluated"
 TOLD: Final = "told"
@@ -29,8 +35,14 @@ class Trial(NamedTuple):
     """Where its result has come from. One that was given costs no budget."""
 
 
-def judge(has_failed: bool) -> State:
-    return FAILED if has_failed else DONE
+def judge(objectives: Sequence[float], violation: float) -> State:
+    if not violation < math.inf:
+        return FAILED
+    return DONE if objectives and all(map(math.isfinite, objectives)) else REJECTED
+
+
+def judge_all(solutions: Solutions) -> list[State]:
+    return list(map(judge, solutions.values.tolist(), solutions.violation.tolist()))
 
 
 Tag = tuple[str, int, bool]

@@ -16,6 +16,7 @@ from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Margins
 from pf_archive._space.placement import Placer
 from pf_archive._space.variables import REAL, describe_vectors
+from pf_archive._trials.trial import judge_all
 
 
 def individual(x, f=None, violation=0.0):
@@ -59,8 +60,8 @@ class Toy:
     def copy_unevaluated(self, one):
         return individual(one.x)
 
-    def find_failed(self, individuals):
-        return np.isinf(self.read_solutions(individuals).violation)
+    def judge(self, individuals):
+        return judge_all(self.read_solutions(individuals))
 
     def has_reason(self, one):
         return False

@@ -14,6 +14,7 @@ from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import pytest
+from deap import base
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
@@ -39,6 +40,10 @@ def path(tmp_path):
 def staff(request):
     with ThreadPoolExecutor(3) as executor:
         yield {"executor": executor} if request.param else {}
+
+
+class Limited(base.ConstrainedFitness):
+    weights = -1.0, -1.0
 
 
 class Unreliable:
@@ -151,6 +156,30 @@ def test_the_same_deap_state_goes_on_after_an_outage(staff):
     eaKCenter(population, toolbox, 10, 10, 0.6, 0.4, 3, **options)
     assert failed <= set(mended.calls)
     assert all(math.isfinite(sum(one.fitness.values)) for one in state.evaluations + population)
+
+
+@in_both
+@pytest.mark.parametrize("seed", range(4))
+def test_designs_that_a_cheap_constraint_rejects_hide_no_outage(framework, seed, path):
+    def evaluate(individual):
+        individual.fitness.constraint_violation = [individual[1] - 0.3]
+        return () if individual[1] > 0.3 else simulate(individual)
+
+    class Checked(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["G"], out["F"] = x[1] - 0.3, [math.nan] * 2 if x[1] > 0.3 else list(simulate(x))
+
+    simulate = Unreliable("nan", first=12)
+    with pytest.raises(RuntimeError, match="so has a design that had succeeded"):
+        if framework == "pymoo":
+            problem = Checked(n_var=3, n_obj=2, n_ieq_constr=1, xl=0, xu=1)
+            minimize(problem, KCenterNSGA2(SIZE, journal=path), ("n_eval", 200), seed=seed)
+        else:
+            population, toolbox = make_deap(evaluate, seed)
+            for one in population:
+                one.fitness = Limited()
+            eaKCenter(population, toolbox, SIZE, SIZE, 0.6, 0.4, 19, verbose=False, journal=path)
+    assert read_journal(path).query("g1 <= 0")["feasible"].tolist() == [True] * 11
 
 
 @in_both

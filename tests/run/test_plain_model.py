@@ -15,8 +15,9 @@ import oracles
 import pf_archive._stored.kinds  # noqa: F401
 from pf_archive._run.dispatcher import Dispatcher
 from pf_archive._run.evaluators import Batches
+from pf_archive._run.hosted import accept
 from pf_archive._run.loop import First
-from pf_archive._run.resuming import accept, catch_up, resume
+from pf_archive._run.resuming import catch_up, resume
 from pf_archive._run.run import Run
 from pf_archive._trials.journal.lines import Codec
 from pf_archive._trials.journal.options import Labels
@@ -189,7 +190,7 @@ def evaluate_until_stopped(session, model, held, rng):
     # A trial's second exception would call for a control, which has tests of its own.
     batch = [held.pop(number) for number in sorted(held) if not model.blames.get(number)]
     evaluator = Batches(evaluate, "in turn", str, session.host.reader.is_evaluated)
-    session.run.is_doubted = False
+    session.run.is_unchecked = False
     try:
         Dispatcher(session.run, evaluator, session.host).evaluate(batch)
     except (KeyboardInterrupt, MemoryError):

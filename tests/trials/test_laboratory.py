@@ -216,6 +216,21 @@ def test_a_start_table_may_be_corrected_and_extended(screen, tmp_path, rng):
     assert solve(table)[1] == []
 
 
+def test_a_start_of_the_journals_own_rows_leaves_the_budget_spent(tmp_path):
+    problem, path = Holed(), tmp_path / "run.jsonl"
+    minimize(problem, KCenterNSGA2(8, journal=path), ("n_eval", 24))
+    start = from_frame(read_journal(path), problem)
+    result = minimize(problem, KCenterNSGA2(8, sampling=start, journal=path), ("n_eval", 32))
+    assert len(read_journal(path)) == result.algorithm.evaluator.n_eval == 32
+
+
+def test_the_rows_of_a_sheet_count_against_the_budget_at_once(lab):
+    sheet = lab.day()
+    for day in (1, 2):
+        sheet = lab.day(measure(sheet))
+        assert lab.algorithm.evaluator.n_eval == 6 * day
+
+
 def test_a_state_that_has_kept_its_evaluations_goes_on_keeping_them():
     setup, state = make_deap(Counted()), KCenterState()
     eaKCenter(*setup, 10, 4, 0.6, 0.4, 2, verbose=False, state=state, workers=1)

@@ -17,7 +17,7 @@ from pf_archive._run.pool.executor import ForeignExecutor, get_size
 from pf_archive._run.pool.processes import LocalProcesses, count_cores
 from pf_archive._run.pool.shipper import Shipper
 from pf_archive._run.worker.shipment import Function
-from pf_archive._run.worker.tasks import Again, Failure, Packed, Task, Unfit
+from pf_archive._run.worker.tasks import Again, Failure, Packed, Task, Unready
 
 _POLL = 0.05
 """Every so many seconds, the pool looks which evaluations have begun or are overdue."""
@@ -113,7 +113,7 @@ class Pool:
         # An executor that breaks fails all its futures, so those that have a result go first.
         for future in sorted(filter(Future.done, self._running), key=_has_no_answer):
             answer, job = self._backend.finish(future), self._remove(future)
-            if isinstance(answer, Unfit):
+            if isinstance(answer, Unready):
                 raise answer.failure.rebuild_error() from RuntimeError(
                     f"a worker cannot set up the evaluation.\n{answer.failure.trace}"
                 )
@@ -185,7 +185,7 @@ def _unpack(answer: object) -> object:
 
 
 def _has_succeeded(future: Future[object]) -> bool:
-    return not (_has_no_answer(future) or isinstance(future.result(), Failure | Again | Unfit))
+    return not (_has_no_answer(future) or isinstance(future.result(), Failure | Again | Unready))
 
 
 def _has_no_answer(future: Future[object]) -> bool:

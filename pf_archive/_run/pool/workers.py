@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any, Generic, Protocol
 
-from pf_archive._arrays import Flags
 from pf_archive._run.evaluators import Answer, Early, Manner
 from pf_archive._run.pool.pool import Pool, Staff
 from pf_archive._run.worker.shipment import Function
 from pf_archive._run.worker.tasks import Failure
 from pf_archive._trials.reader import Individual
+from pf_archive._trials.trial import FAILED, State
 
 _MOST_STOPS = 5
 """A design whose worker is told to end so often seems to send that signal itself."""
@@ -36,8 +36,8 @@ class Work(Protocol[Individual]):
 
     def copy(self, individual: Individual) -> Individual: ...
 
-    def find_failed(self, individuals: Sequence[Individual]) -> Flags:
-        """Do as `Reader.find_failed`. Raise if a result is not made of numbers."""
+    def judge(self, individuals: Sequence[Individual]) -> list[State]:
+        """Do as `Reader.judge`. Raise if a result is not made of numbers."""
 
 
 class Workers(Generic[Individual]):
@@ -93,7 +93,7 @@ class Workers(Generic[Individual]):
         ended = self._answers + [self._make_answer(*one) for one in self._pool.close()]
         self._jobs, self._answers = {}, []
         ended = [one for one in ended if one.failure is None]
-        return [one for one in ended if not self._work.find_failed([one.individual])[0]]
+        return [one for one in ended if self._work.judge([one.individual]) != [FAILED]]
 
     def _submit(self, number: int) -> None:
         individual, early = self._jobs[number]
@@ -117,7 +117,7 @@ class Workers(Generic[Individual]):
         try:
             # A result that is refused halfway must leave nothing on the individual.
             self._work.accept(twin := self._work.copy(individual), result)
-            self._work.find_failed([twin])
+            self._work.judge([twin])
         except Exception as error:
             return Answer(number, individual, Failure.describe(error))
         self._work.accept(individual, result)

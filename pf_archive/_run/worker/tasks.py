@@ -95,7 +95,7 @@ class Again(enum.Enum):
 
 
 @dataclass
-class Unfit:
+class Unready:
     """A worker cannot set up the function, which is no fault of any design."""
 
     failure: Failure
@@ -116,13 +116,13 @@ class SentTask:
     shipment: Shipment | None
     marker: str | None
 
-    def __call__(self) -> Packed | Failure | Again | Unfit:
+    def __call__(self) -> Packed | Failure | Again | Unready:
         try:
             function = find_unpacked(self.label, self.shipment)
         except LargeSettingNeeded:
             return Again.LARGE_SETTING
         except (Exception, SystemExit) as error:
-            return Unfit(Failure.describe(error))
+            return Unready(Failure.describe(error))
         if function is None:
             return Again.FUNCTION
         try:

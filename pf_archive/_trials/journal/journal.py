@@ -64,7 +64,7 @@ class Journal:
     def is_open(self) -> bool:
         return True
 
-    def has_news(self) -> bool:
+    def has_changed(self) -> bool:
         """Tell whether it is closed, and opening it may bring events."""
         return False
 
@@ -130,7 +130,7 @@ class FileJournal(Journal):
     def is_open(self) -> bool:
         return self._session is not None
 
-    def has_news(self) -> bool:
+    def has_changed(self) -> bool:
         is_there = not self.is_open and os.path.exists(self.path)
         return is_there and os.path.getsize(self.path) != self.position
 

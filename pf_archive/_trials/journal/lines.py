@@ -1,7 +1,6 @@
 """Events as the lines of a journal's file, and back. A change here needs a new `FORMAT`."""
 
 import json
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -162,7 +161,7 @@ class Codec:
         individual = self.translator.build(self.read_design(line))
         self.translator.set_outcome(individual, outcome)
         number, generation = int(line["number"]), int(line["generation"])
-        state = judge(not outcome.violation < math.inf)
+        state = judge(outcome.objectives, outcome.violation)
         return Trial(number, individual, state, generation, None, _SOURCES[line["source"]])
 
 

@@ -93,6 +93,11 @@ class Outcome(NamedTuple):
     failure: str | None = None
     """Why the evaluation gave no values at all."""
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether a control that gives it has passed."""
+        return self.violation < math.inf and all(map(math.isfinite, self.objectives))
+
     @classmethod
     def make_failure(cls, subject: Subject, reason: str) -> "Outcome":
         counts = len(subject.maximize), subject.inequalities or 0, subject.equalities

@@ -295,7 +295,7 @@ def test_a_long_run_shows_its_progress(framework, is_terminal, threads, monkeypa
 
 
 def test_results_reach_the_journal_while_the_run_is_busy(framework, staff, tmp_path, monkeypatch):
-    path, tell, waits = tmp_path / "run.jsonl", driver._Driver._tell, []
+    path, tell, waits = tmp_path / "run.jsonl", driver._Driver._pass_on, []
 
     def tell_when_all_is_written(self, **options):
         # Only this thread starts designs, so their count is not changed by a line being written.
@@ -305,7 +305,7 @@ def test_results_reach_the_journal_while_the_run_is_busy(framework, staff, tmp_p
         wait_until(lambda: len(read_journal(path)) == started)
         tell(self, **options)
 
-    monkeypatch.setattr(driver._Driver, "_tell", tell_when_all_is_written)
+    monkeypatch.setattr(driver._Driver, "_pass_on", tell_when_all_is_written)
     job = run(framework, Counted(), 1, journal=path, **staff)
     assert max(waits) > 0
     assert len(read_journal(path)) == len(job.evaluated) == 2 * SIZE

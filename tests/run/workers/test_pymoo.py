@@ -235,5 +235,20 @@ def test_a_checkpoint_counts_the_results_that_wait_for_the_next_generation(noise
     assert len(read_journal(path)) == len(evaluations(result.algorithm)) == 18
 
 
+def test_a_checkpoint_from_workers_goes_on_in_batches(monkeypatch):
+    checkpoints, executor = [], OnDemand(monkeypatch)
+
+    def store(algorithm):
+        algorithm.callback = Callback()
+        checkpoints.append(pickle.dumps(algorithm))
+
+    problem, staff = Elementwise(simulate), {"executor": executor, "workers": 4}
+    minimize_async(problem, KCenterNSGA2(6), ("n_eval", 18), callback=store, seed=1, **staff)
+    algorithm = pickle.loads(checkpoints[0])
+    algorithm.run()
+    assert len(evaluations(algorithm)) == algorithm.evaluator.n_eval
+    assert not algorithm.mating.connection.run.table.open
+
+
 def simulate(x):
     return x[0], 1 - x[0] + x[2]

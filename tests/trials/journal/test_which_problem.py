@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from deap import base
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Real
@@ -98,6 +99,23 @@ def test_under_noise_a_control_has_to_agree_within_that(framework, seed, path):
     with pytest.raises(ValueError, match=ANOTHER):
         run(framework, make(1, seed), 9, journal=path, noise=True)
     assert len(run(framework, make(1e-9, 99), 10, journal=path, noise=True).evaluated) == 110
+
+
+def test_a_violator_without_values_is_no_control(path):
+    def evaluate(individual, load):
+        individual.fitness.constraint_violation = [individual[1] - 0.5]
+        return () if individual[1] > 0.5 else (individual[0], load - individual[0])
+
+    def solve(load):
+        population, toolbox = make_deap(functools.partial(evaluate, load=load))
+        for one in population:
+            one.fitness = type("Limited", (base.ConstrainedFitness,), {"weights": (-1, -1)})()
+        population[0][1] = population[-1][1] = 0.9
+        eaKCenter(population, toolbox, 10, 10, 0.6, 0.4, 0, verbose=False, journal=path)
+
+    solve(1)
+    with pytest.raises(ValueError, match=ANOTHER):
+        solve(100)
 
 
 def test_a_deap_state_that_was_refused_holds_nothing_of_the_other_problem(path):
