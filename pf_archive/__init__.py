@@ -65,7 +65,7 @@ def __getattr__(name: str) -> object:
     if name in _MODULES:
         globals()[name] = getattr(importlib.import_module(f"pf_archive.{_MODULES[name]}"), name)
         return globals()[name]
-    if name == "plot" or name in _MODULES.values():
+    if name in ("plot", "rules") or name in _MODULES.values():
         return importlib.import_module(f"pf_archive.{name}")
     raise AttributeError(f"module 'pf_archive' has no attribute {name!r}")
 

@@ -13,6 +13,7 @@ from pf_archive._run.progress import check_tolerance
 from pf_archive._search.host import DEFAULT_SHARE
 from pf_archive._search.screening.regressor import Screen
 from pf_archive._space.logarithms import LogVariables
+from pf_archive._space.rulebook import Rules
 from pf_archive._trials.journal.journal import JournalOption
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive_deap.arguments import Operator, Vectors, check_arguments
@@ -52,6 +53,7 @@ def eaKCenter(
     executor: Executor | None = None,
     tol: float | None = None,
     log_variables: LogVariables = None,
+    rules: Rules = None,
 ) -> tuple[list[SomeIndividual], tools.Logbook]:
     """`eaMuPlusLambda`, choosing each population from every non-dominated individual seen so far.
 
@@ -100,6 +102,7 @@ def eaKCenter(
             not converged while nothing is feasible, nor before it has `10 * mu` evaluations. The
             rule cannot see a better front that no child has touched.
         log_variables: As in `varIntensify`.
+        rules: As in `varIntensify`. The unevaluated of the first individuals are made to keep them.
     """
     mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
     tol = None if tol is None else check_tolerance(tol)
@@ -116,7 +119,9 @@ def eaKCenter(
         raise TypeError("only a worker can be ended, so timeout needs workers=1 or more")
     given = {"share": share, "operator": operator, "screen": screen, "log_variables": log_variables}
     more = {"noise": noise, "journal": journal, "avoid_repeats": eliminate_duplicates}
-    arguments = check_arguments(toolbox, lambda_, cxpb, mutpb, vectors, **given, **more)
+    arguments = check_arguments(
+        toolbox, lambda_, cxpb, mutpb, vectors, rules=rules, **given, **more
+    )
     # Even without moves, the offspring are not left to `varOr`.
     options = arguments.options._replace(share=arguments.options.share or None)
     arguments = arguments._replace(options=options)

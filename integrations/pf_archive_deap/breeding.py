@@ -1,9 +1,8 @@
 """Lends a DEAP toolbox to the core: its operators on chosen parents, and its ordinary offspring."""
 
 import random
-from collections.abc import Callable, MutableSequence, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from deap import algorithms
@@ -14,7 +13,7 @@ from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.cloning import Clone
 from pf_archive_deap.individuals import Individual
 from pf_archive_deap.known_operators import KnownOperators
-from pf_archive_deap.reader import WHOLE_TYPES
+from pf_archive_deap.reader import write_genes
 from pf_archive_deap.repair import find_individual, repair_child
 from pf_archive_deap.repeats import find_unequal
 
@@ -40,7 +39,7 @@ class DeapOperators:
     ) -> list[Individual]:
         children = [self._clone(parent) for parent in parents]
         for child, genes in zip(children, np.asarray(designs).tolist(), strict=True):
-            _write_genes(cast(MutableSequence[float], child), genes)
+            write_genes(child, genes)
         if self._known.are_known or not self.can_cross:
             return children
         # Crossing one with itself changes nothing, but applies the decorators of `mate`.
@@ -148,16 +147,3 @@ class DeapMating:
     ) -> list[Individual]:
         """DEAP's own loops evaluate every repeat."""
         return repeats
-
-
-def _write_genes(child: MutableSequence[float], genes: list[float]) -> None:
-    """Write the genes that differ. Each keeps its type, which the table of all genes has lost."""
-    for place, gene in enumerate(genes):
-        old = child[place]
-        if old == gene:
-            continue
-        if not (isinstance(old, WHOLE_TYPES) and gene % 1 == 0):
-            child[place] = gene
-        # A large integer among floats has only been rounded, if it equals the gene as a float.
-        elif float(old) != gene:
-            child[place] = type(old)(gene) if isinstance(old, bool | np.bool_) else int(gene)

@@ -14,7 +14,9 @@ from pf_archive_deap.individuals import Individual
 Clone = Callable[[Individual], Individual]
 
 _NUMBERS = frozenset({int, float, bool, np.float64, np.int64})
-_NOTES = frozenset({"errors", "samples", "constraint_errors", "failure", "trial_tag"})
+_NOTES = frozenset(
+    {"errors", "samples", "constraint_errors", "failure", "trial_tag", "unused_genes"}
+)
 _USUAL_ATTRIBUTES = frozenset({"fitness", "typecode", "weights", "reduce_args", "__init__"})
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from pf_archive._arrays import Flags, Floats
 from pf_archive._space.digests import Digests, digest_designs
-from pf_archive._space.logarithms import mark_logarithmic
 from pf_archive._space.tables import infer_dtype, stack_numbers
 from pf_archive._space.variables import INTEGER, REAL, UNKNOWN_SPACE, Space, describe_vectors
 from pf_archive._trials.reader import Estimate
@@ -46,9 +45,11 @@ class DeapReader:
 
     @cached_property
     def space(self) -> Space:
-        space, log_variables = self._describe_genes(), self._arguments.options.log_variables
-        is_marked = log_variables and self._population
-        return mark_logarithmic(space, log_variables) if is_marked else space
+        space = self._describe_genes()
+        return self._arguments.options.refine(space, self._build) if self._population else space
+
+    def _build(self, designs: Sequence[object]) -> list[Individual]:
+        return [self.copy_with_design(self._population[0], design) for design in designs]
 
     def _describe_genes(self) -> Space:
         vectors, known = self._arguments.options.vectors, self._known
@@ -78,6 +79,8 @@ class DeapReader:
 
     def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
         designs: Sequence[object] = individuals
+        if self._arguments.options.rules and self.space.has_families:
+            return self.space.compute_digests(designs)
         # DEAP's own operators change only genes. Under others, attributes may count too.
         if not self._known.are_known or self._arguments.options.operator is not None:
             designs = list(map(extract_design, individuals))
@@ -92,6 +95,11 @@ class DeapReader:
     def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None:
         for individual, tag in zip(individuals, tags, strict=True):
             individual.fitness.trial_tag = tag
+            vars(individual.fitness).pop("unused_genes", None)
+        if self._arguments.options.rules:
+            lists = self.space.list_unused(individuals)
+            for individual, unused in zip(individuals, lists, strict=True):
+                individual.fitness.unused_genes = unused
 
     def copy(self, individual: Individual) -> Individual:
         return copy_with_results(individual, self._clone)
@@ -99,6 +107,11 @@ class DeapReader:
     def copy_unevaluated(self, individual: Individual) -> Individual:
         twin = self._clone(individual)
         del twin.fitness.values
+        return twin
+
+    def copy_with_design(self, individual: Individual, design: object) -> Individual:
+        twin = self.copy_unevaluated(individual)
+        write_genes(twin, np.asarray(design).tolist())
         return twin
 
     def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
@@ -145,3 +158,16 @@ class DeapReader:
         return np.array(
             [all(isinstance(gene, WHOLE_TYPES) for gene in column) for column in columns]
         )
+
+
+def write_genes(child: Any, genes: list[float]) -> None:
+    """Write the genes that differ. Each keeps its type, which the table of all genes has lost."""
+    for place, gene in enumerate(genes):
+        old = child[place]
+        if old == gene:
+            continue
+        if not (isinstance(old, WHOLE_TYPES) and gene % 1 == 0):
+            child[place] = gene
+        # A large integer among floats has only been rounded, if it equals the gene as a float.
+        elif float(old) != gene:
+            child[place] = type(old)(gene) if isinstance(old, bool | np.bool_) else int(gene)

@@ -26,7 +26,9 @@ def read_design(individual: Individual) -> Design:
         if name != "fitness"
     }
     if isinstance(individual, _CONTAINERS):
-        return Design(_make_plain(individual), attributes)
+        return Design(
+            _make_plain(individual), attributes, getattr(individual.fitness, "unused_genes", ())
+        )
     is_described = attributes and not hasattr(individual, "__slots__")
     return Design(None if is_described else individual, attributes)
 

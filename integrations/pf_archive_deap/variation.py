@@ -14,13 +14,20 @@ from pf_archive._search.host import DEFAULT_SHARE, Host
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screened_width
 from pf_archive._space.logarithms import LogVariables
+from pf_archive._space.rulebook import Rules
 from pf_archive._space.tables import tabulate
 from pf_archive.archiver import resolve
 from pf_archive_deap.arguments import Arguments, Operator, Vectors, check_arguments
 from pf_archive_deap.breeding import DeapMating, DeapOperators
 from pf_archive_deap.cloning import choose_clone
 from pf_archive_deap.dominance import has_own_dominance
-from pf_archive_deap.individuals import Individual, SomeIndividual, adapt_archiver, read_solutions
+from pf_archive_deap.individuals import (
+    Individual,
+    SomeIndividual,
+    adapt_archiver,
+    is_evaluated,
+    read_solutions,
+)
 from pf_archive_deap.known_operators import KnownOperators
 from pf_archive_deap.reader import DeapReader
 from pf_archive_deap.records import DeapTranslator
@@ -48,6 +55,7 @@ def varIntensify(
     state: KCenterState | None = None,
     screen: Screen = False,
     log_variables: LogVariables = None,
+    rules: Rules = None,
 ) -> list[SomeIndividual]:
     """`lambda_` offspring of an evaluated population: intensification's, then ordinary ones.
 
@@ -75,10 +83,20 @@ def varIntensify(
         log_variables: The positions of the real or integer genes that act through their logarithm,
             as a learning rate does. Moves and models then work on that, and individuals still hold
             plain values. Draw these genes of the first population on a log scale too.
+        rules: A list of `Step`, `OnlyIf`, `Sum` and `Require`, from `pf_archive.rules`. Every child
+            keeps them, whichever operator has made it. So that a first population does too, pass
+            it before it is evaluated: the call then returns it within the rules, and no offspring.
     """
     given = {"share": share, "operator": operator, "screen": screen, "log_variables": log_variables}
     arguments = check_arguments(
-        toolbox, lambda_, cxpb, mutpb, vectors, avoid_repeats=eliminate_duplicates, **given
+        toolbox,
+        lambda_,
+        cxpb,
+        mutpb,
+        vectors,
+        avoid_repeats=eliminate_duplicates,
+        rules=rules,
+        **given,
     )
     if arguments.options.screen is not None:
         if state is None:
@@ -93,7 +111,10 @@ def varIntensify(
     if share and has_own_dominance(population):
         run.warn(_OWN_DOMINANCE)
 
-    host, solutions = build_host(population, arguments, archiver, run), read_solutions(population)
+    host = build_host(population, arguments, archiver, run)
+    if host.options.rules and population and not any(map(is_evaluated, population)):
+        return cast(list[SomeIndividual], run.make_breeder(host).obey(list(population), []))
+    solutions = read_solutions(population)
     # The user's loop evaluates and selects by itself, so this call has to find the last results.
     run.follow(solutions, host)
     parents, varied = Ranking.compute(solutions, archiver), arguments.lambda_

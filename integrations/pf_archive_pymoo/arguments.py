@@ -12,7 +12,14 @@ _HOMES = {
     "minimize_async": ("workers", "timeout", "executor"),
     "minimize or minimize_async": ("progress", "copy_algorithm", "copy_termination"),
     "KCenterNSGA2": ("noise", "capacity", "intensify"),
-    "KCenterNSGA2 or intensify": ("journal", "screen", "archiver", "vectors", "log_variables"),
+    "KCenterNSGA2 or intensify": (
+        "journal",
+        "screen",
+        "archiver",
+        "vectors",
+        "log_variables",
+        "rules",
+    ),
     "intensify": ("share", "operator"),
     "KCenterTermination": ("tol", "n_max_evals"),
 }

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -10,6 +11,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
 from pf_archive._choosing.front.options import Maximize
+from pf_archive._space.rulebook import Rules, list_optional
 from pf_archive._trials.frames.cells import BinaryCells, ChoiceCells, IntegerCells, RealCells
 from pf_archive._trials.frames.columns import Frame
 from pf_archive._trials.frames.reading import CellReader, read_table
@@ -17,6 +19,7 @@ from pf_archive._trials.frames.writing import Headers, Layout, Uncertainty, buil
 from pf_archive._trials.journal.records import number_columns
 from pf_archive_pymoo.individuals import (
     TAG,
+    UNUSED,
     has_values,
     list_individuals,
     make_individuals,
@@ -86,6 +89,7 @@ def from_frame(
     *,
     variables: Sequence[str] | None = None,
     maximize: Maximize | None = None,
+    rules: Rules = None,
 ) -> Population:
     """Return a table of experiments as a `Population`, to be given as ``sampling=``, or told.
 
@@ -101,12 +105,19 @@ def from_frame(
         variables: Those that hold the variables, in their order, if they have other names.
         maximize: Which objectives your problem returns negated, while the table has them with their
             own sign. A table that `to_frame` has made says so itself.
+        rules: Those of the run, if the table leaves the variables of an `OnlyIf` blank where they
+            are unused. A table that `to_frame` has made says so itself.
 
     Raises:
         ValueError: If a column is missing or a cell is ambiguous. It names the column and the row.
     """
     layout, readers = _describe_columns(problem), _choose_readers(problem)
-    rows = read_table(frame, readers, layout, Headers(variables, objectives, constraints, maximize))
+    keys = layout.names or range(problem.n_var)
+    headers = Headers(variables, objectives, constraints, maximize)
+    rows = read_table(frame, readers, layout, headers, list_optional(rules, keys))
+    for row in rows:
+        for place in row.design.unused:
+            row.design.x[place] = _find_idle_value(problem, keys[place])
     if layout.names is None:
         individuals = make_individuals(np.array([row.design.x for row in rows]))
     else:
@@ -115,6 +126,8 @@ def from_frame(
         )
     for individual, (design, outcome, tag) in zip(individuals, rows, strict=True):
         individual.data[TAG] = tag
+        if design.unused:
+            individual.data[UNUSED] = tuple(keys[place] for place in design.unused)
         set_outputs(individual, design.attributes)
         if outcome is not None:
             set_outcome(individual, outcome)
@@ -135,6 +148,18 @@ def _read_uncertainty(individual: Individual) -> Uncertainty | None:
         return None
     constraint_errors = [*data.get("G_error", ()), *data.get("H_error", ())]
     return Uncertainty(data["F_error"], data["n_samples"], constraint_errors)
+
+
+def _find_idle_value(problem: Problem, key: Any) -> object:
+    """Return what an unused variable holds: its first option, or its lower bound."""
+    if not getattr(problem, "vars", None):
+        low = 0 if problem.xl is None else np.broadcast_to(problem.xl, problem.n_var)[key]
+        return np.dtype(problem.vtype or float).type(low if np.isfinite(low) else 0)
+    variable = problem.vars[key]
+    if isinstance(variable, Choice | Binary):
+        return getattr(variable, "options", [False])[0]
+    low = variable.bounds[0] or 0
+    return math.ceil(low) if isinstance(variable, Integer) else float(low)
 
 
 def _choose_readers(problem: Problem) -> dict[Hashable, CellReader]:

@@ -25,6 +25,9 @@ FAILURE = "failure"
 TAG = "pf_archive.trial"
 """Under this key it has its trial's tag."""
 
+UNUSED = "pf_archive.unused"
+"""Under this key it has the names or positions of the variables that it does not use."""
+
 _DEFAULT_CONFIG = default_config()
 
 

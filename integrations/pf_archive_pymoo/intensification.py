@@ -11,6 +11,7 @@ from pf_archive._run.run import Run
 from pf_archive._search.host import DEFAULT_SHARE, Options
 from pf_archive._search.screening.regressor import Screen
 from pf_archive._space.logarithms import LogVariables
+from pf_archive._space.rulebook import Rules
 from pf_archive._trials.journal.journal import JournalOption
 from pf_archive_pymoo.algorithms import refuse_unsupported
 from pf_archive_pymoo.connection import Connection, find_connection
@@ -41,6 +42,7 @@ def intensify(
     screen: Screen = None,
     journal: JournalOption = None,
     log_variables: LogVariables = None,
+    rules: Rules = None,
 ) -> SomeAlgorithm:
     """Breed some of a genetic algorithm's offspring around its isolated points and extremes.
 
@@ -67,6 +69,8 @@ def intensify(
         log_variables: The names or positions of the real or integer variables that act through
             their logarithm, as a learning rate does. Moves, models and a first population from
             one of pymoo's samplers then work on that. The problem and the results see plain values.
+        rules: A list of `Step`, `OnlyIf`, `Sum` and `Require`, from `pf_archive.rules`. Every
+            design that the run proposes keeps them, whichever operator has made it.
     """
     if isinstance(algorithm, type):
         raise TypeError(
@@ -82,6 +86,7 @@ def intensify(
         screen=screen,
         journal=journal,
         log_variables=log_variables,
+        rules=rules,
     )
     if options.journal:
         refuse_unsupported(algorithm, _SELF_EVALUATING, "{name} cannot keep a journal: {reason}")

@@ -13,6 +13,7 @@ from pf_archive._run.run import Run
 from pf_archive._search.host import Options
 from pf_archive._search.screening.regressor import Screen, check_screen
 from pf_archive._space.logarithms import LogVariables
+from pf_archive._space.rulebook import Rules
 from pf_archive._stored import holders
 from pf_archive._trials.journal.journal import JournalOption
 from pf_archive.archiver.checked import CheckedArchiver
@@ -57,7 +58,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
             A `KCenterArchiver` with options changes those options of the default.
         intensify: Breed around isolated points and extremes. For options, call `intensify` on the
             algorithm.
-        vectors, screen, journal, log_variables: As in `intensify`.
+        vectors, screen, journal, log_variables, rules: As in `intensify`.
         capacity: The most solutions to remember; by default no limit.
         noise: For problems that give another result each time: measure some designs again, and
             work on estimates of the expected values. `F` and `G` of the results are then
@@ -83,6 +84,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         noise: bool = False,
         journal: JournalOption = None,
         log_variables: LogVariables = None,
+        rules: Rules = None,
         **kwargs: Any,
     ) -> None:
         names = ("sampling", "selection", "crossover", "mutation", "survival", "output")
@@ -106,7 +108,7 @@ class KCenterNSGA2(RunHooks, NSGA2):
         )
         run, options, mating = self.mating.connection
         options = options.change(
-            vectors=vectors, noise=noise, journal=journal, log_variables=log_variables
+            vectors=vectors, noise=noise, journal=journal, log_variables=log_variables, rules=rules
         )
         self.__dict__["mating"] = IntensifiedMating(mating, options, run)
         if _checks.flag("intensify", intensify) or check_screen(screen) is not None:

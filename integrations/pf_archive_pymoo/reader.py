@@ -14,14 +14,13 @@ from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._search.host import Options
 from pf_archive._space.digests import Digests, digest_designs
-from pf_archive._space.logarithms import mark_logarithmic
 from pf_archive._space.tables import stack_numbers
 from pf_archive._space.variables import Space
 from pf_archive._trials.reader import Estimate, Reader
-from pf_archive._trials.trial import Tag
+from pf_archive._trials.trial import Tag, is_row
 from pf_archive_pymoo import individuals as pymoo_individuals
 from pf_archive_pymoo import variables
-from pf_archive_pymoo.individuals import TAG, Config
+from pf_archive_pymoo.individuals import TAG, UNUSED, Config
 from pf_archive_pymoo.settings import get_repair
 
 
@@ -53,8 +52,8 @@ class PymooReader:
 
     @cached_property
     def space(self) -> Space:
-        space, log_variables = self._describe_variables(), self._options.log_variables
-        return mark_logarithmic(space, log_variables) if log_variables and self._sample else space
+        space = self._describe_variables()
+        return self._options.refine(space) if self._sample else space
 
     def _describe_variables(self) -> Space:
         problem, mating, options = self._problem, self._mating, self._options
@@ -72,7 +71,8 @@ class PymooReader:
 
     def compute_digests(self, individuals: Sequence[Individual]) -> Digests:
         designs = self.read_designs(individuals)
-        return self.space.compute_digests(designs) if self._is_named else digest_designs(designs)
+        needs_space = self._is_named or self._options.rules
+        return self.space.compute_digests(designs) if needs_space else digest_designs(designs)
 
     def read_solutions(self, individuals: Sequence[Individual]) -> Solutions:
         constrained = self._problem.has_constraints()
@@ -101,9 +101,19 @@ class PymooReader:
     def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None:
         for individual, tag in zip(individuals, tags, strict=True):
             individual.data[TAG] = tag
+            individual.data.pop(UNUSED, None)
+        if self._options.rules:
+            lists = self.space.list_unused(self.read_designs(individuals))
+            for individual, unused in zip(individuals, lists, strict=True):
+                individual.data[UNUSED] = unused
 
     def copy_unevaluated(self, individual: Individual) -> Individual:
         (twin,) = pymoo_individuals.make_individuals([self.copy(individual)._X])
+        return twin
+
+    def copy_with_design(self, individual: Individual, design: object) -> Individual:
+        twin = self.copy(individual)
+        twin.X = design.copy() if isinstance(design, np.ndarray) else design
         return twin
 
     def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
@@ -136,7 +146,13 @@ class PymooReader:
 
 
 def restore_options(individuals: list[Individual], reader: Reader[Individual]) -> list[Individual]:
-    """Replace each individual that holds a lookalike of an option by a copy with the option."""
+    """Replace each individual that holds a lookalike of an option by a copy with the option.
+
+    A table's row is refused if it has left a variable blank that its design uses.
+    """
+    for one in individuals:
+        if (blank := one.data.get(UNUSED)) and is_row(one.data.get(TAG)):
+            reader.space.require_unused(one.X, blank)
     if not (individuals and type(individuals[0].X) is dict and reader.space.names):
         return individuals
     pairs = [(one, reader.space.restore_options(one.X)) for one in individuals]

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 from pf_archive._arrays import Floats, boxed
 from pf_archive._fingerprints import list_names
 from pf_archive._trials.journal.records import Design, Outcome, Subject
-from pf_archive_pymoo.individuals import FAILURE, get_failure, make_population
+from pf_archive_pymoo.individuals import FAILURE, UNUSED, get_failure, make_population
 from pf_archive_pymoo.reader import PymooReader
 
 _RESULTS = frozenset("FGH")
@@ -24,7 +24,7 @@ _BOOKKEEPING = {"callback", "elementwise_runner", "cache", "xl", "xu"}
 def read_design(individual: Individual) -> Design:
     x = individual.X.tolist() if isinstance(individual.X, np.ndarray) else individual.X
     outputs = {name: individual.get(name) for name in sorted(individual.evaluated - _RESULTS)}
-    return Design(x, individual.data.get(_OUTPUTS, {}) | outputs)
+    return Design(x, individual.data.get(_OUTPUTS, {}) | outputs, individual.data.get(UNUSED, ()))
 
 
 def set_outputs(individual: Individual, outputs: Mapping[str, object]) -> None:

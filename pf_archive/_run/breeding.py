@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import compress, cycle, islice
 from typing import Generic
 
 import numpy as np
@@ -25,10 +25,9 @@ from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.screen import Screener, count_candidates
 from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import DigestSet
-from pf_archive._space.log_placement import make_placer
-from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Probe
-from pf_archive._space.placement import Placer, close_bounds
+from pf_archive._space.placement import Placer
+from pf_archive._space.rule_placement import make_placer
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.evaluations import Evaluations
 from pf_archive._trials.reader import Individual, Reader
@@ -107,7 +106,8 @@ class Breeder(Generic[Individual]):
         if options.share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
-        X, placer = self._encode(solutions.individuals.tolist())
+        individuals = solutions.individuals.tolist()
+        X, placer = self._encode(individuals)
         parents = Parents(solutions, X)
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
@@ -118,7 +118,7 @@ class Breeder(Generic[Individual]):
             # The model would reject a scout's children, so every other batch goes without it.
             is_screened = batch_number % 2 == 0
         size = count_candidates(n, searched=search_placer is not None) if is_screened else n
-        gate = Gate(size, self._host, placer, self._seen, self._pending)
+        gate = Gate(size, self._host, placer, self._seen, self._pending, individuals)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
             limit = limit_moves(size, options.share or 0, baseline.objectives, batch_number - 1)
@@ -156,12 +156,9 @@ class Breeder(Generic[Individual]):
         X, placer = self._encode(like)
         rows, others = draw_below(len(like), (2, n), operators.rng)
         parents, mates = [like[row] for row in rows], [like[row] for row in others]
-        gate = Gate(n, self._host, placer, self._seen, self._pending)
+        gate = Gate(n, self._host, placer, self._seen, self._pending, like)
         if placer is not None:
-            space = placer.scaled.space
-            low, high = close_bounds(space, take_logarithms(placer.space, X))
-            steps = low + (high - low + space.whole) * operators.rng.random((n, space.width))
-            steps = np.where(space.whole, np.floor(steps), steps)
+            steps = placer.draw_anywhere(X, n)
             children = gate.build_children(placer.place(steps, X[rows]), parents)
         elif operators.can_cross:
             children = operators.cross(parents, mates)
@@ -177,9 +174,35 @@ class Breeder(Generic[Individual]):
         can_step = len(reader.space.free) > 0
         gate = Gate(n, self._host, placer if can_step else None, self._seen, self._pending)
         parents = list(islice(cycle(unfit), n))
-        X = placer.move_inside(reader.space.encode(reader.read_designs(parents)))
-        gate.accept_repeats(gate.admit_with_changes(gate.build_children(X, parents)))
+        if reader.space.width:
+            X = placer.move_inside(reader.space.encode(reader.read_designs(parents)))
+            children = gate.build_children(X, parents)
+        else:
+            children = list(map(reader.copy_unevaluated, parents))
+        if gate.keeper is not None:
+            children = gate.keeper.replace_forbidden(children)
+        gate.accept_repeats(gate.admit_with_changes(children))
         return Offspring(gate.children, gate.digests, gate.moves)
+
+    def obey(self, first: list[Individual], others: list[Individual]) -> list[Individual]:
+        """Return the unevaluated designs of a start as they keep the rules, beside some `others`.
+
+        Those that keep them already stay as they are. The rest take no notice of what the run has
+        seen, so a script that is run again has the same start.
+        """
+        reader, placer = self._host.reader, self._encode(first)[1]
+        keeper = Gate(0, self._host, None, None, DigestSet(), others).keeper
+        if keeper is None:
+            return first
+        replaced = keeper.replace_forbidden(first)
+        is_same = np.array([a is b for a, b in zip(first, replaced, strict=True)], dtype=np.bool_)
+        is_same &= reader.space.find_fitting_designs(reader.read_designs(replaced))
+        kept, changed = list(compress(first, is_same)), list(compress(replaced, ~is_same))
+        taken = DigestSet.collect(Offspring.describe(kept + others, reader).digests)
+        seen = None if self._seen is None else taken
+        gate = Gate(len(changed), self._host, placer, seen, DigestSet(), replaced + others)
+        gate.accept_repeats(gate.admit_with_changes(changed))
+        return kept + gate.children
 
     def _ensure_elites(self, population: Solutions, baseline: Baseline) -> Elites:
         elites = self.experience.elites

@@ -34,12 +34,8 @@ def list_successes(run: Run[Any], host: Host[Any], state: State = DONE) -> list[
     trials = [] if table.last_success is None else [table.last_success]
     if table.results is not None and table.result_count > table.failures_in_a_row:
         trials = [one for one in table.results if one.state == state and one.source == EVALUATED]
-    if not (trials and reader.space.width):
-        return trials
     designs = reader.read_designs([trial.individual for trial in trials])
-    X = reader.space.encode_each(designs, reader.space.width)
-    fits = reader.space.find_fitting(X) | np.isnan(X[:, 0])
-    return list(compress(trials, fits))
+    return list(compress(trials, reader.space.find_fitting_designs(designs)))
 
 
 def check_problem(run: Run[Any], tester: Tester | None, host: Host[Any]) -> None:

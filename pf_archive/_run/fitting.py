@@ -1,8 +1,8 @@
-"""Designs from outside a run may not fit its space, as when they were made under wider bounds.
+"""Designs from outside a run may not fit its space, as under wider bounds or other rules.
 
 Such a design is set aside. It may train a model, but is neither returned nor bred from. Every other
 design is eligible. That includes a child of the run's own operators wherever it lies, since those
-and the user's repair have the last word.
+and the user's repair have the last word on the bounds.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
 from pf_archive._run.state import RunState
 from pf_archive._search.host import Host
-from pf_archive._space.digests import digest_rows
+from pf_archive._space.digests import Digests, digest_rows
 from pf_archive._trials.evaluations import encode
 from pf_archive._trials.events import Described
 from pf_archive._trials.reader import Individual, Reader
@@ -27,12 +27,8 @@ def find_unfit(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> Flags:
     """Tell which individuals do not fit, with one warning a run."""
-    if not (individuals and reader.space.width):
-        return np.zeros(len(individuals), dtype=np.bool_)
     designs = reader.read_designs(individuals)
-    X = reader.space.encode_each(designs, reader.space.width)
-    # A design of another shape cannot be judged. Operators may be meant to make such.
-    is_unfit: Flags = ~reader.space.find_fitting(X) & ~np.isnan(X[:, 0])
+    is_unfit = ~reader.space.find_fitting_designs(designs)
     if is_unfit.any():
         example = reader.space.explain_misfit(designs[int(is_unfit.argmax())])
         run.warn(
@@ -47,18 +43,19 @@ def set_aside_unfit(
 ) -> None:
     unfit = list(compress(individuals, find_unfit(run, individuals, reader)))
     if unfit:
-        X = reader.space.encode(reader.read_designs(unfit))
-        run.set_aside = run.set_aside.add(digest_rows(X))
+        run.set_aside = run.set_aside.add(_digest(unfit, reader))
 
 
 def find_eligible(
     run: RunState[Individual], individuals: Sequence[Individual], reader: Reader[Individual]
 ) -> Flags:
     """Tell which individuals have not been set aside, or fit again since the space has widened."""
-    if not (run.set_aside.size and reader.space.width):
+    if not (run.set_aside.size and individuals):
         return np.ones(len(individuals), dtype=np.bool_)
-    X = reader.space.encode_each(reader.read_designs(individuals), reader.space.width)
-    return reader.space.find_fitting(X) | ~run.set_aside.contains(digest_rows(X))
+    is_eligible = ~run.set_aside.contains(_digest(individuals, reader))
+    doubtful = reader.read_designs(list(compress(individuals, ~is_eligible)))
+    is_eligible[~is_eligible] = reader.space.find_fitting_designs(doubtful)
+    return is_eligible
 
 
 def keep_eligible(
@@ -72,7 +69,7 @@ def keep_eligible(
 def follow_space(
     run: RunState[Individual], population: Sequence[Individual], host: Host[Individual]
 ) -> None:
-    """If the bounds or the options have changed, judge all that the run holds anew."""
+    """If the bounds, the options or the rules have changed, judge all that the run holds anew."""
     if not population:
         return
     reader, table = host.reader, run.table
@@ -95,7 +92,7 @@ def follow_space(
         _judge_elites(run, reader)
         _judge_evaluations(run, reader)
         run.selector.follow_space(run, reader)
-        if reader.space.options:
+        if reader.space.options or host.options.rules:
             _digest_again(run, population, reader)
     run.space_signature = signature
 
@@ -124,6 +121,14 @@ def review_history(
     judge_history(run, history, reader)
     if run.evaluations is not None:
         history.offer(run.evaluations.solutions.keep(run.evaluations.fits), reader.copy)
+
+
+def _digest(individuals: Sequence[Individual], reader: Reader[Individual]) -> Digests:
+    """Only the variables count, if they are known."""
+    space = reader.space
+    if not space.width:
+        return reader.compute_digests(individuals)
+    return digest_rows(space.encode_each(reader.read_designs(individuals), space.width))
 
 
 def _judge(

@@ -112,7 +112,7 @@ def _take_up_open_trials(run: Run[Individual], host: Host[Individual]) -> None:
     run.waiting = [
         trial.number
         for trial, unfit in zip(table.open.values(), is_unfit, strict=True)
-        if trial.origin is not None or not unfit
+        if not unfit or (trial.origin is not None and not host.options.rules)
     ]
 
 

@@ -43,6 +43,8 @@ def start(
     run.news = news
 
     tidied = first.tidy(_shorten(run, individuals, size, host)) if individuals else []
+    if host.options.rules:
+        tidied = _obey(run, tidied, host)
     population = _keep_lacking(run, tidied, host) if run.is_resuming else tidied
     is_evaluated = np.array(list(map(reader.is_evaluated, population)), dtype=np.bool_)
     is_unfit = np.zeros(len(population), dtype=np.bool_)
@@ -80,6 +82,26 @@ def _shorten(
     _, values, violation = reader.read_solutions([individuals[place] for place in places])
     is_kept[places[survive(values, most, host.archiver, violation).rows]] = True
     return list(compress(individuals, is_kept))
+
+
+def _obey(
+    run: Run[Individual], individuals: list[Individual], host: Host[Individual]
+) -> list[Individual]:
+    """Make the unevaluated keep the rules. A table's row that breaks one is left to be unfit."""
+    reader, drawn, others = host.reader, [], []
+    for one, tag in zip(individuals, reader.read_tags(individuals), strict=True):
+        if reader.is_evaluated(one):
+            others.append(one)
+        elif not is_row(tag):
+            drawn.append(one)
+        elif find_unfit(run, [one], reader)[0]:
+            others.append(one)
+        else:
+            (design,) = reader.read_designs([one])
+            X = reader.space.try_encode([design])
+            pinned = design if X is None else reader.space.decode(X, [design])[0]
+            others.append(reader.copy_with_design(one, pinned))
+    return others + (run.make_breeder(host).obey(drawn, others) if drawn else [])
 
 
 def _keep_lacking(

@@ -1,4 +1,4 @@
-"""The one gate that every child passes: the user's repair, and then the test for repeats."""
+"""The gate that every child passes: the user's repair, the rules, and the test for repeats."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -10,9 +10,11 @@ from pf_archive._arrays import Flags, Floats, find_rows
 from pf_archive._search.credit import MATING
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
+from pf_archive._search.keeper import Keeper
 from pf_archive._search.ranking import Ranking
 from pf_archive._space.digests import DigestSet, digest_rows
 from pf_archive._space.placement import Placer
+from pf_archive._space.rulebook import RuledSpace
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.reader import Individual
 
@@ -22,6 +24,8 @@ _SHORT_TRIES = 9
 """After so many short steps the neighbourhood seems used up, and an integer may go anywhere."""
 _PATIENCE = 5
 """So many batches' worth of repeats in a row mean that no new design is within reach."""
+_MOST_DROPPED = 1000
+"""A batch stays short once the rules have refused so many children for each that it wants."""
 
 
 class Gate(Generic[Individual]):
@@ -29,7 +33,8 @@ class Gate(Generic[Individual]):
 
     A child is a repeat if its design has been `seen`, is `pending`, or has been admitted.
     Where `seen` is None, repeats are not avoided. Where `placer` is None, the variables are
-    opaque, and only the framework's mutation can change a repeat.
+    opaque, and only the framework's mutation can change a repeat. A child that breaks a rule is
+    mended with the help of the `parents`, or else dropped.
     """
 
     def __init__(
@@ -39,6 +44,7 @@ class Gate(Generic[Individual]):
         placer: Placer | None,
         seen: DigestSet | None,
         pending: DigestSet,
+        parents: Sequence[Individual] = (),
     ) -> None:
         self.size = size
         self.children: list[Individual] = []
@@ -48,6 +54,9 @@ class Gate(Generic[Individual]):
         self._placer = placer
         self._seen = seen
         self._pending = pending
+        space = host.reader.space if host.options.rules else None
+        self.keeper = Keeper(space, host, parents) if isinstance(space, RuledSpace) else None
+        self._dropped = 0
 
     @property
     def missing(self) -> int:
@@ -68,7 +77,14 @@ class Gate(Generic[Individual]):
             return []
         if not moves:
             children = self._move_off_bounds(children)
-        children = self._host.mating.repair(children)
+        if self.keeper is None:
+            children = self._host.mating.repair(children)
+        else:
+            children, is_kept = self.keeper.repair(children)
+            children, moves = list(compress(children, is_kept)), list(compress(moves, is_kept))
+            self._dropped += len(is_kept) - len(children)
+            if not children:
+                return []
 
         digests = self._host.reader.compute_digests(children)
         avoided = self._collect_avoided()
@@ -98,8 +114,11 @@ class Gate(Generic[Individual]):
             children = self._host.mating.breed(population, missing)
             if not children:
                 break
+            dropped = self._dropped
             repeats = self.admit_with_changes(children)
-            if self.missing == missing:
+            if self._dropped > _MOST_DROPPED * self.size:
+                break
+            if self.missing == missing and self._dropped == dropped:
                 # A whole round of mating and changing has found nothing new.
                 self.accept_repeats(repeats)
                 repeats = []
@@ -153,7 +172,7 @@ class Gate(Generic[Individual]):
         placer = self._placer
         assert placer is not None
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
-        avoided = None if placer.space.is_real else self._collect_avoided()
+        avoided = self._collect_avoided() if placer.space.may_repeat else None
         is_used_up = avoided is not None and avoided.size >= placer.space.size
         tries = 0 if is_used_up else _TRIES
         X = X.copy()
@@ -175,8 +194,8 @@ class Gate(Generic[Individual]):
 
     def _change_repeats(self, repeats: list[Individual]) -> list[Individual]:
         """Return changed children, or none if there is no way to change them."""
-        has_whole_variables = self._placer is not None and not self._placer.space.is_real
-        X = self._encode(repeats) if has_whole_variables else None
+        can_walk = self._placer is not None and self._placer.space.may_repeat
+        X = self._encode(repeats) if can_walk else None
         if X is None:
             return self._host.mating.change_repeats(repeats, self.size)
         X, is_new = self.walk_to_new(X, X)

@@ -15,7 +15,10 @@ from pf_archive import _checks
 from pf_archive._arrays import Flags, Numbers
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screen
-from pf_archive._space.logarithms import check_log_variables
+from pf_archive._space.logarithms import mark_logarithmic
+from pf_archive._space.naming import check_variables
+from pf_archive._space.rulebook import Build, Rule, RuledSpace, check_rules
+from pf_archive._space.variables import Space
 from pf_archive._trials.journal.journal import check_journal
 from pf_archive._trials.journal.records import Translator
 from pf_archive._trials.reader import Individual, Reader
@@ -94,6 +97,7 @@ class Options(NamedTuple):
     journal: str | bool = False
     """It is the path of a file, or True for results in memory alone."""
     log_variables: tuple[Hashable, ...] = ()
+    rules: tuple[Rule, ...] = ()
     avoid_repeats: bool = True
 
     def change(self, **given: Any) -> "Options":
@@ -104,6 +108,12 @@ class Options(NamedTuple):
             raise ValueError("operator= makes the moves' children, but the moves are turned off")
         return options
 
+    def refine(self, space: Space, build: Build = list) -> Space:
+        """Return the framework's space with the user's logarithms and rules."""
+        if self.log_variables:
+            space = mark_logarithmic(space, self.log_variables)
+        return RuledSpace.add_rules(space, self.rules, build) if self.rules else space
+
     @property
     def keeps_results(self) -> bool:
         """Whether the run needs every result. Otherwise its memory stays bounded."""
@@ -112,7 +122,7 @@ class Options(NamedTuple):
     @property
     def is_stock(self) -> bool:
         """Whether the offspring are left to the framework altogether."""
-        return self.share == 0 and self.screen is None and not self.noise
+        return self.share == 0 and self.screen is None and not (self.noise or self.rules)
 
 
 @dataclass(frozen=True)
@@ -152,6 +162,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "screen": check_screen,
     "noise": partial(_checks.flag, "noise"),
     "journal": check_journal,
-    "log_variables": check_log_variables,
+    "log_variables": partial(check_variables, "log_variables"),
+    "rules": check_rules,
     "avoid_repeats": partial(_checks.flag, "eliminate_duplicates"),
 }

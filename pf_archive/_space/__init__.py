@@ -3,10 +3,12 @@
 __all__ = [
     "choices",
     "digests",
-    "log_placement",
     "logarithms",
     "margins",
+    "naming",
     "placement",
+    "rule_placement",
+    "rulebook",
     "scales",
     "tables",
     "variables",

@@ -9,10 +9,6 @@ from pf_archive._space.placement import Placer
 from pf_archive._space.variables import Space
 
 
-def make_placer(space: Space, margins: Margins, rng: np.random.Generator) -> Placer:
-    return (LogPlacer if space.logarithmic else Placer)(space, margins, rng)
-
-
 class LogPlacer(Placer):
     """Lets the placer of the scaled space do the work, and turns its logarithms back."""
 
@@ -38,7 +34,7 @@ class LogPlacer(Placer):
             values = np.exp(X[:, columns])
         rounded = np.floor(values + self.rng.random(values.shape)).clip(*space.bounds[:, columns])
         X[:, columns] = np.where(space.whole[columns], rounded, values)
-        X = self._round_to_type(X)
+        X = space.round_to_type(X)
         # Rounding may have taken a real value onto its bound.
         is_inside = space.whole | ((space.bounds[0] < X) & (space.bounds[1] > X))
         return np.where(has_moved & is_inside & np.isfinite(X), X, parents)

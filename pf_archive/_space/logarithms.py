@@ -4,51 +4,25 @@ An encoded design always holds plain values. A scaled one holds the logarithms o
 Steps, the inputs of a model and a first sample are computed on scaled designs.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from pf_archive._arrays import Floats
+from pf_archive._space.naming import Variables, find_number_column
 from pf_archive._space.tables import LEAST_LABEL
-from pf_archive._space.variables import BINARY, CHOICE, REAL, Space
+from pf_archive._space.variables import REAL, Space
 
-LogVariables = Iterable[Hashable] | str | int | None
-"""The names or the positions of some variables, or one of them."""
-
-_HOW_TO_BOUND = "with operators of your own, say with vectors= that the bounds hold"
-
-
-def check_log_variables(given: LogVariables) -> tuple[Hashable, ...]:
-    """Check as much as can be checked before the variables are known."""
-    if given is None:
-        return ()
-    entries: tuple[Any, ...] = (given,)
-    if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
-        entries = tuple(given)
-    if any(isinstance(one, bool | np.bool_) or not isinstance(one, Hashable) for one in entries):
-        raise TypeError(f"log_variables must list names or positions of variables, not {given!r}")
-    return entries
+LogVariables = Variables | None
 
 
 @lru_cache(maxsize=8)
 def mark_logarithmic(space: Space, variables: tuple[Hashable, ...]) -> Space:
     """Return the space in which these variables are logarithmic, or raise if one cannot be."""
-    if not space.width:
-        raise ValueError(f"log_variables needs variables that are bounded numbers; {_HOW_TO_BOUND}")
-    columns = [_find_column(space, variable) for variable in variables]
-    for variable, column in zip(variables, columns, strict=True):
-        low = space.limits[0, column]
-        if space.kinds[column] in (BINARY, CHOICE):
-            raise ValueError(f"log_variables has {variable!r}, which is a bit or a choice")
-        if low == -np.inf:
-            raise ValueError(
-                f"log_variables has {variable!r}, which needs a positive lower bound and has none; "
-                + _HOW_TO_BOUND
-            )
+    columns = [find_number_column("log_variables", variable, space) for variable in variables]
+    for variable, low in zip(variables, space.limits[0, columns].tolist(), strict=True):
         if not low > 0:
             raise ValueError(
                 f"log_variables has {variable!r}, whose lower bound must be positive, not {low:g}"
@@ -97,15 +71,3 @@ def spread_logarithmically(space: Space, X: Floats, rng: np.random.Generator) ->
         values = np.exp(np.interp(shares, [0, 1], scaled_bounds[:, column]))
         X[:, column] = (values.round() if is_whole else values).clip(low, high)
     return X
-
-
-def _find_column(space: Space, variable: Hashable) -> int:
-    if variable in (space.names or ()):
-        return (space.names or ()).index(variable)
-    if isinstance(variable, Integral) and 0 <= int(variable) < space.width:
-        return int(variable)
-    names = "" if space.names is None else f"one of {', '.join(map(repr, space.names))}, or "
-    raise ValueError(
-        f"log_variables has the unknown variable {variable!r}; give {names}a position from 0 to "
-        f"{space.width - 1}"
-    )

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, are_all, draw_below
+from pf_archive._arrays import Flags, Floats, Indices, are_all, draw_below
+from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Margins
 from pf_archive._space.variables import Space
 
@@ -40,7 +41,9 @@ class Placer:
             return self._place_reals(steps, parents)
         # A whole variable is rounded up with the chance of its fraction, so small steps count.
         rounded = np.floor(steps + self.rng.random(steps.shape)).clip(*space.bounds)
-        rounded = np.where(space.fixed | (parents == steps), parents, self._round_to_type(rounded))
+        rounded = np.where(
+            space.fixed | (parents == steps), parents, self.space.round_to_type(rounded)
+        )
         if space.whole.all():
             return rounded
         return np.where(space.whole, rounded, self._place_reals(steps, parents))
@@ -53,7 +56,7 @@ class Placer:
         """
         space, n = self.space, len(X)
         rows = np.arange(n)
-        columns = space.free[draw_below(len(space.free), n, self.rng)]
+        columns = self.draw_columns(X)
         size_draws, sign_draws = self.rng.random((2, n))
         before = X[rows, columns]
         low, high = space.bounds.take(columns, axis=1)
@@ -77,6 +80,17 @@ class Placer:
         steps[rows, columns] = after
         return steps
 
+    def draw_columns(self, X: Floats) -> Indices:
+        """Draw for each design one of its free variables."""
+        return self.space.free[draw_below(len(self.space.free), len(X), self.rng)]
+
+    def draw_anywhere(self, known: Floats, n: int) -> Floats:
+        """Return n steps, drawn evenly from the whole space. `known` designs close open bounds."""
+        space = self.scaled.space
+        low, high = close_bounds(space, take_logarithms(self.space, known))
+        steps = low + (high - low + space.whole) * self.rng.random((n, space.width))
+        return np.asarray(np.where(space.whole, np.floor(steps), steps))
+
     def move_inside(self, X: Floats) -> Floats:
         """Replace each value that does not fit by the nearest that does, or by any option."""
         space = self.space
@@ -91,7 +105,7 @@ class Placer:
         inner = inner.clip(low, high)
         for column, options in space.options.items():
             inner[:, column] = draw_below(len(options), len(X), self.rng)
-        return np.where(fitting, X, self._round_to_type(inner))
+        return np.where(fitting, X, self.space.round_to_type(inner))
 
     @cached_property
     def narrow_margins(self) -> Flags:
@@ -129,7 +143,7 @@ class Placer:
                     spans=self.space.spans[columns],
                 )
                 X[rows, columns] = bounds + inward * distances
-            X = self._round_to_type(X)
+            X = self.space.round_to_type(X)
             return np.where((low < X) & (high > X) & ~self.space.fixed, X, parents)
 
     def _choose_distances(
@@ -146,13 +160,6 @@ class Placer:
         nearest = np.where((parents > 0) & (parents < margins), parents, margins)
         distances = np.fmax(np.where(wanted > 0, wanted, closer), nearest)
         return np.where(wanted == parents, wanted, distances)
-
-    def _round_to_type(self, X: Floats) -> Floats:
-        """Return the values as a design of less than double precision will hold them."""
-        dtype = self.space.dtype
-        if dtype.kind != "f" or dtype == np.float64:
-            return X
-        return X.astype(dtype).astype(np.float64)
 
 
 def close_bounds(space: Space, X: Floats) -> Floats:

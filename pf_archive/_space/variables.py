@@ -5,6 +5,7 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import filterfalse
 from numbers import Real
 from typing import cast
 
@@ -69,6 +70,16 @@ class Space:
     def is_real(self) -> bool:
         """Whether no variable is whole."""
         return not self.whole.any()
+
+    @cached_property
+    def may_repeat(self) -> bool:
+        """Whether steps are likely to meet a design again, as with real variables they are not."""
+        return not self.is_real
+
+    @cached_property
+    def precision(self) -> float:
+        """The share of its size by which a design's type may round a number."""
+        return float(np.finfo(self.dtype.name if self.dtype.kind == "f" else "float64").eps)
 
     @cached_property
     def bounds(self) -> Floats:
@@ -140,7 +151,32 @@ class Space:
             return self
         return replace(self, mutable=self.mutable | (X[0] != X).any(axis=0))
 
+    @property
+    def has_families(self) -> bool:
+        """Whether some variables count only in some designs."""
+        return False
+
+    def find_used(self, X: Floats) -> Flags:
+        """Tell which variables each encoded design uses. Without rules it uses all."""
+        return np.ones(X.shape, dtype=np.bool_)
+
+    def list_unused(self, designs: Sequence[object]) -> list[tuple[Hashable, ...]]:
+        """Return the names or the positions of the variables that each design does not use."""
+        return [()] * len(designs)
+
+    def require_unused(self, design: object, blank: Sequence[Hashable]) -> None:
+        (unused,) = self.list_unused([design])
+        for variable in filterfalse(unused.__contains__, blank):
+            raise ValueError(
+                f"a row of the table leaves the variable {variable!r} blank, but this run uses it "
+                "in that design; fill it in, or give the run the OnlyIf that leaves it unused"
+            )
+
     def encode(self, designs: Sequence[object]) -> Floats:
+        """Do as `tabulate`, with the same row for designs that count as one."""
+        return self.tabulate(designs)
+
+    def tabulate(self, designs: Sequence[object]) -> Floats:
         """Write the designs as rows of floats, or raise `NoTable` if they cannot be.
 
         A value that is neither a finite number nor a known option becomes a label.
@@ -187,6 +223,33 @@ class Space:
             return designs
         before = np.array(parents, dtype=self.dtype)
         return np.where(before.astype(np.float64) == X, before, designs)
+
+    def decode_anew(self, X: Floats) -> Sequence[object] | Numbers:
+        """Turn rows within the bounds into designs that have no parents."""
+        if self.names is None:
+            return (_clip_to_type(X, self.dtype) if self.dtype.kind in "iu" else X).astype(
+                self.dtype
+            )
+        columns = [
+            [self.options[column][int(place)] for place in values]
+            if kind == CHOICE
+            else values.astype(_NAMED_TYPES[kind])
+            for column, (kind, values) in enumerate(zip(self.kinds.tolist(), X.T, strict=True))
+        ]
+        return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def round_to_type(self, X: Floats) -> Floats:
+        """Return the values as a design of less than double precision will hold them."""
+        if self.dtype.kind != "f" or self.dtype == np.float64:
+            return X
+        return X.astype(self.dtype).astype(np.float64)
+
+    def find_fitting_designs(self, designs: Sequence[object]) -> Flags:
+        """One of another shape cannot be judged, and fits. Operators may be meant to make such."""
+        if not (self.width and len(designs)):
+            return np.ones(len(designs), dtype=np.bool_)
+        X = self.encode_each(designs, self.width)
+        return np.asarray(self.find_fitting(X) | np.isnan(X[:, 0]))
 
     def find_fitting(self, X: Floats) -> Flags:
         """Tell which encoded rows lie within the limits, with whole numbers where they must."""
@@ -277,7 +340,7 @@ class Space:
         assert self.names is not None
         designs = [dict(parent) for parent in parents]
         kinds = self.kinds.tolist()
-        for row, column in np.argwhere(self.encode(parents) != X).tolist():
+        for row, column in np.argwhere(self.tabulate(parents) != X).tolist():
             value = X.item(row, column)
             if column in self.options:
                 designs[row][self.names[column]] = self.options[column][int(value)]

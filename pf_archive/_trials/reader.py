@@ -59,13 +59,17 @@ class Reader(Protocol[Individual]):
 
     def read_tags(self, individuals: Sequence[Individual]) -> list[Tag | None]: ...
 
-    def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None: ...
+    def write_tags(self, individuals: Sequence[Individual], tags: Sequence[Tag]) -> None:
+        """Also note on each which variables it does not use, since a table knows no rules."""
 
     def copy(self, individual: Individual) -> Individual:
         """Return an independent copy, with its tag and the results of its evaluation."""
 
     def copy_unevaluated(self, individual: Individual) -> Individual:
         """Return the same design, to be evaluated once more."""
+
+    def copy_with_design(self, individual: Individual, design: object) -> Individual:
+        """Return a copy of an unevaluated individual, with a design that the space has decoded."""
 
     def copy_with_estimate(self, individual: Individual, estimate: Estimate) -> Individual:
         """Return a copy that holds the estimate in place of its own measurement."""

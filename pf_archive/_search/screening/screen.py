@@ -123,9 +123,10 @@ class Screener(Generic[Individual]):
         )
 
         best = found.take(self._choose_best(model, found, count))
-        gate = Gate(count, self._host, placer, self._avoided, DigestSet())
+        parents = best.solutions.individuals.tolist()
+        gate = Gate(count, self._host, placer, self._avoided, DigestSet(), parents)
         if len(best.X):
-            children = gate.build_children(best.X, best.solutions.individuals.tolist())
+            children = gate.build_children(best.X, parents)
             gate.admit(children, [MODEL] * len(children))
         self.candidates += gate.children
         self.digests += gate.digests

@@ -12,6 +12,8 @@ FAILURE = "failure"
 FEASIBLE = "feasible"
 TRIAL, SPARE_TRIAL = "trial", "journal_trial"
 """This column names each row's trial. The second name serves if a variable has the first."""
+UNUSED = "unused_variables"
+"""This column names the variables that are blank in a row because its design does not use them."""
 SINGLE = "single_measurement"
 """This column marks the rows of a problem that has given two results for one design."""
 

@@ -1,13 +1,14 @@
 """A user's table as designs and results."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pf_archive._arrays import Floats
-from pf_archive._trials.frames.cells import read_result
+from pf_archive._trials.frames.cells import BadCell, clean_text, is_blank, read_result
 from pf_archive._trials.frames.columns import (
     Column,
     Frame,
@@ -17,7 +18,7 @@ from pf_archive._trials.frames.columns import (
     take_column,
 )
 from pf_archive._trials.frames.files import load_table
-from pf_archive._trials.frames.marks import FAILURE, SINGLE, TRIAL, Marks
+from pf_archive._trials.frames.marks import FAILURE, SINGLE, TRIAL, UNUSED, Marks
 from pf_archive._trials.frames.senses import MARK, recall_senses
 from pf_archive._trials.frames.writing import (
     Headers,
@@ -33,19 +34,30 @@ from pf_archive._trials.trial import UNNUMBERED_ROW, Tag, read_tag
 
 CellReader = Callable[[object], object]
 
+_BLANK = object()
+
 
 class Row(NamedTuple):
     design: Design
-    """Its variables are a list. The row's further cells are its attributes."""
+    """Its variables are a list. The row's further cells are its attributes.
+
+    The unused ones are given by their positions, and have no value."""
     outcome: Outcome | None
     """It is None if the design is still to be evaluated."""
     tag: Tag
 
 
 def read_table(
-    table: Frame, readers: Mapping[Hashable, CellReader], layout: Layout, headers: Headers
+    table: Frame,
+    readers: Mapping[Hashable, CellReader],
+    layout: Layout,
+    headers: Headers,
+    optional: Collection[int] = (),
 ) -> list[Row]:
-    """Read each row that is not empty, of a frame or a file. Each variable has a reader."""
+    """Read each row that is not empty, of a frame or a file. Each variable has a reader.
+
+    A variable may be blank if its position is `optional`, or if the table names it as unused.
+    """
     variables = name_variables(list(readers), headers)
     objectives, constraints = name_results(layout, headers)
     names = [*variables, *objectives, *constraints]
@@ -54,8 +66,11 @@ def read_table(
     if layout.names is None:
         _refuse_further_variable(frame, len(variables))
     trials = _find_trials(frame)
+    notes = list_columns(frame, lambda header: header == UNUSED)
+    optional = {*optional, *_list_named(notes, variables)}
     places = find_columns(frame, names)
-    if len(frame.columns) == len(variables) + len(trials) and None not in places[: len(variables)]:
+    own_count = len(frame.columns) - len(trials) - len(notes)
+    if own_count == len(variables) and None not in places[: len(variables)]:
         # The table holds designs and nothing else, so no result can have been overlooked.
         places = places[: len(variables)]
     columns = []
@@ -64,18 +79,23 @@ def read_table(
             raise ValueError(explain_missing(frame, name, _suggest(name, variables, objectives)))
         columns.append(take_column(frame, place))
     marks = Marks(frame, columns)
-    further = _find_further(frame, [*columns, *trials, *marks.feasibility, *marks.failures], names)
+    known = [*columns, *trials, *notes, *marks.feasibility, *marks.failures]
+    further = _find_further(frame, known, names)
     if headers.maximize is None:
         headers = headers._replace(maximize=recall_senses(frame, objectives))
     signs = find_signs(layout, headers)
 
     rows = []
+    reads = [
+        partial(_read_variable, reader, place in optional)
+        for place, reader in enumerate(readers.values())
+    ]
     variable_columns, result_columns = columns[: len(variables)], columns[len(variables) :]
     for row in range(len(frame)):
         if all(column.cells[row] is None for column in columns):
             continue
-        pairs = zip(variable_columns, readers.values(), strict=True)
-        x = [column.read(row, reader) for column, reader in pairs]
+        x = [column.read(row, read) for column, read in zip(variable_columns, reads, strict=True)]
+        unused = [place for place, value in enumerate(x) if value is _BLANK]
         cells = {str(one.header): one.cells[row] for one in further if one.cells[row] is not None}
         tag = max((read_tag(one.cells[row]) for one in trials), default=UNNUMBERED_ROW)
         failure = marks.find_reason(row)
@@ -90,10 +110,28 @@ def read_table(
                 row, "but the problem has no constraint to say so; drop the row, or the column"
             )
         outcome = None if results is None else _make_outcome(results, failure, signs, layout)
-        rows.append(Row(Design(x, cells), outcome, tag))
+        rows.append(Row(Design(x, cells, unused), outcome, tag))
     if not rows:
         raise ValueError("the table has no row with a design")
     return rows
+
+
+def _read_variable(reader: CellReader, is_optional: bool, cell: object) -> object:
+    try:
+        return reader(cell)
+    except BadCell as error:
+        if is_optional and is_blank(cell, or_missing=True):
+            return _BLANK
+        if cell is None:
+            raise BadCell(f"{error}. If an OnlyIf leaves it unused, pass rules=") from None
+        raise
+
+
+def _list_named(notes: list[Column], variables: list[object]) -> list[int]:
+    """Return the positions of the variables that any cell of these columns lists."""
+    text = ", ".join({clean_text(cell).casefold() for one in notes for cell in one.cells})
+    names = [clean_text(variable).casefold() for variable in variables]
+    return [place for place, name in enumerate(names) if f", {name}, " in f", {text}, "]
 
 
 def _make_outcome(

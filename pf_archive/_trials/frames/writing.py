@@ -1,5 +1,6 @@
 """Designs and their results as a table: one row a design."""
 
+import copy
 import datetime
 import math
 import os
@@ -15,7 +16,7 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive._choosing.front.options import Maximize, senses
 from pf_archive._trials.frames.columns import Frame
-from pf_archive._trials.frames.marks import FAILURE, FEASIBLE, SINGLE, SPARE_TRIAL, TRIAL
+from pf_archive._trials.frames.marks import FAILURE, FEASIBLE, SINGLE, SPARE_TRIAL, TRIAL, UNUSED
 from pf_archive._trials.frames.senses import make_sense_columns, note_senses
 from pf_archive._trials.journal.records import Design, Outcome, number_columns
 from pf_archive._trials.journal.repeats import find_disagreeing
@@ -83,10 +84,11 @@ def build_frame(
             _stack([one.equalities for one in outcomes], layout.equalities),
         ]
     )
-    variables = _split_designs([design.x for design in designs], layout)
+    variables = _split_designs(list(map(_blank_unused, designs)), layout)
+    variable_names = name_variables(list(variables), headers)
     violation = np.array([one.violation for one in outcomes], dtype=np.float64)
     columns: list[tuple[object, Any]] = [
-        *zip(name_variables(list(variables), headers), variables.values(), strict=True),
+        *zip(variable_names, variables.values(), strict=True),
         *zip(objective_names + constraint_names, results.T, strict=True),
         (FEASIBLE, [None if math.isnan(one) else one == 0 for one in violation.tolist()]),
     ]
@@ -108,6 +110,10 @@ def build_frame(
         columns.append(("n_samples", [one.samples if one else 1 for one in uncertainties]))
     elif any(find_disagreeing(zip(designs, outcomes, strict=True))):
         columns.append((SINGLE, [True] * len(designs)))
+    if any(design.unused for design in designs):
+        keys = variables if layout.names is not None else range(len(variables))
+        shown = dict(zip(keys, map(str, variable_names), strict=True))
+        columns.append((UNUSED, [", ".join(map(shown.__getitem__, d.unused)) for d in designs]))
     own_senses = dict(zip(objective_names, _choose_senses(layout, headers), strict=True))
     columns += make_sense_columns(own_senses, len(designs))
     require_distinct(name for name, _ in columns)
@@ -189,6 +195,14 @@ def _stack(rows: Sequence[Sequence[float]], width: int) -> Floats:
     """Return the rows as an array, with NaN for whatever one lacks."""
     padded = [[*row, *[np.nan] * (width - len(row))] for row in rows]
     return np.array(padded, dtype=np.float64).reshape(len(rows), width)
+
+
+def _blank_unused(design: Design) -> object:
+    """A column of floats stays one."""
+    x = copy.copy(design.x) if design.unused else design.x
+    for variable in design.unused:
+        x[variable] = math.nan if isinstance(x[variable], float | np.floating) else None
+    return x
 
 
 def _split_designs(designs: list[Any], layout: Layout) -> dict[object, list[object]]:

@@ -128,6 +128,9 @@ class Codec:
         else:
             labelled = self.labels.write(design.x)
             line = {"x": {name: write_value(value) for name, value in labelled.items()}}
+        if design.unused:
+            spell = int if self.subject.names is None else str
+            line["unused"] = list(map(spell, design.unused))
         for name, value in design.attributes.items():
             try:
                 written = write_value(value, paths=True)
@@ -139,10 +142,11 @@ class Codec:
 
     def read_design(self, line: Line) -> Design:
         attributes = {name: read_value(one) for name, one in line.get("attributes", {}).items()}
+        unused = tuple(line.get("unused", ()))
         if self.subject.names is None:
-            return Design(read_value(line["x"]), attributes)
+            return Design(read_value(line["x"]), attributes, unused)
         labelled = {name: read_value(line["x"][name]) for name in self.subject.names}
-        return Design(self.labels.read(labelled), attributes)
+        return Design(self.labels.read(labelled), attributes, unused)
 
     def read_outcome(self, line: Line) -> Outcome:
         objectives, violation = read_numbers(line["f"]), float(line["violation"])

@@ -79,6 +79,8 @@ class Design(NamedTuple):
     """A dict by name if the variables have names. Otherwise it is mostly a list of numbers."""
     attributes: Mapping[str, object] = {}
     """In pymoo these are a problem's further outputs, and in DEAP an individual's attributes."""
+    unused: Sequence[Any] = ()
+    """The names or positions of the variables that an `OnlyIf` leaves unused."""
 
 
 class Outcome(NamedTuple):
@@ -146,7 +148,8 @@ class Records:
         return Record(design)
 
     def set_outputs(self, individual: Record, outputs: Mapping[str, object]) -> None:
-        individual.design = Design(individual.design.x, {**individual.design.attributes, **outputs})
+        attributes = {**individual.design.attributes, **outputs}
+        individual.design = individual.design._replace(attributes=attributes)
 
     def set_outcome(self, individual: Record, outcome: Outcome) -> None:
         individual.outcome = outcome

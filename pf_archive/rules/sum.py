@@ -1,0 +1,133 @@
+"""Mixtures: variables that add up to a total."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from pf_archive import _checks
+from pf_archive._arrays import Flags, Floats
+from pf_archive._space.naming import Variables, check_variables, find_number_column
+from pf_archive._space.variables import Space
+from pf_archive.rules.step import Grid
+
+_MOST_ROUNDS = 60
+_REACH = 0.9
+"""One round takes a part at most so much of its way to a bound."""
+_LEAST_WEIGHT = 1e-9
+"""A part that lies on a bound leaves it as if it lay this share of its range inside."""
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The `variables` add up to `total`, each within its bounds. Unused ones do not count."""
+
+    variables: Variables
+    total: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "variables", check_variables("Sum", self.variables))
+        if not math.isfinite(_checks.number("the total of a Sum", self.total)):
+            raise ValueError(f"the total of a Sum must be finite, not {self.total}")
+
+
+class Mixture(NamedTuple):
+    """A `Sum` in the terms of a space. Each array has one entry a part."""
+
+    rule: Sum
+    columns: list[int]
+    bounds: Floats
+    sizes: Floats
+    """Those of the parts' steps, or 0."""
+    precision: float
+    """Rounding alone may make the parts miss the total by so much."""
+
+    @classmethod
+    def build(cls, rule: Sum, space: Space, grid: Grid, may_be_unused: Flags) -> "Mixture":
+        variables, total = check_variables("Sum", rule.variables), float(rule.total)
+        columns = [find_number_column("Sum", variable, space, bits=True) for variable in variables]
+        if len(set(columns)) < max(len(columns), 1):
+            raise ValueError(f"Sum must list each of its parts once, not {list(variables)}")
+        low, high = grid.bounds[:, columns]
+        is_optional, sizes = may_be_unused[columns], grid.sizes[columns]
+        least = np.where(is_optional, np.minimum(low, 0), low).sum()
+        most = np.where(is_optional, np.maximum(high, 0), high).sum()
+        precision = 4 * len(columns) * space.precision * max(abs(total), np.abs(low).sum())
+        if not least - precision <= total <= most + precision:
+            raise ValueError(
+                f"Sum cannot reach {total:g}: within their bounds, {list(variables)} add up to "
+                f"between {least:g} and {most:g}"
+            )
+        high = np.minimum(high, low + abs(total - least) + np.abs(low))
+        precision = max(precision, 4 * len(columns) * space.precision * np.abs(high).max())
+        if sizes.all() and not is_optional.any() and not _are_in_step(total - least, sizes):
+            raise ValueError(
+                f"Sum cannot reach {total:g} by whole steps from the lower bounds of "
+                f"{list(variables)}"
+            )
+        return cls(rule, columns, np.array([low, high]), sizes, float(precision))
+
+    def measure_lack(self, X: Floats, is_used: Flags) -> Floats:
+        """Return what each design lacks of the total. One that uses no part lacks nothing."""
+        counts = is_used[:, self.columns]
+        sums = np.where(counts, X[:, self.columns], 0).sum(axis=1)
+        return np.where(counts.any(axis=1), self.rule.total - sums, 0)
+
+    def balance(self, X: Floats, is_used: Flags, rng: np.random.Generator) -> Floats:
+        """Return designs near X that have the total, as far as any can be found."""
+        counts = is_used[:, self.columns]
+        low, high = np.where(counts, self.bounds[:, None], 0)
+        wanted = self._flow(X[:, self.columns].clip(low, high), low, high)
+        parts, has_steps = wanted, self.sizes > 0
+        if has_steps.any():
+            with np.errstate(all="ignore"):
+                nearest = low + np.round((wanted - low) / self.sizes) * self.sizes
+            parts = np.where(has_steps, nearest.clip(low, high), wanted)
+            for attempt in range(_MOST_ROUNDS):
+                if not has_steps.all():
+                    parts = self._flow(parts, *np.where(has_steps, parts, np.array([low, high])))
+                lack = self.rule.total - parts.sum(axis=1, keepdims=True)
+                if not (np.abs(lack) > self.precision).any():
+                    break
+                chance = 0.1 * (attempt + 1) * rng.random(parts.shape)
+                parts = parts + self._choose_steps(parts, wanted, lack, low, high, chance)
+        X = X.copy()
+        X[:, self.columns] = np.where(counts, parts, X[:, self.columns])
+        return X
+
+    def _flow(self, parts: Floats, low: Floats, high: Floats) -> Floats:
+        """Scale the parts to the total. One that lies next to a bound stays next to it."""
+        spans = np.where(high > low, high - low, 1)
+        for _ in range(_MOST_ROUNDS):
+            lack = self.rule.total - parts.sum(axis=1, keepdims=True)
+            room = np.where(lack > 0, high - parts, parts - low)
+            is_open = np.minimum(np.abs(lack), room.sum(axis=1, keepdims=True)) > self.precision / 4
+            if not is_open.any():
+                break
+            rates = np.where(room > 0, (1 + _LEAST_WEIGHT) - room / spans, 0)
+            with np.errstate(all="ignore"):
+                needed = np.abs(lack) / (rates * room).sum(axis=1, keepdims=True)
+                factors = np.minimum(needed, _REACH / rates.max(axis=1, keepdims=True))
+            parts = parts + np.sign(lack) * np.where(is_open, factors, 0) * rates * room
+        return parts.clip(low, high)
+
+    def _choose_steps(
+        self, parts: Floats, wanted: Floats, lack: Floats, low: Floats, high: Floats, chance: Floats
+    ) -> Floats:
+        """In each row, move the part that rounding has taken furthest the other way."""
+        sizes, signs = np.where(self.sizes > 0, self.sizes, np.inf), np.sign(lack)
+        room = np.round(np.where(lack > 0, high - parts, parts - low) / sizes)
+        fitting = np.floor((np.abs(lack) + self.precision) / sizes)
+        merits = signs * (wanted - parts) / sizes + (fitting > 0) + chance
+        best = np.where(room > 0, merits, -np.inf).argmax(axis=1, keepdims=True)
+        is_moved = (np.arange(len(sizes)) == best) & (np.abs(lack) > self.precision)
+        return np.asarray(is_moved * signs * np.minimum(np.maximum(fitting, 1), room) * self.sizes)
+
+
+def _are_in_step(amount: float, sizes: Floats) -> bool:
+    """Tell whether it is a multiple of the greatest divisor that all sizes have in common."""
+    ratios = [Fraction(size / sizes.min()).limit_denominator(10**6) for size in sizes.tolist()]
+    count = amount / sizes.min() * math.lcm(*(ratio.denominator for ratio in ratios))
+    return math.isclose(count, round(count), rel_tol=1e-9, abs_tol=1e-6)
