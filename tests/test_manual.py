@@ -19,6 +19,7 @@ EXPECTED = {
     "laboratory.py": "Day 5: 23 results",
     "long_run.py": "The journal holds 124 designs",
     "mixed_design_pymoo.py": "Every fifth of our shelves",
+    "model_families.py": "kinds of model",
     "noisy_clinic.py": "promises are off by",
     "nsga2_deap.py": "selKCenter",
     "nsga2_pymoo.py": "KCenterSurvival",
@@ -63,7 +64,8 @@ def test_python_blocks(page, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["pf_archive", "pf_archive.plot", "pf_archive_pymoo", "pf_archive_deap"]
+    "name",
+    ["pf_archive", "pf_archive.plot", "pf_archive.rules", "pf_archive_pymoo", "pf_archive_deap"],
 )
 def test_the_reference_has_every_public_name(name):
     """Sphinx takes a module's `__all__`, and passes over whatever has no docstring."""

@@ -197,7 +197,9 @@ def disagreeing(name: str) -> Task:
     build, kinds = Builder(name), list("abcde")
     build.choice("kind", kinds)
     names, families = build.penalty("c", 5, "bowl", 1).names, {}
-    for kind, lag, peak in zip(kinds, (0.2, 0, 0.3, 0, 0.1), (0.5, 0.2, 0.5, 0.8, 0.5), strict=True):
+    for kind, lag, peak in zip(
+        kinds, (0.2, 0, 0.3, 0, 0.1), (0.5, 0.2, 0.5, 0.8, 0.5), strict=True
+    ):
         own = build.penalty(f"{kind}_", 1, "bowl", 0.1, ("kind", kind))
         families[kind] = build.family([own, Penalty(names, "bowl", 0.6, build.rng)], lag, peak, 0.5)
     return build.finish(lambda x: families[x["kind"]](x))
@@ -270,7 +272,12 @@ _RECIPES: dict[str, dict[str, tuple]] = {
         ),
         "late owner": (
             flat,
-            [(1, "bowl", 0.1, 0.25), (2, "bowl", 0.2, 0.2), (3, "bowl", 0.2, 0.3), (6, "bowl", 2, 0)],
+            [
+                (1, "bowl", 0.1, 0.25),
+                (2, "bowl", 0.2, 0.2),
+                (3, "bowl", 0.2, 0.3),
+                (6, "bowl", 2, 0),
+            ],
         ),
         "early owner": (
             flat,

@@ -1,6 +1,6 @@
 """Problems with a `Sum`, a `Step` or a `Require`, and what a user would write by hand for each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ class Ruled(NamedTuple):
     high: Array
     function: Callable[[Array], Any]
     sums: tuple[tuple[list[int], float], ...] = ()
-    steps: dict[int, float] = {}
+    steps: Mapping[int, float] = {}
     excess: Callable[[Array], float] | None = None
     """A design is allowed if this is not positive."""
     retreat: Callable[[Array], None] | None = None

@@ -1,4 +1,4 @@
-"""OnlyIf at 200 screened evaluations, beside Optuna's TPE and a repair that pins unused variables."""
+"""OnlyIf at 200 screened evaluations, beside Optuna's TPE and a repair that pins what is unused."""
 
 import argparse
 import pickle
@@ -96,7 +96,7 @@ def measure(name: str, args: argparse.Namespace, pool: ProcessPoolExecutor) -> l
     fronts = [[job.result() for job in own] for own in jobs]
     best = make_task(name).front
     if best is None:
-        best = moocore.filter_dominated(np.concatenate(sum(fronts, [])))
+        best = moocore.filter_dominated(np.concatenate([front for own in fronts for front in own]))
     reference = Reference(best[best[:, 0].argsort()])
     return [geometric_mean(reference.score(own).igd) for own in fronts]
 

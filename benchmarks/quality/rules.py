@@ -89,7 +89,7 @@ def main() -> None:
     columns = [f"{setting}: {way}" for setting in SETTINGS for way in ("rules", *WAYS[1:], "ratio")]
     table("IGD x 1000, to the front of all runs together", ["", "", *columns], [])
     groups = [group for group in PROBLEMS if group[0] in args.rules and group[1] in args.parts]
-    for group, name in [(group, name) for group in groups for name in PROBLEMS[group]]:
+    for group, name in [(one, name) for one in groups for name in PROBLEMS[one]]:
         with ProcessPoolExecutor(args.jobs) as pool:
             jobs = {
                 (setting, way): [

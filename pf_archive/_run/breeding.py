@@ -1,7 +1,7 @@
 """How a run makes one batch: the moves and the framework's mating, the gate, and the screen."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, cycle, islice
 from typing import Generic
 
@@ -17,6 +17,10 @@ from pf_archive._run.origins import Batch, Origin
 from pf_archive._search.credit import MATING, limit_moves
 from pf_archive._search.elites import Elites
 from pf_archive._search.engine import Engine
+from pf_archive._search.families.batch import breed_families
+from pf_archive._search.families.breeding import FamilyBreeder
+from pf_archive._search.families.register import Register
+from pf_archive._search.families.screening import FamilyScreener
 from pf_archive._search.gate import Gate
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
@@ -27,7 +31,7 @@ from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Probe
 from pf_archive._space.placement import Placer
-from pf_archive._space.rule_placement import make_placer
+from pf_archive._space.rule_placement import RuledPlacer, make_placer
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.evaluations import Evaluations
 from pf_archive._trials.reader import Individual, Reader
@@ -54,6 +58,13 @@ class Offspring(Generic[Individual]):
         """Describe individuals that the framework has made by itself."""
         digests = reader.compute_digests(individuals).tolist() if individuals else []
         return cls(individuals, digests, [MATING] * len(individuals))
+
+    def extend(self, other: "Offspring[Individual]") -> None:
+        """Add children of whom nothing is predicted."""
+        self.children = self.children + other.children
+        self.digests, self.moves = [*self.digests, *other.digests], [*self.moves, *other.moves]
+        if self.predictions is not None:
+            self.predictions = [*self.predictions, *[None] * len(other.children)]
 
     def list_origins(self, batch: Batch, result_count: int) -> list[Origin]:
         size = len(self.children)
@@ -108,6 +119,15 @@ class Breeder(Generic[Individual]):
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
         individuals = solutions.individuals.tolist()
         X, placer = self._encode(individuals)
+        first = Offspring[Individual]([], [], [])
+        if baseline is not None and isinstance(placer, RuledPlacer) and placer.space.has_families:
+            most = limit_moves(n, options.share or 0, baseline.objectives, batch_number - 1).now
+            gate = Gate(most, self._host, placer, self._seen, self._pending, individuals)
+            first = self._breed_families(gate, population, X, placer, evaluations, expected, warn)
+            n, expected = n - len(first.children), [*expected, *first.children]
+            if not n:
+                return replace(first, baseline=baseline, opaque=False)
+            X = placer.fill_unused(X)
         parents = Parents(solutions, X)
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
@@ -121,7 +141,10 @@ class Breeder(Generic[Individual]):
         gate = Gate(size, self._host, placer, self._seen, self._pending, individuals)
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
-            limit = limit_moves(size, options.share or 0, baseline.objectives, batch_number - 1)
+            made = 0 if is_screened else len(first.children)
+            share = options.share or 0
+            limit = limit_moves(size + made, share, baseline.objectives, batch_number - 1)
+            limit = limit.subtract(made)
             if not is_screened:
                 self._lookout.breed(
                     gate, limit.now, parents, baseline, members, batch_number, placer
@@ -142,6 +165,7 @@ class Breeder(Generic[Individual]):
             offspring = self._screen(
                 gate, n, population, search_placer, evaluations, expected, warn
             )
+        offspring.extend(first)
         offspring.probes = [probes.get(digest) for digest in offspring.digests]
         offspring.baseline, offspring.opaque = baseline, placer is None
         return offspring
@@ -203,6 +227,34 @@ class Breeder(Generic[Individual]):
         gate = Gate(len(changed), self._host, placer, seen, DigestSet(), replaced + others)
         gate.accept_repeats(gate.admit_with_changes(changed))
         return kept + gate.children
+
+    @use_one_thread()
+    def _breed_families(
+        self,
+        gate: Gate[Individual],
+        population: Ranking,
+        X: Floats,
+        placer: RuledPlacer,
+        evaluations: Evaluations | None,
+        expected: Sequence[Individual],
+        warn: Callable[[str], None],
+    ) -> Offspring[Individual]:
+        """Return the children that are bred within families. The rest of the batch avoids them."""
+        host, learnt, members = self._host, self.experience, population.solutions
+        register, X, screener = learnt.families, X[: members.size], None
+        if register is None:
+            results = (
+                members if evaluations is None else evaluations.solutions.keep(evaluations.fits)
+            )
+            register = Register.recall(results, members.size, host)
+        if host.options.screen is not None and evaluations is not None:
+            pending = placer.space.encode(host.reader.read_designs(expected))
+            screener = FamilyScreener(evaluations, learnt.last_fit, X, pending, host)
+        breeder = FamilyBreeder(register, population, X, placer, learnt.margins, host)
+        breed_families(gate, breeder, screener, warn)
+        self.experience = learnt._replace(families=register, last_fit=(screener or learnt).last_fit)
+        self._pending = self._pending.join(DigestSet.collect(gate.digests))
+        return Offspring(gate.children, gate.digests, gate.moves)
 
     def _ensure_elites(self, population: Solutions, baseline: Baseline) -> Elites:
         elites = self.experience.elites

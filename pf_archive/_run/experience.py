@@ -11,6 +11,7 @@ from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.origins import Batch, Origin
 from pf_archive._search.credit import Accounts
 from pf_archive._search.elites import Elites
+from pf_archive._search.families.register import Register
 from pf_archive._search.host import Host
 from pf_archive._search.scouting.scout import SCOUT, Scout
 from pf_archive._search.screening.model import LastFit
@@ -57,6 +58,7 @@ class Experience(NamedTuple):
     scout: Scout | None = None
     converged_at: int | None = None
     """How many results the run had when it first converged. Until then there is no scout."""
+    families: Register | None = None
 
     def learn(
         self,
@@ -69,6 +71,9 @@ class Experience(NamedTuple):
         # No survivor may be eligible, if the user's own selection prefers designs that do not fit.
         population_size = max(survivors.size, 1)
         gains: dict[str, float] = {}
+        if self.families is not None and lessons:
+            new = lessons[0].solutions.join(*(lesson.solutions for lesson in lessons[1:]))
+            experience = self._replace(families=self.families.learn(new, population_size, host))
         for lesson in lessons:
             for children, origins in lesson.split_by_batch():
                 experience = experience._judge_model(children, origins, archiver)
@@ -125,5 +130,8 @@ class Experience(NamedTuple):
         if batch.model_baseline is None:
             return self
         predictions = [one.prediction for one in origins if one.prediction is not None]
+        if not predictions:
+            return self
+        children = children.keep(np.array([one.prediction is not None for one in origins]))
         trust = self.trust.learn(predictions, children, batch.model_baseline, batch.size, archiver)
         return self._replace(trust=trust)

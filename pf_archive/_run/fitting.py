@@ -89,6 +89,7 @@ def follow_space(
     if run.space_signature is not None:
         asked = [trial.individual for trial in table.open.values()]
         set_aside_unfit(run, [*population, *asked], reader)
+        run.experience = run.experience._replace(families=None)
         _judge_elites(run, reader)
         _judge_evaluations(run, reader)
         run.selector.follow_space(run, reader)

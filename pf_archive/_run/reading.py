@@ -95,7 +95,9 @@ def _read_again(run: RunState[Individual], reader: Reader[Individual]) -> None:
         individuals = [trial.individual for trial in trials]
         reader.write_tags(individuals, [(run.journal.name, one.number, False) for one in trials])
         run.evaluations, run.result_count, run.progress = None, 0, Progress()
-        run.experience = run.experience._replace(elites=None, last_fit=LastFit(), scout=None)
+        run.experience = run.experience._replace(
+            elites=None, families=None, last_fit=LastFit(), scout=None
+        )
         run.selector.forget(run, reader)
         if trials:
             _read(run, trials, individuals, reader)

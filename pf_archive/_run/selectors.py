@@ -13,7 +13,7 @@ import numpy as np
 from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.experience import Experience
-from pf_archive._run.fitting import review_history
+from pf_archive._run.fitting import find_eligible, review_history
 from pf_archive._run.history import History
 from pf_archive._run.origins import Origin
 from pf_archive._run.progress import Progress
@@ -112,6 +112,9 @@ class ExactSelector(Selector):
         self, run: RunState[Individual], alive: Solutions, reader: Reader[Individual]
     ) -> list[Individual]:
         assert run.history is not None
+        if run.set_aside.size and not find_eligible(run, alive.individuals.tolist(), reader).any():
+            # They are the population for want of any that fits, and must stay out of the history.
+            return list(alive.individuals)
         return run.history.select_entrants(alive, reader.copy)
 
     def follow_space(self, run: RunState[Individual], reader: Reader[Individual]) -> None:

@@ -17,6 +17,7 @@ __all__ = [
     "credit",
     "elites",
     "engine",
+    "families",
     "gate",
     "groups",
     "host",

@@ -1,12 +1,14 @@
 """One rule shares the offspring: the more its children earn, the more of them a move gets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from pf_archive._arrays import Floats
+
+Maker = TypeVar("Maker")
 
 MATING = "mating"
 """The framework's own offspring compete with the moves under this name."""
@@ -57,6 +59,11 @@ class Accounts(NamedTuple):
             earnings[maker] = earnings.get(maker, 0.0) + payment
             children[maker] = children.get(maker, 0.0) + 1
         return Accounts(earnings, children)
+
+    def keep(self, makers: Container[str]) -> "Accounts":
+        earnings = {maker: amount for maker, amount in self.earnings.items() if maker in makers}
+        children = {maker: self.children[maker] for maker in earnings}
+        return self._replace(earnings=earnings, children=children)
 
     def compute_merit(self, maker: str) -> float:
         """Return the square of its mean earnings. Everyone starts with one average child."""
@@ -136,10 +143,16 @@ def allot_children(
     scale = min(n, limit.on_average / total) if total else 0
     # Moves that sit out some batches make up for it when they have their turn.
     scale *= limit.now / limit.on_average
+    return deal(shares, limit.now, rng, scale)
+
+
+def deal(
+    shares: Mapping[Maker, float], most: int, rng: np.random.Generator, scale: float = 1.0
+) -> dict[Maker, int]:
+    """Round `scale` times each share to a count. Together they are `most` at most."""
     # One random offset rounds all shares fairly, as in stochastic universal sampling.
     offset = rng.random()
     edges = [
-        int(min(scale * edge + offset, limit.now))
-        for edge in accumulate(shares.values(), initial=0)
+        int(min(scale * edge + offset, most)) for edge in accumulate(shares.values(), initial=0)
     ]
-    return {move: stop - start for move, (start, stop) in zip(shares, pairwise(edges), strict=True)}
+    return {maker: end - start for maker, (start, end) in zip(shares, pairwise(edges), strict=True)}

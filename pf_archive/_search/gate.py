@@ -62,7 +62,7 @@ class Gate(Generic[Individual]):
     def missing(self) -> int:
         return self.size - len(self.children)
 
-    def _collect_avoided(self) -> DigestSet | None:
+    def collect_avoided(self) -> DigestSet | None:
         """Return the designs that a child must not repeat, or None if it may repeat any."""
         if self._seen is None:
             return None
@@ -87,7 +87,7 @@ class Gate(Generic[Individual]):
                 return []
 
         digests = self._host.reader.compute_digests(children)
-        avoided = self._collect_avoided()
+        avoided = self.collect_avoided()
         is_new = (
             np.ones(len(children), np.bool_) if avoided is None else ~avoided.find_repeats(digests)
         )
@@ -172,7 +172,7 @@ class Gate(Generic[Individual]):
         placer = self._placer
         assert placer is not None
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
-        avoided = self._collect_avoided() if placer.space.may_repeat else None
+        avoided = self.collect_avoided() if placer.space.may_repeat else None
         is_used_up = avoided is not None and avoided.size >= placer.space.size
         tries = 0 if is_used_up else _TRIES
         X = X.copy()

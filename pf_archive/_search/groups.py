@@ -27,6 +27,9 @@ class Parents(NamedTuple):
         """Return them with scaled designs, which is what groups are made of."""
         return Parents(self.solutions, take_logarithms(space, self.X))
 
+    def join(self, other: "Parents") -> "Parents":
+        return Parents(self.solutions.join(other.solutions), np.concatenate([self.X, other.X]))
+
     def take(self, rows: Indices) -> "Parents":
         return Parents(self.solutions.take(rows), self.X.take(rows, axis=0))
 

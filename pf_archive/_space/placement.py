@@ -81,8 +81,12 @@ class Placer:
         return steps
 
     def draw_columns(self, X: Floats) -> Indices:
-        """Draw for each design one of its free variables."""
-        return self.space.free[draw_below(len(self.space.free), len(X), self.rng)]
+        """Draw for each design one of the free variables that it uses."""
+        free = self.space.free
+        if not self.space.has_families:
+            return free[draw_below(len(free), len(X), self.rng)]
+        lots = self.rng.random((len(X), len(free))) + self.space.find_used(X)[:, free]
+        return np.asarray(free[lots.argmax(axis=1)])
 
     def draw_anywhere(self, known: Floats, n: int) -> Floats:
         """Return n steps, drawn evenly from the whole space. `known` designs close open bounds."""
@@ -90,6 +94,10 @@ class Placer:
         low, high = close_bounds(space, take_logarithms(self.space, known))
         steps = low + (high - low + space.whole) * self.rng.random((n, space.width))
         return np.asarray(np.where(space.whole, np.floor(steps), steps))
+
+    def fill_unused(self, X: Floats) -> Floats:
+        """Return parents whose unused variables hold values that steps can make use of."""
+        return X
 
     def move_inside(self, X: Floats) -> Floats:
         """Replace each value that does not fit by the nearest that does, or by any option."""

@@ -34,11 +34,32 @@ class RuledPlacer(Placer):
         """Return one design a parent from anywhere, and which of them keep the rules."""
         return self._try(super().place(self.draw_anywhere(parents, len(parents)), parents))
 
-    def draw_columns(self, X: Floats) -> Indices:
-        """Draw for each design one of the free variables that it uses."""
-        free = self.space.free
-        lots = self.rng.random((len(X), len(free))) + self.space.find_used(X)[:, free]
-        return np.asarray(free[lots.argmax(axis=1)])
+    def step_one_variable(self, X: Floats, *, far: bool = False) -> Floats:
+        """A variable with a `Step` moves by one at least.
+
+        If `far`, all go anywhere, since the rules may undo every change of a single one.
+        """
+        if far:
+            return self.draw_anywhere(X, len(X))
+        space, steps = self.space, super().step_one_variable(X)
+        sizes = np.where(space.grid.sizes > space.whole, space.grid.sizes, 0)
+        sizes[list(space.logarithmic)] = 0
+        ways = np.where(sizes > 0, steps - X, 0)
+        lengths = np.maximum(np.abs(ways), sizes)
+        return np.where(ways == 0, steps, X + np.sign(ways) * lengths)
+
+    def fill_unused(self, X: Floats) -> Floats:
+        """Each takes those of another that uses them, or else values from anywhere."""
+        if not self.space.has_families or (self.space.fixed | self.space.find_used(X)).all():
+            return X
+        is_used = self.space.find_used(X)
+        filled = np.where(is_used, X, super().place(self.draw_anywhere(X, len(X)), X))
+        for columns, _, _ in self.space.conditions:
+            uses = is_used[:, columns].all(axis=1)
+            if uses.any() and not uses.all():
+                donors = X[:, columns][self.rng.choice(np.flatnonzero(uses), len(X))]
+                filled[:, columns] = np.where(is_used[:, columns], X[:, columns], donors)
+        return filled
 
     def mend(self, X: Floats, anchors: Floats) -> Floats:
         """Return designs near X that keep the rules. Each has an anchor, which keeps them.

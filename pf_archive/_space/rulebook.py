@@ -107,6 +107,12 @@ class RuledSpace(Space):
     def find_used(self, X: Floats) -> Flags:
         return find_used(self.conditions, X)
 
+    def find_families(self, X: Floats) -> Digests:
+        """Designs are of one family if they use the same variables, and agree in each choice that
+        is a switch."""
+        choices = [one.switch for one in self.conditions if self.unordered[one.switch]]
+        return digest_rows(np.hstack([self.find_used(X), self.pin(X)[:, sorted(set(choices))]]))
+
     def list_unused(self, designs: Sequence[object]) -> list[tuple[Hashable, ...]]:
         if not self.conditions:
             return super().list_unused(designs)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pf_archive._arrays import Floats, Indices
-from pf_archive._space.logarithms import take_logarithms
+from pf_archive._space.logarithms import make_scaled_space, take_logarithms
 from pf_archive._space.tables import LEAST_LABEL
 from pf_archive._space.variables import Space
 
@@ -14,30 +14,46 @@ _INDICATOR = 0.5
 
 
 class UnitScale:
-    """Each variable runs from 0 to 1 over its known values, and a choice has a column an option."""
+    """Each variable runs from 0 to 1 over its known values, and a choice has a column an option.
+
+    A variable that some designs leave unused runs between its bounds, since few values of it may be
+    known. Where it is unused, it lies in the middle.
+    """
 
     def __init__(self, space: Space, known: Floats) -> None:
         self._space = space
+        is_used = space.find_used(known)
         known = take_logarithms(space, known)
         is_option = known >= LEAST_LABEL
         if space.width == known.shape[1]:
             is_option |= space.unordered
-        rows, columns = np.nonzero(is_option)
+        rows, columns = np.nonzero(is_option & is_used)
         option_columns, self._options = np.unique(np.stack([columns, known[rows, columns]]), axis=1)
         self._option_columns = option_columns.astype(np.int64)
 
-        low = np.where(is_option, np.inf, known).min(axis=0)
-        high = np.where(is_option, -np.inf, known).max(axis=0)
+        is_number = is_used & ~is_option
+        low = np.where(is_number, known, np.inf).min(axis=0)
+        high = np.where(is_number, known, -np.inf).max(axis=0)
+        if space.has_families:
+            bounds = make_scaled_space(space).bounds
+            is_optional = is_number.any(axis=0) & ~is_used.all(axis=0)
+            low, high = np.where(is_optional & np.isfinite(bounds), bounds, [low, high])
         self._number_columns = np.flatnonzero(high > low)
         self._low = low[self._number_columns]
         self._span = (high - low)[self._number_columns]
 
     def transform(self, X: Floats) -> Floats:
+        is_used = self._space.find_used(X) if self._space.has_families else None
         X = take_logarithms(self._space, X)
         numbers = X[:, self._number_columns]
         # A variable may be a number in some designs and a label in others.
         numbers = np.where(numbers < LEAST_LABEL, numbers, self._low)
         has_option = X[:, self._option_columns] == self._options
+        if is_used is not None:
+            has_option &= is_used[:, self._option_columns]
+            numbers = np.where(
+                is_used[:, self._number_columns], numbers, self._low + self._span / 2
+            )
         return np.hstack([(numbers - self._low) / self._span, _INDICATOR * has_option])
 
 

@@ -18,6 +18,7 @@ from pf_archive._run.run import Run
 from pf_archive._run.selectors import ExactSelector, Selector
 from pf_archive._search.credit import Accounts
 from pf_archive._search.elites import Elites
+from pf_archive._search.families.register import Register
 from pf_archive._search.leads import Baseline
 from pf_archive._search.noise.estimates import Estimates
 from pf_archive._search.noise.model import NoiseModel
@@ -75,6 +76,7 @@ _CLASSES: dict[str, type] = {
     "prediction": Prediction,
     "probe": Probe,
     "progress": Progress,
+    "register": Register,
     "regression": Regression,
     "reports": ReportLog,
     "run": Run,

@@ -13,8 +13,8 @@ from pf_archive._arrays import Floats
 from pf_archive._space.naming import Variables, check_variables, find_number_column
 from pf_archive._space.variables import Space
 
-_MOST_DECIMALS = 12
-"""A step with more, such as a third, has no clean form."""
+_MOST_DIGITS, _MOST_DECIMALS = 12, 22
+"""A step with more, such as a third, has no clean form. Higher powers of ten are not exact."""
 _SLACK = 1e-9
 """An upper bound that the last step passes by this share of a step is still reached."""
 
@@ -67,7 +67,8 @@ class Grid(NamedTuple):
                 sizes[column], origins[column] = size, low
                 bounds[1, column] = min(low + count * size, high)
                 decimals = max(_count_decimals(low), _count_decimals(size))
-                scales[column] = 10.0**decimals if decimals <= _MOST_DECIMALS else 0
+                if decimals <= min(_MOST_DECIMALS, _MOST_DIGITS - math.log10(size)):
+                    scales[column] = 10.0**decimals
         grid = cls(sizes, origins, bounds, scales)
         bounds[1] = np.minimum(grid._clean(bounds[1]), space.bounds[1])
         return grid

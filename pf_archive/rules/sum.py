@@ -16,8 +16,8 @@ from pf_archive.rules.step import Grid
 _MOST_ROUNDS = 60
 _REACH = 0.9
 """One round takes a part at most so much of its way to a bound."""
-_LEAST_WEIGHT = 1e-9
-"""A part that lies on a bound leaves it as if it lay this share of its range inside."""
+_LEAST_GROWTH = 1e-9
+"""A part grows from its lower bound as if it lay this share of its range inside."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Mixture(NamedTuple):
         return X
 
     def _flow(self, parts: Floats, low: Floats, high: Floats) -> Floats:
-        """Scale the parts to the total. One that lies next to a bound stays next to it."""
+        """Scale the parts to the total. One that lies next to its lower bound stays next to it."""
         spans = np.where(high > low, high - low, 1)
         for _ in range(_MOST_ROUNDS):
             lack = self.rule.total - parts.sum(axis=1, keepdims=True)
@@ -106,7 +106,7 @@ class Mixture(NamedTuple):
             is_open = np.minimum(np.abs(lack), room.sum(axis=1, keepdims=True)) > self.precision / 4
             if not is_open.any():
                 break
-            rates = np.where(room > 0, (1 + _LEAST_WEIGHT) - room / spans, 0)
+            rates = np.where(lack > 0, (parts - low) / spans + _LEAST_GROWTH, 1) * (room > 0)
             with np.errstate(all="ignore"):
                 needed = np.abs(lack) / (rates * room).sum(axis=1, keepdims=True)
                 factors = np.minimum(needed, _REACH / rates.max(axis=1, keepdims=True))

@@ -23,10 +23,11 @@ from pf_archive._trials.reader import Individual
 
 MODEL = "model"
 """The candidates that the search on the surrogate finds are reported under this name."""
+UNSCREENED = "screening failed, and each generation in which it does goes unscreened: {}"
 _SEARCHED_BATCHES, _LEAST_SEARCHED = 3, 24
 """The search adds so many batches' worth of candidates, and at least so many. With only three for
 a batch of one, its remote part had none to choose from, and ZDT1 ended with 1.4 times the IGD."""
-_CAUTION = 0.35
+CAUTION = 0.35
 """The final choice adds so many standard deviations to each objective, since a search finds the
 model's errors as readily as true gains."""
 
@@ -106,7 +107,7 @@ class Screener(Generic[Individual]):
                 self._add_searched_candidates(model, self._placer, count)
             return self._choose_by_model(model, n, model_share, new_first)
         except ModelError as error:
-            warn(f"screening failed, and each generation in which it does goes unscreened: {error}")
+            warn(UNSCREENED.format(error))
             return Choice(new_first[:n], None, last_fit)
 
     def _add_searched_candidates(self, model: Model, placer: Placer, count: int) -> None:
@@ -136,7 +137,7 @@ class Screener(Generic[Individual]):
     def _choose_by_model(self, model: Model, n: int, share: float, new_first: Indices) -> Choice:
         X = self._encode(self.candidates, model.known.X.shape[1])
         count = int(share * n + self._rng.random())
-        cautious = Solutions(boxed(self.candidates), *model.surrogate.predict(X, _CAUTION))
+        cautious = Solutions(boxed(self.candidates), *model.surrogate.predict(X, CAUTION))
         new = np.flatnonzero(self._is_new)
         chosen = new[self._choose_best(model, Parents(cautious, X).take(new), count)]
         rows = np.concatenate([chosen, new_first[~np.isin(new_first, chosen)]])[:n]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pf_archive._arrays import Indices
+from pf_archive._arrays import Floats, Indices
 from pf_archive._choosing.solutions import Solutions, measure_ranges
 from pf_archive._search.elites import Pools, make_directions, rank_in_directions
 from pf_archive._search.groups import Group, Parents
@@ -43,17 +43,7 @@ def search_surrogate(
     avoided = avoided.add(digest_rows(start.X))
     alive = np.arange(len(start.X))
     for _ in range(round(effort * _GENERATIONS)):
-        alive, groups = _select_parents(everyone.scale(placer.space), alive, archiver, placer.rng)
-        moves = [move for move in _MOVES if move.source in groups]
-        parent_rows, steps = [], []
-        for move in moves:
-            group = groups[move.source]
-            made = move.make(group, _CHILDREN // len(moves), placer.scaled)
-            parent_rows.append(alive[group.rows[made.parents]])
-            steps.append(made.X)
-        parents = np.concatenate(parent_rows)
-        X = placer.place(np.concatenate(steps), everyone.X[parents])
-
+        alive, parents, X = take_steps(everyone, alive, _CHILDREN, placer, archiver)
         digests = digest_rows(X)
         is_new = ~avoided.find_repeats(digests)
         if not is_new.any():
@@ -62,8 +52,32 @@ def search_surrogate(
         X = X[is_new]
         children = Solutions(everyone.solutions.individuals[parents[is_new]], *surrogate.predict(X))
         alive = np.concatenate([alive, len(everyone.X) + np.arange(len(X))])
-        everyone = Parents(everyone.solutions.join(children), np.concatenate([everyone.X, X]))
+        everyone = everyone.join(Parents(children, X))
     return everyone.take(np.arange(len(start.X), len(everyone.X)))
+
+
+def take_steps(
+    everyone: Parents, alive: Indices, n: int, placer: Placer, archiver: Archiver
+) -> tuple[Indices, Indices, Floats]:
+    """Breed about n children from the best of the rows `alive`, with an equal part for each move.
+
+    Return the rows that go on, the row of each child's parent, and the children.
+    """
+    filled = everyone.X.copy()
+    filled[alive] = placer.fill_unused(filled[alive])
+    scaled = Parents(everyone.solutions, filled).scale(placer.space)
+    alive, groups = _select_parents(scaled, alive, archiver, placer.rng)
+    moves = [move for move in _MOVES if move.source in groups]
+    if n < len(moves):
+        moves = [moves[place] for place in placer.rng.permutation(len(moves))[:n]]
+    parent_rows, steps = [], []
+    for move in moves:
+        group = groups[move.source]
+        made = move.make(group, n // len(moves), placer.scaled)
+        parent_rows.append(alive[group.rows[made.parents]])
+        steps.append(made.X)
+    parents = np.concatenate(parent_rows)
+    return alive, parents, placer.place(np.concatenate(steps), filled[parents])
 
 
 def _select_parents(
