@@ -7,10 +7,11 @@ import numpy as np
 
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run import recognising
-from pf_archive._run.breeding import Breeder, Offspring
+from pf_archive._run.breeding import Breeder
 from pf_archive._run.fitting import find_eligible, follow_space
 from pf_archive._run.history import History
 from pf_archive._run.lookout import Lookout
+from pf_archive._run.offspring import Offspring
 from pf_archive._run.origins import Batch, Origin
 from pf_archive._run.reading import read_all
 from pf_archive._run.telling import Telling

@@ -1,20 +1,19 @@
 """How a run makes one batch: the moves and the framework's mating, the gate, and the screen."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import compress, cycle, islice
-from typing import Generic
+from dataclasses import replace
 
 import numpy as np
 
-from pf_archive._arrays import Floats, draw_below
+from pf_archive._arrays import Floats
 from pf_archive._blas import use_one_thread
 from pf_archive._choosing.front.order import find_feasible_front
 from pf_archive._choosing.solutions import Solutions, measure_ranges
+from pf_archive._run.drawing import Drawer
 from pf_archive._run.experience import Experience
 from pf_archive._run.lookout import Lookout
-from pf_archive._run.origins import Batch, Origin
-from pf_archive._search.credit import MATING, limit_moves
+from pf_archive._run.offspring import Offspring
+from pf_archive._search.credit import limit_moves
 from pf_archive._search.elites import Elites
 from pf_archive._search.engine import Engine
 from pf_archive._search.families.batch import breed_families
@@ -27,57 +26,15 @@ from pf_archive._search.host import Host
 from pf_archive._search.leads import Baseline
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.screen import Screener, count_candidates
-from pf_archive._search.screening.trust import Prediction
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Probe
 from pf_archive._space.placement import Placer
-from pf_archive._space.rule_placement import RuledPlacer, make_placer
-from pf_archive._space.tables import has_labels
+from pf_archive._space.rule_placement import RuledPlacer
 from pf_archive._trials.evaluations import Evaluations
-from pf_archive._trials.reader import Individual, Reader
+from pf_archive._trials.reader import Individual
 
 
-@dataclass
-class Offspring(Generic[Individual]):
-    """The children of one batch. Each sequence has one entry a child."""
-
-    children: list[Individual]
-    digests: Sequence[int]
-    moves: Sequence[str]
-    probes: Sequence[Probe | None] | None = None
-    predictions: Sequence[Prediction | None] | None = None
-    baseline: Baseline | None = None
-    """This and the following are as in `origins.Batch`."""
-    opaque: bool = True
-    model_baseline: Baseline | None = None
-
-    @classmethod
-    def describe(
-        cls, individuals: list[Individual], reader: Reader[Individual]
-    ) -> "Offspring[Individual]":
-        """Describe individuals that the framework has made by itself."""
-        digests = reader.compute_digests(individuals).tolist() if individuals else []
-        return cls(individuals, digests, [MATING] * len(individuals))
-
-    def extend(self, other: "Offspring[Individual]") -> None:
-        """Add children of whom nothing is predicted."""
-        self.children = self.children + other.children
-        self.digests, self.moves = [*self.digests, *other.digests], [*self.moves, *other.moves]
-        if self.predictions is not None:
-            self.predictions = [*self.predictions, *[None] * len(other.children)]
-
-    def list_origins(self, batch: Batch, result_count: int) -> list[Origin]:
-        size = len(self.children)
-        probes = self.probes or [None] * size
-        predictions = self.predictions or [None] * size
-        rows = zip(self.digests, self.moves, probes, predictions, strict=True)
-        return [
-            Origin(digest, move, batch, probe, prediction, result_count)
-            for digest, move, probe, prediction in rows
-        ]
-
-
-class Breeder(Generic[Individual]):
+class Breeder(Drawer[Individual]):
     """Makes one batch, whose children avoid the designs that are `seen` or `pending`.
 
     It changes nothing of the run. What it learns on the way is left in `experience`.
@@ -91,10 +48,7 @@ class Breeder(Generic[Individual]):
         pending: DigestSet,
         lookout: Lookout[Individual],
     ) -> None:
-        self.experience = experience
-        self._host = host
-        self._seen = seen if host.options.avoid_repeats else None
-        self._pending = pending
+        super().__init__(host, experience, seen, pending)
         self._lookout = lookout
 
     def breed(
@@ -170,64 +124,6 @@ class Breeder(Generic[Individual]):
         offspring.baseline, offspring.opaque = baseline, placer is None
         return offspring
 
-    def draw(self, n: int, like: Sequence[Individual]) -> Offspring[Individual]:
-        """Return up to n new designs from anywhere in the space, for want of parents.
-
-        Opaque variables cannot be drawn. There the framework's operators vary those that they are
-        to be `like`, which need no results.
-        """
-        operators = self._host.operators
-        X, placer = self._encode(like)
-        rows, others = draw_below(len(like), (2, n), operators.rng)
-        parents, mates = [like[row] for row in rows], [like[row] for row in others]
-        gate = Gate(n, self._host, placer, self._seen, self._pending, like)
-        if placer is not None:
-            steps = placer.draw_anywhere(X, n)
-            children = gate.build_children(placer.place(steps, X[rows]), parents)
-        elif operators.can_cross:
-            children = operators.cross(parents, mates)
-        else:
-            children = operators.mutate(parents) if operators.can_mutate else []
-        gate.admit_with_changes(children)
-        return Offspring(gate.children, gate.digests, gate.moves)
-
-    def move_inside(self, unfit: Sequence[Individual], n: int) -> Offspring[Individual]:
-        """Return n new designs that fit the space, each as near as it can be to an `unfit` one."""
-        reader = self._host.reader
-        placer = make_placer(reader.space, self.experience.margins, self._host.operators.rng)
-        can_step = len(reader.space.free) > 0
-        gate = Gate(n, self._host, placer if can_step else None, self._seen, self._pending)
-        parents = list(islice(cycle(unfit), n))
-        if reader.space.width:
-            X = placer.move_inside(reader.space.encode(reader.read_designs(parents)))
-            children = gate.build_children(X, parents)
-        else:
-            children = list(map(reader.copy_unevaluated, parents))
-        if gate.keeper is not None:
-            children = gate.keeper.replace_forbidden(children)
-        gate.accept_repeats(gate.admit_with_changes(children))
-        return Offspring(gate.children, gate.digests, gate.moves)
-
-    def obey(self, first: list[Individual], others: list[Individual]) -> list[Individual]:
-        """Return the unevaluated designs of a start as they keep the rules, beside some `others`.
-
-        Those that keep them already stay as they are. The rest take no notice of what the run has
-        seen, so a script that is run again has the same start.
-        """
-        reader, placer = self._host.reader, self._encode(first)[1]
-        keeper = Gate(0, self._host, None, None, DigestSet(), others).keeper
-        if keeper is None:
-            return first
-        replaced = keeper.replace_forbidden(first)
-        is_same = np.array([a is b for a, b in zip(first, replaced, strict=True)], dtype=np.bool_)
-        is_same &= reader.space.find_fitting_designs(reader.read_designs(replaced))
-        kept, changed = list(compress(first, is_same)), list(compress(replaced, ~is_same))
-        taken = DigestSet.collect(Offspring.describe(kept + others, reader).digests)
-        seen = None if self._seen is None else taken
-        gate = Gate(len(changed), self._host, placer, seen, DigestSet(), replaced + others)
-        gate.accept_repeats(gate.admit_with_changes(changed))
-        return kept + gate.children
-
     @use_one_thread()
     def _breed_families(
         self,
@@ -262,21 +158,6 @@ class Breeder(Generic[Individual]):
             elites = Elites.choose_first(population, baseline.ranges, self._host.reader.copy)
             self.experience = self.experience._replace(elites=elites)
         return elites
-
-    def _encode(self, parents: Sequence[Individual]) -> tuple[Floats, Placer | None]:
-        """Encode the parents, and return the placer of their steps. Opaque variables have none."""
-        reader, space = self._host.reader, self._host.reader.space
-        X = None
-        if space.may_allow_steps and self._host.options.operator is None:
-            X = space.try_encode(reader.read_designs(parents))
-        # No step can start from a value that is no number, which the table holds as a label.
-        if X is not None and len(X) and not has_labels(X):
-            space = space.free_blended_variables(X)
-            if len(space.free):
-                placer = make_placer(space, self.experience.margins, self._host.operators.rng)
-                # The run's operators may have taken a parent out of bounds. Steps start inside.
-                return placer.move_inside(X), placer
-        return np.empty((len(parents), 0)), None
 
     def _build_engine(
         self, parents: Parents, population: Ranking, baseline: Baseline
