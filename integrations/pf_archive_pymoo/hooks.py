@@ -18,6 +18,7 @@ from pymoo.core.problem import Problem
 
 from pf_archive._run import hosted
 from pf_archive._run.opening import choose_parts
+from pf_archive._run.resuming import list_sample
 from pf_archive._run.starting import start
 from pf_archive_pymoo.algorithms import Mixin, derive_class
 from pf_archive_pymoo.arguments import check_sampling, check_setup_keywords, check_termination
@@ -72,7 +73,9 @@ class RunHooks(Mixin, Algorithm):
         self._prepare(evaluates=False)
         connection = find_connection(self)
         if connection is not None and connection.run.waiting:
-            host = connection.build_host_for(self, [])
+            host = connection.build_host_for(
+                self, list_sample(connection.run, PymooLoop(self, connection))
+            )
             if waiting := connection.run.take_waiting(None, host.reader):
                 return make_population(waiting).set("n_gen", self.n_iter, "n_iter", self.n_iter)
         return super().infill()

@@ -8,7 +8,7 @@ import numpy as np
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run import recognising
 from pf_archive._run.breeding import Breeder
-from pf_archive._run.fitting import find_eligible, follow_space
+from pf_archive._run.fitting import find_eligible, follow_space, pin_unused
 from pf_archive._run.history import History
 from pf_archive._run.lookout import Lookout
 from pf_archive._run.offspring import Offspring
@@ -73,6 +73,7 @@ class Asking(Telling[Individual]):
         individuals = [
             reader.copy_unevaluated(one) if reader.is_evaluated(one) else one for one in held
         ]
+        individuals = [pin_unused(one, reader) for one in individuals]
         self._tag(individuals, taken, reader)
         return individuals
 
@@ -135,7 +136,8 @@ class Asking(Telling[Individual]):
         origins = offspring.list_origins(batch, self.result_count)
         for row in repeats:
             assert self.evaluations is not None
-            individuals.append(reader.copy_unevaluated(self.evaluations.solutions.individuals[row]))
+            again = reader.copy_unevaluated(self.evaluations.solutions.individuals[row])
+            individuals.append(pin_unused(again, reader))
             first = int(self.evaluations.numbers[row])
             origins.append(Origin(0, REPEAT, batch, None, None, self.result_count, first))
         self._enter(individuals, origins, reader)

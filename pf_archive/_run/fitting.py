@@ -66,6 +66,15 @@ def keep_eligible(
     return list(compress(individuals, find_eligible(run, individuals, reader).tolist()))
 
 
+def pin_unused(individual: Individual, reader: Reader[Individual]) -> Individual:
+    """Return an unevaluated individual from outside, or a copy whose unused variables are idle."""
+    space, designs = reader.space, reader.read_designs([individual])
+    X = space.try_encode(designs) if space.has_families else None
+    if X is None or (space.tabulate(designs) == X).all():
+        return individual
+    return reader.copy_with_design(individual, space.decode(X, designs)[0])
+
+
 def follow_space(
     run: RunState[Individual], population: Sequence[Individual], host: Host[Individual]
 ) -> None:

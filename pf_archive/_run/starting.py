@@ -4,7 +4,13 @@ from itertools import compress, filterfalse
 
 import numpy as np
 
-from pf_archive._run.fitting import find_eligible, find_unfit, follow_space, keep_eligible
+from pf_archive._run.fitting import (
+    find_eligible,
+    find_unfit,
+    follow_space,
+    keep_eligible,
+    pin_unused,
+)
 from pf_archive._run.loop import First
 from pf_archive._run.recognising import find_unfinished
 from pf_archive._run.run import Run, select_best
@@ -97,10 +103,7 @@ def _obey(
         elif find_unfit(run, [one], reader)[0]:
             others.append(one)
         else:
-            (design,) = reader.read_designs([one])
-            X = reader.space.try_encode([design])
-            pinned = design if X is None else reader.space.decode(X, [design])[0]
-            others.append(reader.copy_with_design(one, pinned))
+            others.append(pin_unused(one, reader))
     return others + (run.make_breeder(host).obey(drawn, others) if drawn else [])
 
 

@@ -22,8 +22,8 @@ _MOST_DRAWS = 50_000
 _DRAWS_A_ROUND = 250
 _COMPARED = 32
 _NOTHING_ALLOWED = (
-    f"none of {_MOST_DRAWS:,} designs from all over the space keeps the rules. Check the test of "
-    "each Require, and that the sums can hold together. If allowed designs are so rare, put one "
+    f"none of {_MOST_DRAWS:,} designs from all over the space keeps the rules. Check that the "
+    "sums can hold together, and the test of any Require. If allowed designs are so rare, put one "
     "into the first population"
 )
 

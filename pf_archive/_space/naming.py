@@ -11,7 +11,10 @@ from pf_archive._space.variables import BINARY, CHOICE, Space
 Variables = Iterable[Hashable] | str | int
 """The names or the positions of some variables, or one of them."""
 
-HOW_TO_BOUND = "with operators of your own, say with vectors= that the bounds hold"
+HOW_TO_BOUND = (
+    "with operators of your own, say with vectors= that the bounds hold: True in pymoo, and "
+    "(low, up) in DEAP"
+)
 
 
 def check_variables(option: str, given: Variables) -> tuple[Hashable, ...]:
@@ -45,6 +48,7 @@ def find_number_column(option: str, variable: Hashable, space: Space, *, bits: b
         raise ValueError(f"{option} has {variable!r}, which is a bit or a choice")
     if space.limits[0, column] == -np.inf:
         raise ValueError(
-            f"{option} has {variable!r}, which needs a lower bound and has none; {HOW_TO_BOUND}"
+            f"{option} has the variable {variable!r}, which needs a lower bound and has none; "
+            + HOW_TO_BOUND
         )
     return column

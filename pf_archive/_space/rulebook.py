@@ -27,6 +27,8 @@ _TYPED = 1e-9
 """A design that has been through a table keeps a step or a sum if it misses by this share."""
 _MOST_ROUNDS = 200
 """Sums that share parts are balanced in turn, so often at most."""
+_STUCK = 1e-3
+"""They contradict each other if a turn changes designs by less than this share of their lack."""
 
 
 def check_rules(given: Rules) -> tuple[Rule, ...]:
@@ -139,15 +141,16 @@ class RuledSpace(Space):
         """Return designs near X that keep the steps and, if they can, the sums."""
         X = self.pin(self.round_to_type(self.grid.snap(X)))
         for _ in range(_MOST_ROUNDS if len(self.mixtures) > 1 else 1):
-            before = X
+            before, worst = X, 0.0
             for mixture in self.mixtures:
                 is_used = self.find_used(X)
-                is_off = np.abs(mixture.measure_lack(X, is_used)) > mixture.precision
-                if is_off.any():
-                    X = X.copy()
+                lack = np.abs(mixture.measure_lack(X, is_used))
+                if (is_off := lack > mixture.precision).any():
+                    X, worst = X.copy(), max(worst, lack.max())
                     X[is_off] = mixture.balance(X[is_off], is_used[is_off], rng)
-                    X = self.pin(self.round_to_type(self.grid.snap(X)))
-            if np.array_equal(X, before):
+                    X = self.pin(self.grid.snap(X))
+                X = self.round_to_type(mixture.settle(X, self.find_used(X)))
+            if not worst or np.abs(X - before).max() < _STUCK * worst:
                 break
         return X
 

@@ -14,6 +14,7 @@ from pf_archive._space.variables import Space
 from pf_archive.rules.step import Grid
 
 _MOST_ROUNDS = 60
+_CLEAN_DIGITS = 10
 _REACH = 0.9
 """One round takes a part at most so much of its way to a bound."""
 _LEAST_GROWTH = 1e-9
@@ -95,6 +96,24 @@ class Mixture(NamedTuple):
                 parts = parts + self._choose_steps(parts, wanted, lack, low, high, chance)
         X = X.copy()
         X[:, self.columns] = np.where(counts, parts, X[:, self.columns])
+        return X
+
+    def settle(self, X: Floats, is_used: Flags) -> Floats:
+        """Where one real part makes up the rest, give it the same clean value every time.
+
+        Designs that differ in its last digits would otherwise pass for different ones.
+        """
+        counts, (low, high) = is_used[:, self.columns], self.bounds
+        is_rest = counts & (self.sizes == 0) & (low < high)
+        is_rest &= is_rest.sum(axis=1, keepdims=True) == 1
+        if not is_rest.any():
+            return X
+        parts = X[:, self.columns]
+        rest = self.rule.total - np.where(counts & ~is_rest, parts, 0).sum(axis=1, keepdims=True)
+        clean = np.round(rest, _CLEAN_DIGITS - math.ceil(math.log10(np.abs(self.bounds).max())))
+        rest = np.where(np.abs(clean - rest) <= self.precision / 2, clean, rest)
+        X = X.copy()
+        X[:, self.columns] = np.where(is_rest, rest.clip(low, high), parts)
         return X
 
     def _flow(self, parts: Floats, low: Floats, high: Floats) -> Floats:

@@ -221,3 +221,11 @@ def test_a_run_without_rules_is_one_with_an_empty_list():
         for rules in (None, [])
     )
     assert first == second
+
+
+@pytest.mark.parametrize("step", [0.1, 1 / 3])
+def test_a_part_that_makes_up_the_rest_does_not_make_a_design_new_by_its_last_digits(step):
+    problem, rules = Placed(), [Step([0, 1], step), Step([3, 4, 5], 1), Sum([0, 1, 2], 1)]
+    minimize(problem, KCenterNSGA2(10, rules=rules), ("n_gen", 5), seed=1)
+    assert count_distinct(np.round(problem.log, 6).tolist()) == 50
+    assert step != 0.1 or all(len(repr(x[2])) == 3 for x in problem.log)

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Binary, Choice, Real
 from pymoo.optimize import minimize
 
 import pf_archive_deap
 from pf_archive import read_journal, shortlist
-from pf_archive.rules import Require
+from pf_archive.rules import OnlyIf, Require, Step
 from pf_archive_pymoo import KCenterNSGA2, evaluations, from_frame, intensify, to_frame
 from ruled import PLACES, RULES, Cosmetic, Placed, check, make_deap, measure
 
@@ -138,3 +140,43 @@ def test_rules_may_change_within_a_run():
         algorithm.next()
     for x in [*algorithm.problem.log[48:], *algorithm.pop.get("X"), *algorithm.archive.get("X")]:
         assert x["oil"] >= 0.3
+
+
+def test_unfinished_designs_follow_an_only_if_that_is_new(tmp_path):
+    rules, path = [Step(0, 1)], tmp_path / "a.jsonl"
+    algorithm = KCenterNSGA2(12, rules=rules, journal=path).setup(Placed(), seed=1)
+    algorithm.ask()
+    algorithm.finalize()
+    log = run(12, Placed(), rules=[*rules, OnlyIf(5, 0, 1)], journal=path).problem.log
+    assert len(log) == len(read_journal(path)) == 12
+    assert {x[5] for x in log if x[0] == 0} == {0}
+
+
+def test_designs_that_are_handed_out_again_have_their_blanks(tmp_path):
+    for _ in range(2):
+        algorithm = KCenterNSGA2(12, rules=RULES, journal=tmp_path / "a.jsonl").setup(Cosmetic())
+        table = to_frame(algorithm.ask(), Cosmetic())
+        algorithm.finalize()
+    check_blanks(table)
+
+
+def test_an_unused_choice_is_told_from_its_option_none():
+    variables = {
+        "on": Binary(),
+        "weights": Choice(options=["even", None]),
+        "t": Real(bounds=(0, 1)),
+    }
+    problem = Problem(vars=variables, n_obj=2)
+    asked = KCenterNSGA2(20, rules=[OnlyIf("weights", "on", True)]).setup(problem, seed=1).ask()
+    designs = list(asked.get("X"))
+    assert {(x["on"], x["weights"]) for x in designs} == {(0, "even"), (1, "even"), (1, None)}
+    assert list(from_frame(to_frame(asked, problem), problem).get("X")) == designs
+
+
+def test_narrower_bounds_that_no_old_result_fits_leave_none_on_the_front(tmp_path):
+    run(24, Placed(), rules=None, journal=tmp_path / "a.jsonl")
+    problem = Placed()
+    problem.xu[4] = 1e-3
+    with pytest.warns(UserWarning, match="do not fit"):
+        result = run(60, problem, rules=None, journal=tmp_path / "a.jsonl")
+    assert result.archive.front.get("X")[:, 4].max() <= 1e-3

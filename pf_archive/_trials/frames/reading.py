@@ -67,7 +67,7 @@ def read_table(
         _refuse_further_variable(frame, len(variables))
     trials = _find_trials(frame)
     notes = list_columns(frame, lambda header: header == UNUSED)
-    optional = {*optional, *_list_named(notes, variables)}
+    optional = {*optional, *_list_named([cell for one in notes for cell in one.cells], variables)}
     places = find_columns(frame, names)
     own_count = len(frame.columns) - len(trials) - len(notes)
     if own_count == len(variables) and None not in places[: len(variables)]:
@@ -95,7 +95,13 @@ def read_table(
         if all(column.cells[row] is None for column in columns):
             continue
         x = [column.read(row, read) for column, read in zip(variable_columns, reads, strict=True)]
-        unused = [place for place, value in enumerate(x) if value is _BLANK]
+        # A blank may also be the option None, so the row's own word counts.
+        named = _list_named([one.cells[row] for one in notes], variables) if notes else []
+        unused = [
+            place
+            for place, (value, column) in enumerate(zip(x, variable_columns, strict=True))
+            if value is _BLANK or (place in named and column.cells[row] is None)
+        ]
         cells = {str(one.header): one.cells[row] for one in further if one.cells[row] is not None}
         tag = max((read_tag(one.cells[row]) for one in trials), default=UNNUMBERED_ROW)
         failure = marks.find_reason(row)
@@ -127,9 +133,9 @@ def _read_variable(reader: CellReader, is_optional: bool, cell: object) -> objec
         raise
 
 
-def _list_named(notes: list[Column], variables: list[object]) -> list[int]:
-    """Return the positions of the variables that any cell of these columns lists."""
-    text = ", ".join({clean_text(cell).casefold() for one in notes for cell in one.cells})
+def _list_named(cells: list[object], variables: list[object]) -> list[int]:
+    """Return the positions of the variables that any of these cells lists."""
+    text = ", ".join({clean_text(cell).casefold() for cell in cells})
     names = [clean_text(variable).casefold() for variable in variables]
     return [place for place, name in enumerate(names) if f", {name}, " in f", {text}, "]
 
