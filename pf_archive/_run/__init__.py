@@ -30,6 +30,7 @@ __all__ = [
     "progress",
     "recognising",
     "reports",
+    "resuming",
     "run",
     "selectors",
     "starting",
