@@ -73,9 +73,8 @@ class RunHooks(Mixin, Algorithm):
         self._prepare(evaluates=False)
         connection = find_connection(self)
         if connection is not None and connection.run.waiting:
-            host = connection.build_host_for(
-                self, list_sample(connection.run, PymooLoop(self, connection))
-            )
+            loop = PymooLoop(self, connection)
+            host = loop.build_host(list_sample(connection.run, loop))
             if waiting := connection.run.take_waiting(None, host.reader):
                 return make_population(waiting).set("n_gen", self.n_iter, "n_iter", self.n_iter)
         return super().infill()

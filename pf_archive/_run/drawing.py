@@ -11,6 +11,7 @@ from pf_archive._run.experience import Experience
 from pf_archive._run.offspring import Offspring
 from pf_archive._search.gate import Gate
 from pf_archive._search.host import Host
+from pf_archive._search.keeper import make_keeper
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.placement import Placer
 from pf_archive._space.rule_placement import make_placer
@@ -74,7 +75,7 @@ class Drawer(Generic[Individual]):
         seen, so a script that is run again has the same start.
         """
         reader, placer = self._host.reader, self._encode(first)[1]
-        keeper = Gate(0, self._host, None, None, DigestSet(), others).keeper
+        keeper = make_keeper(self._host, others)
         if keeper is None:
             return first
         replaced = keeper.replace_forbidden(first)

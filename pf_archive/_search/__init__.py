@@ -21,6 +21,7 @@ __all__ = [
     "gate",
     "groups",
     "host",
+    "keeper",
     "leads",
     "noise",
     "ranking",

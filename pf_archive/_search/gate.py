@@ -10,11 +10,10 @@ from pf_archive._arrays import Flags, Floats, find_rows
 from pf_archive._search.credit import MATING
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
-from pf_archive._search.keeper import Keeper
+from pf_archive._search.keeper import make_keeper
 from pf_archive._search.ranking import Ranking
 from pf_archive._space.digests import DigestSet, digest_rows
 from pf_archive._space.placement import Placer
-from pf_archive._space.rulebook import RuledSpace
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.reader import Individual
 
@@ -54,8 +53,7 @@ class Gate(Generic[Individual]):
         self._placer = placer
         self._seen = seen
         self._pending = pending
-        space = host.reader.space if host.options.rules else None
-        self.keeper = Keeper(space, host, parents) if isinstance(space, RuledSpace) else None
+        self.keeper = make_keeper(host, parents)
         self._dropped = 0
 
     @property

@@ -1,5 +1,6 @@
 """Makes individuals keep the rules, whoever has made them."""
 
+import operator
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress, cycle, islice
@@ -12,7 +13,7 @@ from pf_archive._search.host import Host
 from pf_archive._space.margins import Margins
 from pf_archive._space.rule_placement import RuledPlacer, make_placer
 from pf_archive._space.rulebook import RuledSpace
-from pf_archive._space.tables import has_labels
+from pf_archive._space.tables import NoTable, has_labels
 from pf_archive._trials.reader import Individual
 
 _TURNS = 3
@@ -21,6 +22,7 @@ _MOST_DRAWS = 50_000
 """A search for allowed designs ends here. It finds 50 if one design in a thousand is allowed."""
 _DRAWS_A_ROUND = 250
 _COMPARED = 32
+"""A forbidden child turns to the nearest of so many allowed designs."""
 _NOTHING_ALLOWED = (
     f"none of {_MOST_DRAWS:,} designs from all over the space keeps the rules. Check that the "
     "sums can hold together, and the test of any Require. If allowed designs are so rare, put one "
@@ -44,12 +46,13 @@ class Keeper(Generic[Individual]):
             mended = self._mend(repaired)
             for place, child in zip(places, mended, strict=True):
                 children[place] = child
-            places = [p for p, a, b in zip(places, repaired, mended, strict=True) if a is not b]
+            has_changed = map(operator.is_not, repaired, mended)
+            places = list(compress(places, has_changed))
             if not places:
                 break
         return children, self._find_keeping(children)
 
-    def conform(self, individuals: list[Individual]) -> list[Individual]:
+    def _conform(self, individuals: list[Individual]) -> list[Individual]:
         """Return them with their steps, sums and unused variables as the rules want them."""
         X = self._tabulate(individuals)
         if X is None:
@@ -61,7 +64,7 @@ class Keeper(Generic[Individual]):
 
         Too few may be found. The others then stay as they are, for `repair` to mend.
         """
-        individuals = list(self.conform(individuals))
+        individuals = list(self._conform(individuals))
         places = np.flatnonzero(~self._find_keeping(individuals)).tolist()
         found = self._search(individuals, len(places)) if places else []
         for place, one in zip(places, found, strict=False):
@@ -112,8 +115,10 @@ class Keeper(Generic[Individual]):
                 found += self._write(list(compress(walkers, is_allowed)), None, drawn[is_allowed])
             elif operators.can_mutate or operators.can_cross:
                 mates = [walkers[row] for row in operators.rng.permutation(len(walkers))]
-                vary = operators.can_mutate
-                walkers = operators.mutate(walkers) if vary else operators.cross(walkers, mates)
+                if operators.can_mutate:
+                    walkers = operators.mutate(walkers)
+                else:
+                    walkers = operators.cross(walkers, mates)
                 walkers, is_allowed = self.repair(walkers)
                 found += compress(walkers, is_allowed)
             if len(found) >= n:
@@ -124,11 +129,13 @@ class Keeper(Generic[Individual]):
         return self._space.find_keeping(self._host.reader.read_designs(individuals))
 
     def _tabulate(self, individuals: list[Individual]) -> Floats | None:
-        """There is no table of opaque designs, nor of what an operator has made something else."""
-        designs = self._host.reader.read_designs(individuals)
-        if not designs or self._space.try_encode(designs) is None:
+        """Return None if the designs are opaque, or an operator has put other values into one."""
+        if not (individuals and self._space.width):
             return None
-        X = self._space.tabulate(designs)
+        try:
+            X = self._space.tabulate(self._host.reader.read_designs(individuals))
+        except NoTable:
+            return None
         return None if has_labels(self._space.pin(X)) else X
 
     def _write(
@@ -142,3 +149,9 @@ class Keeper(Generic[Individual]):
         for row, design in zip(rows.tolist(), designs, strict=True):
             written[row] = reader.copy_with_design(individuals[row], design)
         return written
+
+
+def make_keeper(host: Host[Individual], known: Sequence[Individual]) -> Keeper[Individual] | None:
+    """A run without rules has none."""
+    space = host.reader.space if host.options.rules else None
+    return Keeper(space, host, known) if isinstance(space, RuledSpace) else None

@@ -10,6 +10,7 @@ from pf_archive._space.rulebook import RuledSpace
 from pf_archive._space.variables import Space
 
 _MOST_SIDESTEPS = 64
+"""A forbidden child tries so many changes of one variable before it turns to its anchor."""
 _HALVINGS = 12
 """They bring a child to within a four-thousandth of its way from the edge of what is allowed."""
 
@@ -49,10 +50,10 @@ class RuledPlacer(Placer):
         return np.where(ways == 0, steps, X + np.sign(ways) * lengths)
 
     def fill_unused(self, X: Floats) -> Floats:
-        """Each takes those of another that uses them, or else values from anywhere."""
-        if not self.space.has_families or (self.space.fixed | self.space.find_used(X)).all():
-            return X
+        """Give unused variables the values of a design that uses them, or else any values."""
         is_used = self.space.find_used(X)
+        if (is_used | self.space.fixed).all():
+            return X
         filled = np.where(is_used, X, super().place(self.draw_anywhere(X, len(X)), X))
         for columns, _, _ in self.space.conditions:
             uses = is_used[:, columns].all(axis=1)
@@ -110,9 +111,10 @@ class RuledPlacer(Placer):
         """Shift one variable a row, as far as its margins allow. A choice takes any option."""
         rows, (low, high) = np.arange(len(X)), self.space.bounds[:, columns]
         inner = low + self.widths[0, columns], high - self.widths[1, columns]
-        options = np.floor(self.rng.random(len(X)) * (np.minimum(high, 1e18) + 1))
+        is_choice = self.space.unordered[columns]
+        options = np.floor(self.rng.random(len(X)) * np.where(is_choice, high + 1, 0))
         shifted = (X[rows, columns] + shifts).clip(*inner)
-        X[rows, columns] = np.where(self.space.unordered[columns], options, shifted)
+        X[rows, columns] = np.where(is_choice, options, shifted)
         return X
 
     def _approach_edge(self, inside: Floats, outside: Floats) -> Floats:

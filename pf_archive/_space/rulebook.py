@@ -110,8 +110,10 @@ class RuledSpace(Space):
         return find_used(self.conditions, X)
 
     def find_families(self, X: Floats) -> Digests:
-        """Designs are of one family if they use the same variables, and agree in each choice that
-        is a switch."""
+        """Return a digest of each design's family.
+
+        A family's designs use the same variables, and agree in each choice that is a switch.
+        """
         choices = [one.switch for one in self.conditions if self.unordered[one.switch]]
         return digest_rows(np.hstack([self.find_used(X), self.pin(X)[:, sorted(set(choices))]]))
 
@@ -162,7 +164,7 @@ class RuledSpace(Space):
         return is_allowed
 
     def find_keeping(self, designs: Sequence[object]) -> Flags:
-        """Tell which designs keep every rule. The bounds are none of those."""
+        """Tell which designs keep every rule. The bounds are not checked here."""
         is_keeping = np.ones(len(designs), dtype=np.bool_)
         if self.width and len(designs):
             X = self.encode_each(designs, self.width)
@@ -197,8 +199,6 @@ class RuledSpace(Space):
         return "the test of a Require is not met"
 
     def _test(self, designs: Iterable[object]) -> list[bool]:
-        if len(self.requirements) == 1:
-            return list(map(self.requirements[0]._allows, designs))
         return [all(one._allows(design) for one in self.requirements) for design in designs]
 
     def _find_off_step(self, X: Floats) -> Flags:
@@ -208,7 +208,7 @@ class RuledSpace(Space):
 
     def _find_off_total(self, X: Floats) -> Flags:
         """Return a row for each sum."""
-        is_used = self.find_used(X) if self.mixtures else X > 0
+        is_used = self.find_used(X)
         rows = [
             np.abs(one.measure_lack(X, is_used)) > one.precision + _TYPED * abs(one.rule.total)
             for one in self.mixtures

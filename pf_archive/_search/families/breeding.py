@@ -30,7 +30,7 @@ _UNTRIED_MERIT = 3.0
 _MOST_MOVED = 0.8
 """Without a model, the moves make so many of the children of a family with a full pool."""
 _BORROWING = 0.7
-"""So many new starts take the variables that they share with a member of the population from it."""
+"""This share of the new starts copies its shared variables from a member of the population."""
 
 
 class Family(NamedTuple):

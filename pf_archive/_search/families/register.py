@@ -22,7 +22,7 @@ from pf_archive.survival import survive
 
 MOST_FAMILIES = 256
 """Beyond so many, those that have had no child for the longest are forgotten."""
-_MOST_LESSONS = 50
+_MOST_PORTIONS = 50
 """Earlier results are learnt from in at most so many portions."""
 
 
@@ -36,7 +36,7 @@ class Register(NamedTuple):
     @classmethod
     def recall(cls, results: Solutions, population_size: int, host: Host[Individual]) -> "Register":
         """Learn from earlier results, as if they came one generation after another."""
-        register, portion = cls(), max(population_size, results.size // _MOST_LESSONS)
+        register, portion = cls(), max(population_size, results.size // _MOST_PORTIONS)
         for first in range(0, results.size, portion):
             rows = np.arange(first, min(first + portion, results.size))
             register = register.learn(results.take(rows), population_size, host)

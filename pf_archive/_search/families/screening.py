@@ -55,16 +55,14 @@ class FamilyScreener(Generic[Individual]):
         )
         if not len(candidates.X):
             return candidates
-        members = family.members.take(np.arange(0 if family.is_untried else len(family.members.X)))
         pending = self._pending[self._space.find_families(self._pending) == family.digest]
-        own_points = np.empty((0, candidates.solutions.values.shape[1]))
-        if len(members.X):
+        members, own_points = family.members, np.empty((0, candidates.solutions.values.shape[1]))
+        if not family.is_untried:
             smoothed, _ = surrogate.predict(np.concatenate([members.X, pending]))
             violation = np.concatenate([members.solutions.violation, np.zeros(len(pending))])
             own_points, _ = find_feasible_front(smoothed, violation)
-            members = Parents(
-                members.solutions._replace(values=smoothed[: len(members.X)]), members.X
-            )
+            solutions = members.solutions._replace(values=smoothed[: len(members.X)])
+            members = Parents(solutions, members.X)
         if len(members.X) >= _LEAST_SEARCHED and len(family.placer.space.free):
             start, effort = members.join(_predict(candidates, surrogate)), self._whole.effort
             found = search_surrogate(start, surrogate, family.placer, avoided, archiver, effort)
