@@ -16,11 +16,12 @@ from pymoo.optimize import minimize
 
 import deap_problems
 import oracles
+import ruled
 from noisy_problems import Simulator
 from pf_archive import KCenterArchiver, Report, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
-from stored_samples import BUILDERS, FOLDER, first_place, solve_sets, solve_shelf
+from stored_samples import BUILDERS, FOLDER, first_place, solve_cosmetic, solve_sets, solve_shelf
 
 every_format = pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 
@@ -237,6 +238,29 @@ def test_runs_that_are_scouting(version):
     for report in (state.reports[-1], intensification_reports(algorithm)[-1]):
         assert report.children["scout"]
         assert report.progress < 0.05
+
+
+@needs_new_hosts
+def test_runs_with_rules():
+    (population, state), algorithm = load("with_rules", 5)
+    _, toolbox, log = ruled.make_deap()
+    options = {"verbose": False, "state": state, "rules": ruled.PLACES}
+    eaKCenter(population, toolbox, 12, 12, 0.6, 0.4, 1, **options)
+    assert len(log) == 12
+    for design in log:
+        ruled.check_places(design)
+
+    assert len(algorithm.mating.connection.run.experience.families.members) == 4
+    algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, algorithm.ask()))
+    assert len(evaluations(algorithm)) == len(algorithm.problem.log) == 40
+
+
+def test_a_journal_with_rules(tmp_path):
+    path = shutil.copy(FOLDER / "ruled_journal_2.jsonl", tmp_path)
+    stored = read_journal(path)
+    assert len(stored) == 20
+    assert stored["wax"].isna().equals(stored["kind"] == "gel")
+    assert np.array_equal(evaluations(solve_cosmetic(path, 30)).get("F")[:20], stored[["f1", "f2"]])
 
 
 def test_a_scale_that_the_user_has_named_stays():

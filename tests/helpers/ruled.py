@@ -66,13 +66,17 @@ class Cosmetic(ElementwiseProblem):
         out["F"] = measure(x) + self.noise * np.random.default_rng(len(self.log)).normal(size=2)
 
 
+def is_low_enough(x):
+    return x[4] <= x[1] + 0.3
+
+
 # The same kinds of rule by position: a switch, three parts, and two further numbers.
 PLACES = [
     Step(0, 1),
     OnlyIf([5], 0, [1]),
     Sum([1, 2, 3], 1),
     Step(4, 0.1),
-    Require(lambda x: x[4] <= x[1] + 0.3),
+    Require(is_low_enough),
 ]
 
 

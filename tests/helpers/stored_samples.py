@@ -21,6 +21,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import deap_problems
+import ruled
 from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive._trials.journal.lines import FORMAT
@@ -128,6 +129,21 @@ def scouting():
     return (population, state), algorithm
 
 
+def with_rules():
+    """From format 5 on: both frameworks' runs with every kind of rule, and their families."""
+    (population, toolbox, _), state = ruled.make_deap(), KCenterState()
+    eaKCenter(
+        population, toolbox, 12, 12, 0.6, 0.4, 3, verbose=False, state=state, rules=ruled.PLACES
+    )
+    return (population, state), solve_cosmetic(None, 30)
+
+
+def solve_cosmetic(path, budget):
+    algorithm = KCenterNSGA2(10, rules=ruled.RULES, screen=True, journal=path)
+    algorithm.setup(ruled.Cosmetic(), termination=("n_eval", budget), seed=1).run()
+    return algorithm
+
+
 def first_place(genes):
     return genes[0], -genes[0]
 
@@ -141,6 +157,7 @@ BUILDERS = (
     in_flight,
     noisy,
     scouting,
+    with_rules,
 )
 
 
@@ -211,6 +228,8 @@ def write_journals():
         )
     if not (path := FOLDER / f"deap_journal_{FORMAT}.jsonl").exists():
         solve_sets(path, 2)
+    if not (path := FOLDER / f"ruled_journal_{FORMAT}.jsonl").exists():
+        solve_cosmetic(path, 20)
 
 
 def write_all():
