@@ -13,7 +13,7 @@ from pf_archive._run.drawing import Drawer
 from pf_archive._run.experience import Experience
 from pf_archive._run.lookout import Lookout
 from pf_archive._run.offspring import Offspring
-from pf_archive._search.credit import limit_moves
+from pf_archive._search.credit import Limit, limit_moves
 from pf_archive._search.elites import Elites
 from pf_archive._search.engine import Engine
 from pf_archive._search.families.batch import breed_families
@@ -65,17 +65,17 @@ class Breeder(Drawer[Individual]):
         In a screened run many more are bred in that way. A model of the `evaluations` then chooses
         n, beside the pending individuals that are still `expected`.
         """
-        options = self._host.options
+        options, share = self._host.options, self._host.options.share or 0
         # Without moves there is no baseline, and there are no elites among the parents.
         baseline, solutions = None, population.solutions
-        if options.share and n and solutions.size:
+        if share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
         individuals = solutions.individuals.tolist()
         X, placer = self._encode(individuals)
         first = Offspring[Individual]([], [], [])
         if baseline is not None and isinstance(placer, RuledPlacer) and placer.space.has_families:
-            most = limit_moves(n, options.share or 0, baseline.objectives, batch_number - 1).now
+            most = limit_moves(n, share, baseline.objectives, batch_number - 1).now
             gate = Gate(most, self._host, placer, self._seen, self._pending, individuals)
             first = self._breed_families(gate, population, X, placer, evaluations, expected, warn)
             n, expected = n - len(first.children), [*expected, *first.children]
@@ -96,7 +96,6 @@ class Breeder(Drawer[Individual]):
         probes: Mapping[int, Probe] = {}
         if baseline is not None:
             made = 0 if is_screened else len(first.children)
-            share = options.share or 0
             limit = limit_moves(size + made, share, baseline.objectives, batch_number - 1)
             limit = limit.subtract(made)
             if not is_screened:
@@ -104,11 +103,7 @@ class Breeder(Drawer[Individual]):
                     gate, limit.now, parents, baseline, members, batch_number, placer
                 )
                 limit = limit.subtract(len(gate.children))
-            engine = self._build_engine(parents, population, baseline)
-            if placer is None:
-                engine.breed_by_operators(gate, limit)
-            else:
-                probes = engine.breed_by_steps(gate, limit, placer)
+            probes = self._breed_by_moves(gate, limit, parents, population, baseline, placer)
         gate.fill_by_mating(population)
         scout, converged_at = self._lookout.scout, self._lookout.converged_at
         self.experience = self.experience._replace(scout=scout, converged_at=converged_at)
@@ -159,12 +154,19 @@ class Breeder(Drawer[Individual]):
             self.experience = self.experience._replace(elites=elites)
         return elites
 
-    def _build_engine(
-        self, parents: Parents, population: Ranking, baseline: Baseline
-    ) -> Engine[Individual]:
+    def _breed_by_moves(
+        self,
+        gate: Gate[Individual],
+        limit: Limit,
+        parents: Parents,
+        population: Ranking,
+        baseline: Baseline,
+        placer: Placer | None,
+    ) -> Mapping[int, Probe]:
+        """Offer the gate the moves' children, and return the probes among them by their digests."""
         learnt = self.experience
         assert learnt.elites is not None
-        return Engine(
+        engine = Engine(
             self._host,
             parents,
             population,
@@ -173,6 +175,10 @@ class Breeder(Drawer[Individual]):
             learnt.accounts,
             learnt.stalled,
         )
+        if placer is not None:
+            return engine.breed_by_steps(gate, limit, placer)
+        engine.breed_by_operators(gate, limit)
+        return {}
 
     @use_one_thread()
     def _screen(
