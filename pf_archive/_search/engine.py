@@ -72,8 +72,7 @@ class Engine(Generic[Individual]):
 
         # From here on, the children of all moves are handled at once.
         parents = self._parents.take(np.concatenate(parent_rows))
-        X = placer.place(np.concatenate(steps), parents.X)
-        X, is_new = gate.walk_to_new(X, parents.X)
+        X, is_new = gate.land(np.concatenate(steps), parents.X)
         X, parents = X[is_new], parents.take(np.flatnonzero(is_new))
         children = gate.build_children(X, parents.solutions.individuals.tolist())
         scaled_X, scaled_parents = take_logarithms(placer.space, X), parents.scale(placer.space)

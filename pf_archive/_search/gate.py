@@ -100,8 +100,7 @@ class Gate(Generic[Individual]):
 
     def admit_steps(self, steps: Floats, parents: Parents, move: str) -> None:
         """Admit the children that one move has sent from its parents to `steps`."""
-        assert self._placer is not None
-        X, is_new = self.walk_to_new(self._placer.place(steps, parents.X), parents.X)
+        X, is_new = self.land(steps, parents.X)
         children = self.build_children(X[is_new], parents.solutions.individuals[is_new].tolist())
         self.admit(children, [move] * len(children))
 
@@ -162,7 +161,18 @@ class Gate(Generic[Individual]):
             self.digests += self._host.reader.compute_digests(taken).tolist()
             self.moves += [MATING] * len(taken)
 
-    def walk_to_new(self, X: Floats, parent_X: Floats) -> tuple[Floats, Flags]:
+    def land(self, steps: Floats, parent_X: Floats) -> tuple[Floats, Flags]:
+        """Return where the children of moves end, and which of them are new.
+
+        One that a `Step` rounds back to a known design is given up. Its move was after a small
+        change, and the mating makes better use of its place than a whole step at random would.
+        """
+        placer = self._placer
+        assert placer is not None
+        tries = 0 if placer.space.has_step_rules else _TRIES
+        return self.walk_to_new(placer.place(steps, parent_X), parent_X, tries)
+
+    def walk_to_new(self, X: Floats, parent_X: Floats, tries: int = _TRIES) -> tuple[Floats, Flags]:
         """Move each encoded child on, a variable at a time, while it is its parent or a repeat.
 
         Return where the children ended, and which of them got away.
@@ -172,7 +182,7 @@ class Gate(Generic[Individual]):
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
         avoided = self.collect_avoided() if placer.space.may_repeat else None
         is_used_up = avoided is not None and avoided.size >= placer.space.size
-        tries = 0 if is_used_up else _TRIES
+        tries = 0 if is_used_up else tries
         X = X.copy()
         for attempt in range(tries + 1):
             is_stuck = (parent_X == X).all(axis=1)

@@ -26,10 +26,7 @@ class RuledPlacer(Placer):
 
     def place(self, steps: Floats, parents: Floats) -> Floats:
         """The parents must keep the rules, but their unused variables may have any values."""
-        space, X = self.space, super().place(steps, parents)
-        # As with an integer, the chance of taking a step is the share of it that was gone.
-        shifts = (self.rng.random(X.shape) - 0.5) * (space.grid.sizes - space.whole)
-        return self.mend(np.where(parents == X, X, X + shifts), parents)
+        return self.mend(super().place(steps, parents), parents)
 
     def draw_allowed(self, parents: Floats) -> tuple[Floats, Flags]:
         """Return one design a parent from anywhere, and which of them keep the rules."""

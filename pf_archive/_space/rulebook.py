@@ -102,6 +102,10 @@ class RuledSpace(Space):
         )
         return hashlib.sha256(repr((super().signature, rules)).encode()).hexdigest()
 
+    @cached_property
+    def has_step_rules(self) -> bool:
+        return bool((self.grid.sizes > self.whole).any())
+
     @property
     def has_families(self) -> bool:
         return bool(self.conditions)

@@ -152,6 +152,11 @@ class Space:
         return replace(self, mutable=self.mutable | (X[0] != X).any(axis=0))
 
     @property
+    def has_step_rules(self) -> bool:
+        """Whether a `Step` leaves some variable fewer values than its kind has."""
+        return False
+
+    @property
     def has_families(self) -> bool:
         """Whether some variables count only in some designs."""
         return False
