@@ -86,6 +86,20 @@ def _alloy() -> Ruled:
     return Ruled(low, high, function, ((list(range(7)), 100.0),))
 
 
+def _allocation(n: int, seed: int) -> Ruled:
+    """Two goals share one effort. Returns diminish, so every task is worth some."""
+    worths = np.random.default_rng(seed).lognormal(size=(2, n))
+    return Ruled(*_box(n), lambda x: -worths @ np.sqrt(x), ((list(range(n)), 1.0),))
+
+
+def _queues(n: int, seed: int) -> Ruled:
+    """Stations share a capacity. Two kinds of job wait at each, and longer as it nears its load."""
+    rng = np.random.default_rng(seed)
+    loads, visits = rng.uniform(2, 8, n), rng.dirichlet(np.ones(n), 2)
+    function = lambda x: np.log(visits @ (1 / (x - loads)))  # noqa: E731
+    return Ruled(loads + 0.2, np.full(n, 40.0), function, ((list(range(n)), 100.0),))
+
+
 def _curve(x: Array, best: Any, power: float = 2.0) -> Any:
     """The first variable is the place along the front, and the others have a best value each."""
     behind = np.sum(np.abs(x[1:] - best) ** power)
@@ -161,16 +175,41 @@ def _resonance(n: int) -> Ruled:
     return Ruled(*_box(n), lambda x: _curve(x, 0.35), (), {}, excess, retreat)
 
 
+def _volume(n: int, limit: float) -> Ruled:
+    """All variables but the first are the sides of a box, which would rather be too large."""
+
+    def retreat(x: Array) -> None:
+        x[1:] *= ((limit - 1e-9) / x[1:].prod()) ** (1 / (n - 1))
+
+    wanted = np.linspace(0.5, 0.95, n - 1)
+    excess = lambda x: x[1:].prod() - limit  # noqa: E731
+    return Ruled(*_box(n), lambda x: _curve(x, wanted), (), {}, excess, retreat)
+
+
+def _spaced(n: int, gap: float) -> Ruled:
+    """All variables but the first are places on a rail. They must keep apart, and would not."""
+
+    def retreat(x: Array) -> None:
+        order, offsets = 1 + x[1:].argsort(), (gap + 1e-9) * np.arange(n - 1)
+        x[order] = np.maximum.accumulate(x[order] - offsets).clip(0, 1 - offsets[-1]) + offsets
+
+    wanted = np.linspace(0.35, 0.65, n - 1)
+    excess = lambda x: gap - np.diff(np.sort(x[1:])).min()  # noqa: E731
+    return Ruled(*_box(n), lambda x: _curve(x, wanted), (), {}, excess, retreat)
+
+
 PROBLEMS = {
     ("Sum", "tuned on"): {
         "portfolio of 8": _portfolio(8, 1.0, 1),
         "blend of 5": _blend(5, 2, 2),
         "blend in steps": _blend(6, 0, 3, step=0.02),
         "alloy": _alloy(),
-    },
-    ("Sum", "held out"): {
         "capped portfolio of 15": _portfolio(15, 0.25, 4),
         "two blends": _blend(8, 1, 5, groups=2),
+    },
+    ("Sum", "held out"): {
+        "9 tasks": _allocation(9, 7),
+        "7 queues": _queues(7, 8),
         "blend of 12": _blend(12, 3, 6),
     },
     ("Step", "tuned on"): {
@@ -190,11 +229,13 @@ PROBLEMS = {
         "budget": _budget(7, 2.0),
         "resonance": _resonance(6),
         "6 in order": _ordered(7),
+        "4 slender tubes": _slender_tubes(4),
+        "tight budget": _budget(10, 2.0),
     },
     ("Require", "held out"): {
-        "4 slender tubes": _slender_tubes(4),
         "inside a small ball": _ball(7, 0.24, 0.42),
-        "tight budget": _budget(10, 2.0),
+        "volume": _volume(7, 0.03),
+        "5 on a rail": _spaced(6, 0.12),
     },
 }
 BY_NAME = {name: problem for group in PROBLEMS.values() for name, problem in group.items()}

@@ -1,18 +1,20 @@
 """Where a step lands if the space has rules."""
 
+from itertools import product
+
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, Indices, draw_below
+from pf_archive._arrays import Flags, Floats, Indices
 from pf_archive._space.log_placement import LogPlacer
 from pf_archive._space.margins import Margins
 from pf_archive._space.placement import Placer
 from pf_archive._space.rulebook import RuledSpace
 from pf_archive._space.variables import Space
 
-_MOST_SIDESTEPS = 64
-"""A forbidden child tries so many changes of one variable before it turns to its anchor."""
-_HALVINGS = 12
-"""They bring a child to within a four-thousandth of its way from the edge of what is allowed."""
+_MOST_GROUPS = 16
+"""More variables than this slide in groups, so the tests of a forbidden child stay few."""
+_HALVINGS = 8
+"""They bring a variable to within a 256th of its way from the edge of what is allowed."""
 
 
 def make_placer(space: Space, margins: Margins, rng: np.random.Generator) -> Placer:
@@ -71,62 +73,36 @@ class RuledPlacer(Placer):
             # A variable that either design leaves unused has nothing to say of the way between.
             outside = np.where(space.find_used(mended[rows]), mended[rows], anchors[rows])
             inside = np.where(space.find_used(anchors[rows]), anchors[rows], outside)
-            mended[rows] = self._approach_edge(self._sidestep(outside, inside), outside)
+            mended[rows] = self._slide(inside, outside)
         return mended
 
-    def _sidestep(self, outside: Floats, anchors: Floats) -> Floats:
-        """Return for each design an allowed one that differs in one variable, or else its anchor.
+    def _slide(self, inside: Floats, outside: Floats) -> Floats:
+        """Go from each allowed design toward a forbidden one, a variable at a time.
 
-        On the way back to its anchor, a child of a parent on the edge would lose its whole step.
+        On a straight line, a child of a parent on the edge would lose its whole step. Here it first
+        takes the changes that are allowed, and those make room for a part of the others.
         """
-        space, found = self.space, anchors.copy()
-        columns, rows = space.free, np.arange(len(outside))
-        if not len(columns):
-            return found
-        low, high = space.bounds
-        spans = np.where(high - low < np.inf, high - low, np.abs(anchors).max(axis=0))
-        spans = np.where(spans > 0, spans, 1)
-        ways = np.where(space.unordered, 0, outside - anchors) / spans
-        # Within this reach, some variable crosses any flat edge that lies between the two.
-        reaches = np.abs(ways).sum(axis=1)
-        order, is_used = self.rng.permutation(2 * len(columns)), space.find_used(outside)
-        starts = draw_below(len(order), len(rows), self.rng)
-        for attempt in range(min(len(order), _MOST_SIDESTEPS)):
-            sides, places = np.divmod(order[(starts[rows] + attempt) % len(order)], len(columns))
-            is_tried = is_used[rows, columns[places]]
-            tried, moved, signs = rows[is_tried], columns[places[is_tried]], 1 - 2 * sides[is_tried]
-            sizes = np.maximum(reaches[tried] * spans[moved], space.grid.sizes[moved])
-            X = self._move(outside[tried], moved, signs * sizes)
-            X, is_allowed = self._try(X)
-            found[tried[is_allowed]] = X[is_allowed]
-            rows = np.setdiff1d(rows, tried[is_allowed], assume_unique=True)
-            if not len(rows):
-                break
-        return found
-
-    def _move(self, X: Floats, columns: Indices, shifts: Floats) -> Floats:
-        """Shift one variable a row, as far as its margins allow. A choice takes any option."""
-        rows, (low, high) = np.arange(len(X)), self.space.bounds[:, columns]
-        inner = low + self.widths[0, columns], high - self.widths[1, columns]
-        is_choice = self.space.unordered[columns]
-        options = np.floor(self.rng.random(len(X)) * np.where(is_choice, high + 1, 0))
-        shifted = (X[rows, columns] + shifts).clip(*inner)
-        X[rows, columns] = np.where(is_choice, options, shifted)
-        return X
-
-    def _approach_edge(self, inside: Floats, outside: Floats) -> Floats:
-        """Return the allowed design that bisection finds between each two."""
-        space = self.space
+        space, reached = self.space, inside.copy()
         best = space.conform(inside, self.rng)
-        outside = np.where(space.unordered, inside, outside)
-        for _ in range(_HALVINGS):
-            if (np.abs(outside - inside) <= space.grid.sizes / 2).all():
-                break
-            middle = inside + (outside - inside) / 2
-            X, is_allowed = self._try(middle)
-            best[is_allowed] = X[is_allowed]
-            inside = np.where(is_allowed[:, None], middle, inside)
-            outside = np.where(is_allowed[:, None], outside, middle)
+
+        def advance(rows: Indices, X: Floats) -> Flags:
+            conformed, is_allowed = self._try(X)
+            reached[rows[is_allowed]] = X[is_allowed]
+            best[rows[is_allowed]] = conformed[is_allowed]
+            return is_allowed
+
+        groups = self.rng.permutation(space.width) % _MOST_GROUPS
+        for halvings, group in product((0, _HALVINGS), np.unique(groups)):
+            goals = np.where(groups == group, outside, reached)
+            rows = np.flatnonzero((goals != reached).any(axis=1))
+            if len(rows):
+                rows = rows[~advance(rows, goals[rows])]
+            ways = np.where(space.unordered, 0, goals - reached)
+            for _ in range(halvings):
+                ways /= 2
+                rows = rows[(np.abs(ways[rows]) > space.grid.sizes / 2).any(axis=1)]
+                if len(rows):
+                    advance(rows, reached[rows] + ways[rows])
         return best
 
     def _try(self, X: Floats) -> tuple[Floats, Flags]:

@@ -146,14 +146,17 @@ class RuledSpace(Space):
     def conform(self, X: Floats, rng: np.random.Generator) -> Floats:
         """Return designs near X that keep the steps and, if they can, the sums."""
         X = self.pin(self.round_to_type(self.grid.snap(X)))
-        for _ in range(_MOST_ROUNDS if len(self.mixtures) > 1 else 1):
+        for turn in range(_MOST_ROUNDS if len(self.mixtures) > 1 else 1):
             before, worst = X, 0.0
             for mixture in self.mixtures:
                 is_used = self.find_used(X)
                 lack = np.abs(mixture.measure_lack(X, is_used))
                 if (is_off := lack > mixture.precision).any():
                     X, worst = X.copy(), max(worst, lack.max())
-                    X[is_off] = mixture.balance(X[is_off], is_used[is_off], rng)
+                    # Sums that share parts may need every one of them to come to agree.
+                    X[is_off] = mixture.balance(
+                        X[is_off], is_used[is_off], rng, holds_bounds=turn == 0
+                    )
                     X = self.pin(self.grid.snap(X))
                 X = self.round_to_type(mixture.settle(X, self.find_used(X)))
             if not worst or np.abs(X - before).max() < _STUCK * worst:

@@ -9,16 +9,15 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Floats
+from pf_archive._space.margins import FIRST_MARGIN
 from pf_archive._space.naming import Variables, check_variables, find_number_column
 from pf_archive._space.variables import Space
 from pf_archive.rules.step import Grid
 
 _MOST_ROUNDS = 60
 _CLEAN_DIGITS = 10
-_REACH = 0.9
-"""One round takes a part at most so much of its way to a bound."""
-_LEAST_GROWTH = 1e-9
-"""A part grows from its lower bound as if it lay this share of its range inside."""
+_ON_BOUND = 10 * FIRST_MARGIN
+"""A part within this share of its range from a bound is meant to lie there."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +75,17 @@ class Mixture(NamedTuple):
         sums = np.where(counts, X[:, self.columns], 0).sum(axis=1)
         return np.where(counts.any(axis=1), self.rule.total - sums, 0)
 
-    def balance(self, X: Floats, is_used: Flags, rng: np.random.Generator) -> Floats:
-        """Return designs near X that have the total, as far as any can be found."""
+    def balance(
+        self, X: Floats, is_used: Flags, rng: np.random.Generator, *, holds_bounds: bool
+    ) -> Floats:
+        """Return designs near X that have the total, as far as any can be found.
+
+        The best mixtures leave many parts at a bound. If it `holds_bounds`, such parts move only
+        where the others cannot make up the total.
+        """
         counts = is_used[:, self.columns]
         low, high = np.where(counts, self.bounds[:, None], 0)
-        wanted = self._flow(X[:, self.columns].clip(low, high), low, high)
+        wanted = self._flow(X[:, self.columns].clip(low, high), low, high, holds_bounds)
         parts, has_steps = wanted, self.sizes > 0
         if has_steps.any():
             with np.errstate(all="ignore"):
@@ -88,7 +93,8 @@ class Mixture(NamedTuple):
             parts = np.where(has_steps, nearest.clip(low, high), wanted)
             for attempt in range(_MOST_ROUNDS):
                 if not has_steps.all():
-                    parts = self._flow(parts, *np.where(has_steps, parts, np.array([low, high])))
+                    least, most = np.where(has_steps, parts, np.array([low, high]))
+                    parts = self._flow(parts, least, most, holds_bounds)
                 lack = self.rule.total - parts.sum(axis=1, keepdims=True)
                 if not (np.abs(lack) > self.precision).any():
                     break
@@ -116,21 +122,31 @@ class Mixture(NamedTuple):
         X[:, self.columns] = np.where(is_rest, rest.clip(low, high), parts)
         return X
 
-    def _flow(self, parts: Floats, low: Floats, high: Floats) -> Floats:
-        """Scale the parts to the total. One that lies next to its lower bound stays next to it."""
-        spans = np.where(high > low, high - low, 1)
+    def _flow(self, parts: Floats, low: Floats, high: Floats, holds_bounds: bool) -> Floats:
+        """Shift each part by the same share of its range, and into a margin only if it must."""
+        spans = high - low
+        least = np.minimum(parts, low + FIRST_MARGIN * spans)
+        most = np.maximum(parts, high - FIRST_MARGIN * spans)
+        if holds_bounds:
+            # An upper bound that the total implies holds no part back.
+            is_capped = spans < self.rule.total - low.sum(axis=1, keepdims=True)
+            headroom = np.where(is_capped, high - parts, np.inf)
+            is_inside = np.minimum(parts - low, headroom) > _ON_BOUND * spans
+            parts = self._shift(parts, spans * is_inside, least, most)
+        parts = self._shift(parts, spans, least, most)
+        return self._shift(parts, spans, low, high)
+
+    def _shift(self, parts: Floats, rates: Floats, low: Floats, high: Floats) -> Floats:
+        """Share out the lack by the rates. What a part cannot take goes to the others."""
         for _ in range(_MOST_ROUNDS):
             lack = self.rule.total - parts.sum(axis=1, keepdims=True)
-            room = np.where(lack > 0, high - parts, parts - low)
-            is_open = np.minimum(np.abs(lack), room.sum(axis=1, keepdims=True)) > self.precision / 4
-            if not is_open.any():
+            has_room = np.where(lack > 0, parts < high, parts > low)
+            shares = rates * (has_room & (np.abs(lack) > self.precision / 4))
+            if not shares.any():
                 break
-            rates = np.where(lack > 0, (parts - low) / spans + _LEAST_GROWTH, 1) * (room > 0)
-            with np.errstate(all="ignore"):
-                needed = np.abs(lack) / (rates * room).sum(axis=1, keepdims=True)
-                factors = np.minimum(needed, _REACH / rates.max(axis=1, keepdims=True))
-            parts = parts + np.sign(lack) * np.where(is_open, factors, 0) * rates * room
-        return parts.clip(low, high)
+            sums = shares.sum(axis=1, keepdims=True)
+            parts = (parts + lack * (shares / np.where(sums > 0, sums, 1))).clip(low, high)
+        return parts
 
     def _choose_steps(
         self, parts: Floats, wanted: Floats, lack: Floats, low: Floats, high: Floats, chance: Floats

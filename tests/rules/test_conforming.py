@@ -6,8 +6,10 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from pf_archive._space.margins import Margins
+from pf_archive._space.rule_placement import make_placer
 from pf_archive._space.rulebook import RuledSpace
-from pf_archive.rules import OnlyIf, Step, Sum
+from pf_archive.rules import OnlyIf, Require, Step, Sum
 from toy_host import box
 
 
@@ -49,6 +51,33 @@ def test_a_part_next_to_its_bound_stays_there():
     space = RuledSpace.add_rules(box(3), [Sum(range(3), 1)])
     X = space.conform(np.array([[1e-6, 0.2, 0.3], [1e-6, 0.8, 0.7]]), np.random.default_rng(1))
     assert ((X[:, 0] > 0) & (X[:, 0] < 1e-5)).all()
+
+
+def test_a_part_at_its_cap_stays_there_and_no_other_is_put_on_a_bound():
+    space = RuledSpace.add_rules(box(4, 0, 0.5), [Sum(range(4), 1)])
+    (x,) = space.conform(np.array([[0.4999, 0.45, 0.35, 0.02]]), np.random.default_rng(1))
+    assert x == pytest.approx([0.4999, 0.3, 0.2, 0], abs=1e-4)
+    assert x[3] > 0
+
+
+@pytest.mark.parametrize("pairs", [3, 8])
+def test_a_child_that_crosses_several_edges_keeps_what_is_allowed_of_its_step(pairs):
+    rule = Require(lambda x: (x[0::2] <= x[1::2]).all())
+    space = RuledSpace.add_rules(box(2 * pairs), [rule])
+    parents, steps = np.full((5, 2 * pairs), 0.2), np.tile([0.8, 0.5], (5, pairs))
+    X = make_placer(space, Margins(), np.random.default_rng(1)).place(steps, parents)
+    assert (X[:, 0::2] <= X[:, 1::2]).all()
+    assert pytest.approx(0.5, abs=0.01) == X
+
+
+def test_a_forbidden_child_of_many_variables_needs_few_tests():
+    tested = []
+    rule = Require(lambda x: tested.append(x) or x.sum() <= 150)
+    space = RuledSpace.add_rules(box(500), [rule])
+    placer = make_placer(space, Margins(), np.random.default_rng(1))
+    (x,) = placer.place(np.full((1, 500), 0.6), np.full((1, 500), 0.2))
+    assert 149.9 < x.sum() <= 150
+    assert len(tested) < 200
 
 
 def test_sums_that_share_parts():
