@@ -100,6 +100,24 @@ def _queues(n: int, seed: int) -> Ruled:
     return Ruled(loads + 0.2, np.full(n, 40.0), function, ((list(range(n)), 100.0),))
 
 
+def _coating(n: int, seed: int) -> Ruled:
+    """Two properties follow quadratic mixture models, and each part has a least and a most."""
+    rng = np.random.default_rng(seed)
+    alone, pairs = rng.normal(size=(2, n)), np.triu(3 * rng.normal(size=(2, n, n)), 1)
+    function = lambda x: alone @ x + pairs @ x @ x  # noqa: E731
+    low, high = rng.uniform(0, 0.05, n), rng.uniform(0.3, 0.7, n)
+    return Ruled(low, high, function, ((list(range(n)), 1.0),))
+
+
+def _feed(n: int, seed: int) -> Ruled:
+    """The cost of a feed, against how far its six nutrients lie from what is needed."""
+    rng = np.random.default_rng(seed)
+    contents, prices = rng.lognormal(size=(6, n)), rng.uniform(1, 4, n)
+    needs = contents.mean(axis=1)
+    function = lambda x: (x @ prices, np.sum(np.log(contents @ x / needs) ** 2))  # noqa: E731
+    return Ruled(*_box(n), function, ((list(range(n)), 1.0),))
+
+
 def _curve(x: Array, best: Any, power: float = 2.0) -> Any:
     """The first variable is the place along the front, and the others have a best value each."""
     behind = np.sum(np.abs(x[1:] - best) ** power)
@@ -206,10 +224,12 @@ PROBLEMS = {
         "alloy": _alloy(),
         "capped portfolio of 15": _portfolio(15, 0.25, 4),
         "two blends": _blend(8, 1, 5, groups=2),
-    },
-    ("Sum", "held out"): {
         "9 tasks": _allocation(9, 7),
         "7 queues": _queues(7, 8),
+    },
+    ("Sum", "held out"): {
+        "coating": _coating(6, 9),
+        "feed": _feed(10, 10),
         "blend of 12": _blend(12, 3, 6),
     },
     ("Step", "tuned on"): {

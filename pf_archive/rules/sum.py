@@ -123,7 +123,7 @@ class Mixture(NamedTuple):
         return X
 
     def _flow(self, parts: Floats, low: Floats, high: Floats, holds_bounds: bool) -> Floats:
-        """Shift each part by the same share of its range, and into a margin only if it must."""
+        """Shift the parts to the total, and into the margin of a bound only if they must."""
         spans = high - low
         least = np.minimum(parts, low + FIRST_MARGIN * spans)
         most = np.maximum(parts, high - FIRST_MARGIN * spans)
@@ -132,7 +132,9 @@ class Mixture(NamedTuple):
             is_capped = spans < self.rule.total - low.sum(axis=1, keepdims=True)
             headroom = np.where(is_capped, high - parts, np.inf)
             is_inside = np.minimum(parts - low, headroom) > _ON_BOUND * spans
-            parts = self._shift(parts, spans * is_inside, least, most)
+            # Equal shifts wipe out small parts that are needed. Scaling drops none that is not.
+            rates = np.sqrt(spans) * np.sqrt(parts - low)
+            parts = self._shift(parts, rates * is_inside, least, most)
         parts = self._shift(parts, spans, least, most)
         return self._shift(parts, spans, low, high)
 

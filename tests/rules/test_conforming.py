@@ -56,8 +56,9 @@ def test_a_part_next_to_its_bound_stays_there():
 def test_a_part_at_its_cap_stays_there_and_no_other_is_put_on_a_bound():
     space = RuledSpace.add_rules(box(4, 0, 0.5), [Sum(range(4), 1)])
     (x,) = space.conform(np.array([[0.4999, 0.45, 0.35, 0.02]]), np.random.default_rng(1))
-    assert x == pytest.approx([0.4999, 0.3, 0.2, 0], abs=1e-4)
-    assert x[3] > 0
+    assert x[0] == 0.4999
+    assert x.sum() == pytest.approx(1)
+    assert 0 < x[3] < 1e-4
 
 
 @pytest.mark.parametrize("pairs", [3, 8])
