@@ -194,7 +194,7 @@ def _resonance(n: int) -> Ruled:
 
 
 def _volume(n: int, limit: float) -> Ruled:
-    """All variables but the first are the sides of a box, which would rather be too large."""
+    """All variables but the first are the sides of a box. The best box would be too large."""
 
     def retreat(x: Array) -> None:
         x[1:] *= ((limit - 1e-9) / x[1:].prod()) ** (1 / (n - 1))
@@ -205,12 +205,13 @@ def _volume(n: int, limit: float) -> Ruled:
 
 
 def _spaced(n: int, gap: float) -> Ruled:
-    """All variables but the first are places on a rail. They must keep apart, and would not."""
+    """All variables but the first are places on a rail. They must keep `gap` apart."""
 
     def retreat(x: Array) -> None:
         order, offsets = 1 + x[1:].argsort(), (gap + 1e-9) * np.arange(n - 1)
         x[order] = np.maximum.accumulate(x[order] - offsets).clip(0, 1 - offsets[-1]) + offsets
 
+    # The best places lie closer together than that.
     wanted = np.linspace(0.35, 0.65, n - 1)
     excess = lambda x: gap - np.diff(np.sort(x[1:])).min()  # noqa: E731
     return Ruled(*_box(n), lambda x: _curve(x, wanted), (), {}, excess, retreat)

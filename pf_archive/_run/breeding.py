@@ -65,7 +65,8 @@ class Breeder(Drawer[Individual]):
         In a screened run many more are bred in that way. A model of the `evaluations` then chooses
         n, beside the pending individuals that are still `expected`.
         """
-        options, share = self._host.options, self._host.options.share or 0
+        options = self._host.options
+        share = options.share or 0
         # Without moves there is no baseline, and there are no elites among the parents.
         baseline, solutions = None, population.solutions
         if share and n and solutions.size:

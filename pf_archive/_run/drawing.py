@@ -84,9 +84,9 @@ class Drawer(Generic[Individual]):
         kept, changed = list(compress(first, is_same)), list(compress(replaced, ~is_same))
         taken = DigestSet.collect(Offspring.describe(kept + others, reader).digests)
         seen = None if self._seen is None else taken
-        # These show the gate what is allowed, and the user's repair may change the originals.
-        allowed = list(map(reader.copy, replaced)) + others
-        gate = Gate(len(changed), self._host, placer, seen, DigestSet(), allowed)
+        # The gate mends a child toward these. It gets copies, since a repair may work in place.
+        anchors = list(map(reader.copy, replaced)) + others
+        gate = Gate(len(changed), self._host, placer, seen, DigestSet(), anchors)
         gate.accept_repeats(gate.admit_with_changes(changed))
         return kept + gate.children
 

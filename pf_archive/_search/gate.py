@@ -164,12 +164,12 @@ class Gate(Generic[Individual]):
     def land(self, steps: Floats, parent_X: Floats) -> tuple[Floats, Flags]:
         """Return where the children of moves end, and which of them are new.
 
-        One that a `Step` rounds back to a known design is given up. Its move was after a small
-        change, and the mating makes better use of its place than a whole step at random would.
+        One that a `Step` rounds back to a known design is given up. Its move meant a small change,
+        and a whole step at random does worse than a child of the mating.
         """
         placer = self._placer
         assert placer is not None
-        tries = 0 if placer.space.has_step_rules else _TRIES
+        tries = 0 if placer.space.stepped.any() else _TRIES
         return self.walk_to_new(placer.place(steps, parent_X), parent_X, tries)
 
     def walk_to_new(self, X: Floats, parent_X: Floats, tries: int = _TRIES) -> tuple[Floats, Flags]:
@@ -182,7 +182,8 @@ class Gate(Generic[Individual]):
         # Real variables hardly ever repeat a design, and `admit` finds it if they do.
         avoided = self.collect_avoided() if placer.space.may_repeat else None
         is_used_up = avoided is not None and avoided.size >= placer.space.size
-        tries = 0 if is_used_up else tries
+        if is_used_up:
+            tries = 0
         X = X.copy()
         for attempt in range(tries + 1):
             is_stuck = (parent_X == X).all(axis=1)

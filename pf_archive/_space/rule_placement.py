@@ -42,7 +42,7 @@ class RuledPlacer(Placer):
         if far:
             return self.draw_anywhere(X, len(X))
         space, steps = self.space, super().step_one_variable(X)
-        sizes = np.where(space.grid.sizes > space.whole, space.grid.sizes, 0)
+        sizes = np.where(space.stepped, space.grid.sizes, 0)
         sizes[list(space.logarithmic)] = 0
         ways = np.where(sizes > 0, steps - X, 0)
         lengths = np.maximum(np.abs(ways), sizes)
@@ -82,16 +82,20 @@ class RuledPlacer(Placer):
         On a straight line, a child of a parent on the edge would lose its whole step. Here it first
         takes the changes that are allowed, and those make room for a part of the others.
         """
-        space, reached = self.space, inside.copy()
+        space = self.space
+        # `reached` is how far each has come, and `best` is that with its steps and sums kept.
+        reached = inside.copy()
         best = space.conform(inside, self.rng)
 
         def advance(rows: Indices, X: Floats) -> Flags:
+            """Move these rows on to X where that is allowed, and tell where it is."""
             conformed, is_allowed = self._try(X)
             reached[rows[is_allowed]] = X[is_allowed]
             best[rows[is_allowed]] = conformed[is_allowed]
             return is_allowed
 
         groups = self.rng.permutation(space.width) % _MOST_GROUPS
+        # The first pass takes only whole changes. The second bisects those that are left.
         for halvings, group in product((0, _HALVINGS), np.unique(groups)):
             goals = np.where(groups == group, outside, reached)
             rows = np.flatnonzero((goals != reached).any(axis=1))

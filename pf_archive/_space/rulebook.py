@@ -103,8 +103,9 @@ class RuledSpace(Space):
         return hashlib.sha256(repr((super().signature, rules)).encode()).hexdigest()
 
     @cached_property
-    def has_step_rules(self) -> bool:
-        return bool((self.grid.sizes > self.whole).any())
+    def stepped(self) -> Flags:
+        # Without a `Step`, the size is 1 for a whole variable and 0 for a real one.
+        return np.asarray(self.grid.sizes > self.whole)
 
     @property
     def has_families(self) -> bool:
@@ -153,7 +154,7 @@ class RuledSpace(Space):
                 lack = np.abs(mixture.measure_lack(X, is_used))
                 if (is_off := lack > mixture.precision).any():
                     X, worst = X.copy(), max(worst, lack.max())
-                    # Sums that share parts may need every one of them to come to agree.
+                    # Sums that share parts may never agree while some parts stay at their bounds.
                     X[is_off] = mixture.balance(
                         X[is_off], is_used[is_off], rng, holds_bounds=turn == 0
                     )
@@ -210,8 +211,7 @@ class RuledSpace(Space):
 
     def _find_off_step(self, X: Floats) -> Flags:
         tolerances = _TYPED * self.grid.sizes + 4 * self.precision * np.abs(X)
-        has_steps = self.grid.sizes > self.whole
-        return np.asarray((np.abs(self.grid.snap(X) - X) > tolerances) & has_steps)
+        return np.asarray((np.abs(self.grid.snap(X) - X) > tolerances) & self.stepped)
 
     def _find_off_total(self, X: Floats) -> Flags:
         """Return a row for each sum."""

@@ -151,10 +151,10 @@ class Space:
             return self
         return replace(self, mutable=self.mutable | (X[0] != X).any(axis=0))
 
-    @property
-    def has_step_rules(self) -> bool:
-        """Whether a `Step` leaves some variable fewer values than its kind has."""
-        return False
+    @cached_property
+    def stepped(self) -> Flags:
+        """Which variables a `Step` leaves fewer values than their kind has."""
+        return np.zeros(self.width, dtype=np.bool_)
 
     @property
     def has_families(self) -> bool:

@@ -123,7 +123,11 @@ class Mixture(NamedTuple):
         return X
 
     def _flow(self, parts: Floats, low: Floats, high: Floats, holds_bounds: bool) -> Floats:
-        """Shift the parts to the total, and into the margin of a bound only if they must."""
+        """Shift the parts to the total. Each shift makes up what those before it could not.
+
+        First the parts that lie at no bound move, then all as far as their margins, and last all as
+        far as their bounds.
+        """
         spans = high - low
         least = np.minimum(parts, low + FIRST_MARGIN * spans)
         most = np.maximum(parts, high - FIRST_MARGIN * spans)
@@ -132,7 +136,8 @@ class Mixture(NamedTuple):
             is_capped = spans < self.rule.total - low.sum(axis=1, keepdims=True)
             headroom = np.where(is_capped, high - parts, np.inf)
             is_inside = np.minimum(parts - low, headroom) > _ON_BOUND * spans
-            # Equal shifts wipe out small parts that are needed. Scaling drops none that is not.
+            # Equal rates would wipe out small parts that are needed, and rates in proportion to
+            # the parts would never remove a needless one. The root lies between the two.
             rates = np.sqrt(spans) * np.sqrt(parts - low)
             parts = self._shift(parts, rates * is_inside, least, most)
         parts = self._shift(parts, spans, least, most)
