@@ -8,7 +8,7 @@ from types import CodeType
 
 LIBRARIES = frozenset(
     {"cloudpickle", "deap", "numpy", "pandas", "pymoo", "scipy"}
-    | {"pf_archive", "pf_archive_deap", "pf_archive_pymoo"}
+    | {"pf_archive", "pf_archive_deap", "pf_archive_optuna", "pf_archive_pymoo"}
     | sys.stdlib_module_names
 )
 """These hold no settings of a problem."""

@@ -30,6 +30,9 @@ class Task:
     front: Array | None = None
     """It is None where only the runs can tell."""
     logarithmic: list[str] = field(default_factory=list)
+    steps: dict[str, float] = field(default_factory=dict)
+    constraints: int = 0
+    """The function returns so many after its two objectives."""
 
     def is_used(self, name: str, x: Design) -> bool:
         return all(

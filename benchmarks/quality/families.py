@@ -8,32 +8,19 @@ from typing import Any
 import moocore
 import numpy as np
 import optuna
-from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.repair import Repair
-from pymoo.core.variable import Binary, Choice, Integer
-from pymoo.optimize import minimize
+from pymoo.core.variable import Choice
 
 from benchmarks.problems.catalogue import Array
-from benchmarks.problems.families import PARTS, Design, Task, make_task
+from benchmarks.problems.families import PARTS, make_task
 from benchmarks.quality.scores import Reference, geometric_mean
 from benchmarks.quality.study import make_parser
 from benchmarks.report import print_row, table, target
-from pf_archive.rules import OnlyIf
-from pf_archive_pymoo import KCenterNSGA2
+from benchmarks.runs.task_runs import Logged, run_optuna, run_pymoo
 
 OURS, TPE, PINNED = "OnlyIf", "TPE", "pinning repair"
-POPULATION, EVALUATIONS = 20, 200
+EVALUATIONS = 200
 MOST_MEAN, MOST_SINGLE = 0.35, 1.25
-
-
-class Logged(ElementwiseProblem):
-    def __init__(self, task: Task) -> None:
-        super().__init__(vars=task.variables, n_obj=2)
-        self.task, self.rows = task, []
-
-    def _evaluate(self, x: Design, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = list(self.task.function(x))
-        self.rows.append(out["F"])
 
 
 class Pin(Repair):
@@ -46,35 +33,14 @@ class Pin(Repair):
         return X
 
 
-def suggest(trial: optuna.Trial, task: Task) -> Design:
-    """Ask only for the variables that are used, as Optuna's users do."""
-    x: Design = {}
-    for name, variable in task.variables.items():
-        if not task.is_used(name, x):
-            continue
-        if isinstance(variable, Binary | Choice):
-            x[name] = trial.suggest_categorical(name, getattr(variable, "options", (False, True)))
-        else:
-            draw = trial.suggest_int if isinstance(variable, Integer) else trial.suggest_float
-            x[name] = draw(name, *variable.bounds, log=name in task.logarithmic)
-    return x
-
-
 def run(way: str, name: str, seed: int) -> Array:
     """Return the front of all that was evaluated."""
     task = make_task(name)
     if way == TPE:
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
-        sampler = optuna.samplers.TPESampler(seed=seed)
-        study = optuna.create_study(directions=["minimize"] * 2, sampler=sampler)
-        study.optimize(lambda trial: list(task.function(suggest(trial, task))), EVALUATIONS)
-        return moocore.filter_dominated(np.array([trial.values for trial in study.trials]))
-    rules = [OnlyIf(*condition) for condition in task.conditions]
-    options = {"rules": rules} if way == OURS else {"repair": Pin()}
-    algorithm = KCenterNSGA2(POPULATION, screen=True, log_variables=task.logarithmic, **options)
-    problem = Logged(task)
-    minimize(problem, algorithm, ("n_eval", EVALUATIONS), seed=seed)
-    return moocore.filter_dominated(np.array(problem.rows[:EVALUATIONS]))
+        rows = run_optuna(task, EVALUATIONS, optuna.samplers.TPESampler(seed=seed))
+    else:
+        rows = run_pymoo(task, EVALUATIONS, seed, **({} if way == OURS else {"repair": Pin()}))
+    return moocore.filter_dominated(rows)
 
 
 def run_or_recall(way: str, name: str, seed: int, args: argparse.Namespace) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from deap import algorithms
 
 from pf_archive._arrays import Flags, Numbers
+from pf_archive._search.host import Mating
 from pf_archive._search.ranking import Ranking
 from pf_archive_deap.arguments import Arguments
 from pf_archive_deap.cloning import Clone
@@ -75,7 +76,7 @@ class DeapOperators:
         return children
 
 
-class DeapMating:
+class DeapMating(Mating[Individual]):
     """Makes the ordinary offspring of a `population`."""
 
     def __init__(
@@ -141,9 +142,3 @@ class DeapMating:
         if not self._operators.can_mutate:
             return []
         return list(map(self._operators.mutate_in_place, repeats))
-
-    def allow_repeats(
-        self, repeats: list[Individual], admitted: list[Individual]
-    ) -> list[Individual]:
-        """DEAP's own loops evaluate every repeat."""
-        return repeats

@@ -7,6 +7,7 @@ recognising           which trial a framework's individual stands for
 starting, resuming    the first population, and going on from a journal or an exception
 driver, loop          the loop of generations, and what an adapter lends to it
 hosted                the same steps for a framework that owns its loop
+supply                the same for one that keeps its own trials, and has no generations
 dispatcher, controls  handing trials to `evaluators`, and who is to blame
 
 `pool` evaluates side by side. What runs inside a process of that pool is in `worker`, which loads
@@ -34,5 +35,6 @@ __all__ = [
     "run",
     "selectors",
     "starting",
+    "supply",
     "worker",
 ]

@@ -20,6 +20,7 @@ from pf_archive._trials.evaluations import encode
 from pf_archive._trials.events import Described
 from pf_archive._trials.reader import Individual, Reader
 
+UNFIT = "some designs do not fit the variables"
 _SIGNATURE_LENGTH = 16
 
 
@@ -32,8 +33,8 @@ def find_unfit(
     if is_unfit.any():
         example = reader.space.explain_misfit(designs[int(is_unfit.argmax())])
         run.warn(
-            f"some designs do not fit the variables: in one, {example}. Those that are evaluated "
-            "are neither returned nor bred from, and the others are moved inside first"
+            f"{UNFIT}: in one, {example}. Those that are evaluated are neither returned nor bred "
+            "from, and the others are moved inside first"
         )
     return is_unfit
 

@@ -7,7 +7,7 @@ parent. docs/contributing.md has a glossary.
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 
@@ -54,19 +54,25 @@ class Operators(Protocol[Individual]):
     def apply_custom(
         self, parents: Sequence[Individual], mates: Sequence[Individual]
     ) -> list[Individual]:
-        """Apply the function that the user gave as ``operator=``."""
+        """Apply the function that the user gave as ``operator=``, if the adapter takes one."""
+        raise TypeError("this framework takes no operator=")
 
 
 class Mating(Protocol[Individual]):
-    """The framework's own way to make a generation's offspring, in steps that a gate can call."""
+    """The framework's own way to make a generation's offspring, in steps that a gate can call.
+
+    The defaults suit a framework that has no repair, and evaluates whatever it is given.
+    """
 
     def breed_as_stock(self) -> list[Individual]:
         """Return the whole offspring, exactly as the framework makes them without us."""
+        raise TypeError("this framework breeds nothing without us, so share cannot be 0")
 
     def breed(self, population: Ranking, n: int) -> list[Individual]:
         """Return about n children, or none once the framework would stop trying."""
 
-    def repair(self, children: list[Individual]) -> list[Individual]: ...
+    def repair(self, children: list[Individual]) -> list[Individual]:
+        return children
 
     def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
         """Tell which children pass the framework's own test for duplicates.
@@ -81,6 +87,7 @@ class Mating(Protocol[Individual]):
         self, repeats: list[Individual], admitted: list[Individual]
     ) -> list[Individual]:
         """Return those of the repeats that stock would evaluate."""
+        return repeats
 
 
 class Options(NamedTuple):
@@ -125,6 +132,10 @@ class Options(NamedTuple):
         return self.share == 0 and self.screen is None and not (self.noise or self.rules)
 
 
+def _refuse_journal() -> NoReturn:
+    raise TypeError("this framework stores its own results, so it takes no journal=")
+
+
 @dataclass(frozen=True)
 class Host(Generic[Individual]):
     """A framework's run as it is now. An adapter builds it anew, since a callback may change it."""
@@ -135,7 +146,7 @@ class Host(Generic[Individual]):
     options: Options
     archiver: Archiver
     """The one that counts, whether the user has named it or not."""
-    make_translator: Callable[[], Translator[Individual]]
+    make_translator: Callable[[], Translator[Individual]] = _refuse_journal
     describe_termination: Callable[[], str] = str
     """Runs that end by the same rule give the same text. An empty one equals no other."""
     archives: Sequence[Any] = ()

@@ -2,6 +2,7 @@
 
 __all__ = [
     "choices",
+    "conditions",
     "digests",
     "logarithms",
     "margins",
