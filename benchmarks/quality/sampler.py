@@ -94,7 +94,7 @@ def main() -> None:
         "--gp-seeds",
         type=int,
         default=0,
-        help="for Optuna's GPSampler, which is slow and needs torch",
+        help="Optuna's GPSampler is slow, and needs torch",
     )
     args = parser.parse_args()
     columns = ["missed %", "over TPE", "over NSGA-II", "over GP", f"IGD over {PYMOO}'s"]

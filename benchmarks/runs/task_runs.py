@@ -1,4 +1,4 @@
-"""One seeded run on a `Task`. It returns each evaluation's objectives, which are NaN if infeasible."""
+"""One seeded run on a `Task`. It returns each evaluation's objectives, or NaN if infeasible."""
 
 from typing import Any
 

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats
+from pf_archive._arrays import Flags
 from pf_archive._search.host import Mating, Operators
 from pf_archive._search.ranking import Ranking
 from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Margins
 from pf_archive._space.rule_placement import make_placer
 from pf_archive._space.variables import Space
-from pf_archive._trials.points import Point
-from pf_archive_optuna.designs import Designs
+from pf_archive._trials.points import Point, stack
 from pf_archive_optuna.layout import Layout
+from pf_archive_optuna.record import Record
 
 
 class Breeding(Operators[Point], Mating[Point]):
@@ -23,9 +23,9 @@ class Breeding(Operators[Point], Mating[Point]):
     can_cross = can_mutate = True
 
     def __init__(
-        self, layout: Layout, space: Space, designs: Designs, rng: np.random.Generator
+        self, layout: Layout, space: Space, record: Record, rng: np.random.Generator
     ) -> None:
-        self._layout, self._space, self._designs = layout, space, designs
+        self._layout, self._space, self._record = layout, space, record
         self._placer = make_placer(space, Margins(), rng)
 
     @property
@@ -52,11 +52,4 @@ class Breeding(Operators[Point], Mating[Point]):
 
     def find_new(self, children: list[Point], admitted: list[Point]) -> Flags:
         plans = self._layout.decode(stack(children), self._space)
-        return np.array([plan not in self._designs for plan in plans])
-
-    def change_repeats(self, repeats: list[Point], batch_size: int) -> list[Point]:
-        return self.mutate(repeats)
-
-
-def stack(points: Sequence[Point]) -> Floats:
-    return np.array([point.x for point in points])
+        return np.array([plan not in self._record for plan in plans])

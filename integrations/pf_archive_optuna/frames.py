@@ -13,9 +13,10 @@ from pf_archive._search.host import Options
 from pf_archive._trials.frames import writing
 from pf_archive._trials.frames.columns import Frame
 from pf_archive._trials.journal.records import Design, Outcome
-from pf_archive._trials.points import Point
-from pf_archive_optuna.designs import PLAN
+from pf_archive_optuna.record import PLAN, read_constraints
 from pf_archive_optuna.search import POPULATION_SIZE, Search
+
+_NO_REPEATS = "only repeats show noise, so first run 20 trials with KCenterSampler(noise=True)"
 
 
 def to_frame(
@@ -37,8 +38,7 @@ def to_frame(
     if not isinstance(study, Study):
         raise TypeError(f"to_frame takes an Optuna study, not {type(study).__name__}")
     trials = [one for one in study.get_trials(deepcopy=False) if one.state.is_finished()]
-    if noise is None:
-        noise = any(one.system_attrs.get(PLAN, {}).get("noise") for one in trials)
+    is_noisy = any(one.system_attrs.get(PLAN, {}).get("noise") for one in trials)
     blanks = {
         name: math.nan if isinstance(distribution, FloatDistribution) else None
         for one in trials
@@ -47,45 +47,36 @@ def to_frame(
     keys = list(dict.fromkeys(key for one in trials for key in one.constraints))
     maximize = [one.name == "MAXIMIZE" for one in study.directions]
     outcomes, uncertainties = [_read_outcome(one, keys, len(maximize)) for one in trials], []
-    if _checks.flag("noise", noise):
+    if is_noisy if noise is None else _checks.flag("noise", noise):
+        search = Search(study, Options(noise=True), POPULATION_SIZE, np.random.default_rng(0))
         trials, outcomes = [], []
-        for point in _estimate_front(study):
+        for point in search.list_front(study):
             assert point.estimate is not None and isinstance(point.source, FrozenTrial)
-            _, errors, samples, violation, _, constraint_errors, _ = point.estimate
-            values = np.where(maximize, -1, 1) * point.values
+            values, errors, samples, violation, _, constraint_errors, _ = point.estimate
+            if not is_noisy and np.isnan(errors).all():
+                raise ValueError(_NO_REPEATS)
             trials.append(point.source)
-            outcomes.append(Outcome(values.tolist(), point.constraints, [], violation))
+            outcomes.append(
+                Outcome([*np.where(maximize, -values, values)], point.constraints, [], violation)
+            )
             uncertainties.append(writing.Uncertainty(errors, samples, constraint_errors))
 
-    designs = [
-        Design(
-            blanks | one.params,
-            {"number": one.number, **one.user_attrs},
-            [name for name in blanks if name not in one.params],
+    designs = []
+    for one in trials:
+        unused = [name for name in blanks if name not in one.params]
+        designs.append(
+            Design(blanks | one.params, {**one.user_attrs, "number": one.number}, unused)
         )
-        for one in trials
-    ]
     objectives = study.metric_names if objectives is None else objectives
-    taken = {*blanks, *(objectives or ())}
-    names = [f"{key}_constraint" if key in taken else key for key in keys]
+    names = [f"{key}_constraint" if key in [*blanks, *(objectives or ())] else key for key in keys]
     layout = writing.Layout(list(blanks), 0, maximize, len(keys), 0)
     headers = writing.Headers(None, objectives, names)
     return writing.build_frame(designs, outcomes, layout, headers, [], uncertainties)
 
 
 def _read_outcome(trial: FrozenTrial, keys: list[str], objectives: int) -> Outcome:
-    """As in Optuna, a constraint that a trial has not set holds."""
-    constraints = [trial.constraints.get(key, 0.0) for key in keys]
+    constraints = read_constraints(trial, keys)
     if trial.state != TrialState.COMPLETE:
         reason = "pruned" if trial.state == TrialState.PRUNED else "failed"
         return Outcome([math.nan] * objectives, constraints, [], math.inf, reason)
     return Outcome(trial.values, constraints, [], float(np.maximum(constraints, 0).sum()))
-
-
-def _estimate_front(study: Study) -> list[Point]:
-    search = Search(
-        study.directions, Options(noise=True), POPULATION_SIZE, np.random.default_rng(0)
-    )
-    search.follow(study)
-    supply = search.learn()
-    return [] if supply is None else supply.list_front()

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import TrialState
 
 from pf_archive._arrays import Floats
 from pf_archive._search.host import Options
 from pf_archive._space.conditions import infer_conditions
 from pf_archive._space.variables import CHOICE, INTEGER, REAL, Space
 from pf_archive.rules import OnlyIf, Step
-from pf_archive_optuna.designs import Number, Params
+from pf_archive_optuna.record import Number, Params, Record
 
 _STEADY, _MOST_BRIEF = 5, 1
 """A range is brief if fewer trials in a row have it than the first number. A user who edits the
@@ -29,16 +29,19 @@ class Layout(NamedTuple):
     conditions: Sequence[OnlyIf] = ()
 
     @classmethod
-    def infer(cls, trials: Sequence[FrozenTrial]) -> "Layout":
+    def infer(cls, record: Record) -> "Layout":
+        trials = [one for _, one in sorted((record.finished | record.unfinished).items())]
+        trials = [trial for trial in trials if trial.params]
         seen = defaultdict(list)
         for trial in trials:
             for name, distribution in trial.distributions.items():
                 seen[name].append(distribution)
-        constraints = list(dict.fromkeys(name for one in trials for name in one.constraints))
-        layout = cls({name: _choose_range(ranges) for name, ranges in seen.items()}, constraints)
-        is_whole = np.array([trial.state == TrialState.COMPLETE for trial in trials])
+        layout = cls(
+            {name: _choose_range(own) for name, own in seen.items()}, [*record.constraints]
+        )
         if all(len(ranges) == len(trials) for ranges in seen.values()):
             return layout
+        is_whole = np.array([trial.state == TrialState.COMPLETE for trial in trials])
         X = layout.tabulate([trial.params for trial in trials])
         return layout._replace(conditions=infer_conditions(X, is_whole, *layout._describe()))
 

@@ -9,15 +9,16 @@ import numpy as np
 from optuna import Study
 from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler, TPESampler
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from pf_archive import Archiver, _checks
 from pf_archive._search.host import DEFAULT_SHARE, Options
 from pf_archive._search.screening.regressor import Screen
-from pf_archive_optuna.designs import Params
+from pf_archive_optuna.record import Params
 from pf_archive_optuna.search import POPULATION_SIZE, Search
 
 _ONE_OBJECTIVE = "this study has one objective, so KCenterSampler hands over to Optuna's TPESampler"
+_TPE_START = 10
 
 
 class KCenterSampler(BaseSampler):
@@ -45,27 +46,35 @@ class KCenterSampler(BaseSampler):
         self._options = Options().change(share=DEFAULT_SHARE, **self._given)
         self._size = _checks.count("population_size", population_size, 1)
         self._seed = None if seed is None else _checks.count("seed", seed)
-        self._default = TPESampler(seed=seed)
+        self._default = TPESampler(seed=seed, n_startup_trials=_TPE_START)
         self._searches: WeakKeyDictionary[Study, Search] = WeakKeyDictionary()
         self._lock = threading.Lock()
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
-        """Return none of several objectives' parameters, since each trial may change a range."""
-        if len(study.directions) > 1:
-            return {}
-        warnings.warn(_ONE_OBJECTIVE, stacklevel=1)
-        return self._default.infer_relative_search_space(study, trial)
+        """With several objectives it is empty, since any trial may change a range."""
+        if len(study.directions) == 1:
+            warnings.warn(_ONE_OBJECTIVE, stacklevel=1)
+            ended = study.get_trials(False, (TrialState.COMPLETE, TrialState.PRUNED))
+            if len(ended) >= _TPE_START:
+                return self._default.infer_relative_search_space(study, trial)
+        return {}
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> Params:
         """Plan the trial's whole design. Optuna calls this before it asks for any parameter."""
-        if len(study.directions) == 1:
-            return self._default.sample_relative(study, trial, search_space)
-        with self._lock:
-            self._find_search(study, trial).plan(study, trial)
+        if len(study.directions) > 1:
+            with self._lock:
+                try:
+                    self._find_search(study, trial).plan(study, trial)
+                except BaseException:
+                    # Ctrl-C may have left the search half told. The study still has everything.
+                    self._searches.clear()
+                    raise
+        elif sampled := self._default.sample_relative(study, trial, search_space):
+            return sampled
         return {
             name: self.sample_independent(study, trial, name, distribution)
             for name, distribution in search_space.items()
@@ -101,5 +110,5 @@ class KCenterSampler(BaseSampler):
         if study not in self._searches:
             # By the trial's number, neither a restart nor another process repeats these draws.
             rng = np.random.default_rng(None if self._seed is None else [self._seed, trial.number])
-            self._searches[study] = Search(study.directions, self._options, self._size, rng)
+            self._searches[study] = Search(study, self._options, self._size, rng)
         return self._searches[study]

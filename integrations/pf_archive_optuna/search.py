@@ -1,26 +1,33 @@
 """What one process has learnt of one study, and the plans that it makes from that."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from optuna import Study
 from optuna.distributions import BaseDistribution
 from optuna.samplers import RandomSampler
-from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from pf_archive._run.supply import Supply
 from pf_archive._search.host import Host, Options
 from pf_archive._search.noise.repeats import REPEAT
-from pf_archive._trials.points import Point, PointReader
+from pf_archive._trials.points import Point, PointReader, stack
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive.archiver.senses import adapt_to_senses
-from pf_archive_optuna.breeding import Breeding, stack
-from pf_archive_optuna.designs import PLAN, Designs, Number, Params, move_inside, read_design
+from pf_archive_optuna.breeding import Breeding
 from pf_archive_optuna.layout import Layout, encode_value
+from pf_archive_optuna.record import (
+    PLAN,
+    Number,
+    Params,
+    Record,
+    move_inside,
+    read_constraints,
+    read_design,
+)
 
 POPULATION_SIZE = 20
 _DRAWS = 100
@@ -29,24 +36,15 @@ _USED_UP = "KCenterSampler finds no design that this study has not tried, so it 
 
 
 class Search:
-    def __init__(
-        self,
-        directions: Sequence[StudyDirection],
-        options: Options,
-        size: int,
-        rng: np.random.Generator,
-    ) -> None:
-        self.maximize = [one == StudyDirection.MAXIMIZE for one in directions]
+    def __init__(self, study: Study, options: Options, size: int, rng: np.random.Generator) -> None:
+        self._maximize = [one.name == "MAXIMIZE" for one in study.directions]
         archiver = resolve_for_history(options.archiver)
-        CheckedArchiver(archiver).require_objectives(len(directions), "the study")
-        self._archiver = adapt_to_senses(archiver, self.maximize)
+        CheckedArchiver(archiver).require_objectives(len(self._maximize), "the study")
+        self._archiver = adapt_to_senses(archiver, self._maximize)
         self._options, self._size, self._rng = options, size, rng
         self._random = RandomSampler(int(rng.integers(2**32)))
 
-        self._trials: list[FrozenTrial] = []
-        self._unfinished: list[int] = []
-        self._results: list[FrozenTrial] = []
-        self._designs, self._layout = Designs(), Layout({}, [])
+        self._record, self._layout = Record(), Layout({}, [])
         self._told = 0
         """How many of the results the supply has."""
         self._queue: list[tuple[Params, bool]] = []
@@ -55,15 +53,17 @@ class Search:
 
     def plan(self, study: Study, trial: FrozenTrial) -> None:
         """Choose the trial's design, and show it to other processes."""
-        self.follow(study, trial.number)
-        for plan, may_repeat in self._list_plans(trial.number):
+        record = self._record
+        record.follow(study, trial.number)
+        self._plans = {n: plan for n, plan in self._plans.items() if n in record.unfinished}
+        for plan, may_repeat in self._list_plans():
             plan = plan | trial.system_attrs.get("fixed_params", {}) | trial.params
-            if may_repeat or plan not in self._designs:
+            if may_repeat or plan not in record:
                 claim = {"params": plan, "noise": self._options.noise}
                 study._storage.set_trial_system_attr(trial._trial_id, PLAN, claim)
                 # Of two processes that claim one design, at least the later sees the other's claim.
-                self.follow(study, trial.number)
-                if may_repeat or plan not in self._designs:
+                record.follow(study, trial.number)
+                if may_repeat or plan not in record:
                     self._plans[trial.number] = plan
                     return
 
@@ -77,63 +77,47 @@ class Search:
         for _ in range(_DRAWS):
             drawn = self._random.sample_independent(study, trial, name, distribution)
             value = move_inside(drawn, distribution)
-            if plan | trial.params | {name: value} not in self._designs:
+            if plan | trial.params | {name: value} not in self._record:
                 break
         return value
 
-    def follow(self, study: Study, own: int | None = None) -> None:
-        """Read what is new in the study, except for the trial that is being planned."""
-        known, self._trials = len(self._trials), study.get_trials(deepcopy=False)
-        numbers, self._unfinished = [*self._unfinished, *range(known, len(self._trials))], []
-        for trial in map(self._trials.__getitem__, numbers):
-            if trial.number != own:
-                self._designs.add(trial)
-            if not trial.state.is_finished():
-                self._unfinished.append(trial.number)
-                continue
-            self._plans.pop(trial.number, None)
-            # Failures before any other result are likelier to be a fault of the set-up.
-            if trial.params and (self._results or trial.state != TrialState.FAIL):
-                self._results.append(trial)
+    def list_front(self, study: Study) -> list[Point]:
+        self._record.follow(study)
+        supply = self._learn()
+        return [] if supply is None else supply.list_front()
 
-    def learn(self, own: int | None = None) -> Supply | None:
+    def _learn(self) -> Supply | None:
         """Return the supply, which knows all that has been read, unless there is no parameter."""
-        layout = Layout.infer([trial for trial in self._trials if trial.params])
+        record, layout = self._record, Layout.infer(self._record)
         if not layout.distributions:
             return None
         if layout != self._layout:
             self._space, options = layout.apply(self._options)
-            breeding = Breeding(layout, self._space, self._designs, self._rng)
+            breeding = Breeding(layout, self._space, record, self._rng)
             host = Host(PointReader(self._space), breeding, breeding, options, self._archiver)
             self._layout, self._supply, self._told = layout, Supply(host, self._size), 0
-        others = [self._trials[number] for number in self._unfinished if number != own]
-        pending = self._encode([design for design in map(read_design, others) if design])
-        results = self._results[self._told :]
+        pending = self._encode(list(filter(None, map(read_design, record.unfinished.values()))))
+        results, self._told = record.results[self._told :], len(record.results)
         points = self._encode(list(map(read_design, results)))
         for point, trial in zip(points, results, strict=True):
             values = trial.values if trial.state == TrialState.COMPLETE else np.nan
-            point.values = (np.where(self.maximize, -1.0, 1.0) * values).tolist()
-            point.constraints = [trial.constraints.get(name, 0.0) for name in layout.constraints]
-            point.source = trial
+            point.values = (np.where(self._maximize, -1.0, 1.0) * values).tolist()
+            point.constraints, point.source = read_constraints(trial, layout.constraints), trial
         self._supply.learn(points, pending)
-        self._told = len(self._results)
         return self._supply
 
-    def _list_plans(self, own: int) -> Iterator[tuple[Params, bool]]:
-        """Yield plans, from the best to the last resort."""
+    def _list_plans(self) -> Iterator[tuple[Params, bool]]:
+        """Yield plans, from the best to an empty one, which leaves every value to chance."""
         # Other processes may have brought a batch of results, which those plans know nothing of.
-        while self._queue and len(self._results) - self._told < self._supply.batch_size:
+        while self._queue and len(self._record.results) - self._told < self._supply.batch_size:
             yield self._queue.pop(0)
-        supply = self.learn(own)
-        if supply is None:
-            yield {}, True
-            return
-        self._queue = self._decode(supply.breed() or supply.draw(1))
-        while self._queue:
-            yield self._queue.pop(0)
-        yield from self._decode(supply.draw(_DRAWS))
-        if not self._options.noise:
-            warnings.warn(_USED_UP, stacklevel=1)
+        if (supply := self._learn()) is not None:
+            self._queue = self._decode(supply.breed() or supply.draw(1))
+            while self._queue:
+                yield self._queue.pop(0)
+            yield from self._decode(supply.draw(_DRAWS))
+            if not self._options.noise:
+                warnings.warn(_USED_UP, stacklevel=1)
         yield {}, True
 
     def _encode(self, designs: list[Params]) -> list[Point]:

@@ -1,6 +1,5 @@
 """A run for a framework that keeps its own trials, and has neither population nor generations."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -9,11 +8,9 @@ from pf_archive._run.fitting import UNFIT
 from pf_archive._run.run import Run
 from pf_archive._search.host import Host
 from pf_archive._search.ranking import Ranking
+from pf_archive._search.screening.regressor import check_screened_width
 from pf_archive._trials import events
 from pf_archive._trials.points import Point
-
-_START = float(os.environ.get("START", 0.5))
-_BATCH = float(os.environ.get("BATCH", 0.5))
 
 
 class Supply:
@@ -24,11 +21,14 @@ class Supply:
     """
 
     def __init__(self, host: Host[Point], size: int) -> None:
-        self.batch_size = max(round(_BATCH * size), 1)
+        if host.options.screen is not None:
+            check_screened_width(host.reader.space.width)
+        self.batch_size = (size + 1) // 2
+        """As many designs make the start. Each batch has the fixed cost of a model."""
         self._host, self._size = host, size
         self._members: list[Point] = []
-        # The framework returns its own results, whether they fit or not.
-        self._run = Run[Point](warned=frozenset({UNFIT}))
+        # There is no first population to wait for, and the framework returns unfit results too.
+        self._run = Run[Point](generation=1, warned=frozenset({UNFIT}))
         self._run.keep_history(size, host.archiver, None)
         self._run.open(host)
 
@@ -47,12 +47,11 @@ class Supply:
 
     def breed(self) -> list[Point]:
         """Return a batch of children, or none while there are too few results to breed from."""
-        run, host, start = self._run, self._host, _START * self._size
+        run, host, start = self._run, self._host, self.batch_size
         members, news = run.gather(self._members, self._size, host)
-        alive = members + news
         if not members and len(news) < max(start - len(run.table.open), start / 2):
             return []
-        return run.ask(self.batch_size, self._select(alive), host)
+        return run.ask(self.batch_size, self._select(members + news), host)
 
     def draw(self, n: int) -> list[Point]:
         """Return up to n new designs from anywhere."""

@@ -82,6 +82,7 @@ class Mating(Protocol[Individual]):
 
     def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
         """Mutate children that repeat a design. Return none if the framework would not go on."""
+        return []
 
     def allow_repeats(
         self, repeats: list[Individual], admitted: list[Individual]

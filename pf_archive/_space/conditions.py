@@ -16,7 +16,7 @@ _MOST_VALUES = 20
 def infer_conditions(
     X: Floats, is_whole: Flags, space: Space, steps: Sequence[Step]
 ) -> list[OnlyIf]:
-    """X has NaN for each value that a design lacks. Only a design that `is_whole` lacks it for good.
+    """X has NaN for each value that a design lacks. One that is not whole may yet get it.
 
     A variable is taken to be used only with those values of a switch with which it has been seen.
     One whose absence no switches explain gets no rule.
@@ -24,7 +24,7 @@ def infer_conditions(
     grid, has = Grid.build(steps, space), ~np.isnan(X)
     counts, X = grid.count_values(), np.where(space.find_fitting_values(X), grid.snap(X), np.nan)
     is_switch = space.unordered | ((grid.sizes > 0) & (counts <= _MOST_VALUES))
-    # Of switches that explain as much, a choice is likelier than a number, and a short one likelier.
+    # Of switches that explain as much, choices go first, and then those with fewer values.
     switches = [one for one in np.lexsort((counts, ~space.unordered)).tolist() if is_switch[one]]
 
     together: dict[bytes, list[int]] = {}

@@ -19,6 +19,7 @@ class Point:
     values: Sequence[float] = ()
     """The objective values, all minimised. They are NaN if the evaluation has given none."""
     constraints: Sequence[float] = ()
+    """A positive one is violated, and NaN is one that the evaluation has not given."""
     source: object = None
     """The framework's own record of the evaluation."""
     estimate: Estimate | None = None
@@ -29,7 +30,11 @@ class Point:
     def violation(self) -> float:
         if self.estimate is not None:
             return self.estimate.violation
-        return sum((max(amount, 0.0) for amount in self.constraints), 0.0)
+        return sum((amount for amount in self.constraints if amount > 0), 0.0)
+
+
+def stack(points: Sequence[Point]) -> Floats:
+    return np.array([point.x for point in points])
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def check_screened_width(variables: int) -> None:
     if variables > MOST_VARIABLES:
         raise ValueError(
             f"screen= takes at most {MOST_VARIABLES:,} variables, and these designs have "
-            f"{variables:,}; no model learns so many from a few hundred results, so leave it out"
+            f"{variables:,}; no model learns so many from a few hundred results, so turn it off"
         )
 
 

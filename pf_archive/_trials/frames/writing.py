@@ -53,9 +53,9 @@ class Headers(NamedTuple):
 class Uncertainty(NamedTuple):
     """What a noisy run says of an estimate."""
 
-    errors: Sequence[float]
+    errors: Sequence[float] | Floats
     samples: int
-    constraint_errors: Sequence[float]
+    constraint_errors: Sequence[float] | Floats
 
 
 def build_frame(
@@ -191,7 +191,7 @@ def require_distinct(names: Iterable[object]) -> None:
             )
 
 
-def _stack(rows: Sequence[Sequence[float]], width: int) -> Floats:
+def _stack(rows: Sequence[Sequence[float] | Floats], width: int) -> Floats:
     """Return the rows as an array, with NaN for whatever one lacks."""
     padded = [[*row, *[np.nan] * (width - len(row))] for row in rows]
     return np.array(padded, dtype=np.float64).reshape(len(rows), width)
