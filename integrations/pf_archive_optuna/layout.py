@@ -93,9 +93,8 @@ def _choose_range(seen: list[BaseDistribution]) -> BaseDistribution:
     shared: dict[str, Any] = {"log": latest.log}
     if len({(one.low, one.step) for one in alike}) == 1:
         shared["step"] = latest.step
-    low: Any = min(one.low for one in alike)
-    high: Any = max(one.high for one in alike)
-    return type(latest)(low, high, **shared)
+    shared |= {"low": min(one.low for one in alike), "high": max(one.high for one in alike)}
+    return type(latest)(**shared)
 
 
 def encode_value(value: Any, distribution: BaseDistribution) -> float:

@@ -48,13 +48,13 @@ class _Node:
 
     def leads_to_end(self, plan: Params) -> bool:
         for name in self.distributions.keys() & plan.keys():
-            branch = self.branches.get((name, self.spell(name, plan[name])))
+            branch = self.branches.get(self.spell(name, plan[name]))
             if branch is not None and branch.leads_to_end(plan):
                 return True
         return self.is_end and not self.branches
 
-    def spell(self, name: str, value: Any) -> str:
-        return repr(move_inside(value, self.distributions[name]))
+    def spell(self, name: str, value: Any) -> tuple[str, str]:
+        return name, repr(move_inside(value, self.distributions[name]))
 
 
 class Record:
@@ -74,6 +74,8 @@ class Record:
                 continue
             if trial.state.is_finished():
                 self._finish(trial)
+            elif trial == self.unfinished.get(trial.number):
+                continue
             else:
                 # Another thread may still write into these.
                 trial = self.unfinished[trial.number] = copy.copy(trial)
@@ -95,7 +97,7 @@ class Record:
             node = self._root
             for name, value in trial.params.items():
                 node.distributions[name] = trial.distributions[name]
-                node = node.branches.setdefault((name, node.spell(name, value)), _Node())
+                node = node.branches.setdefault(node.spell(name, value), _Node())
             node.is_end = True
 
 

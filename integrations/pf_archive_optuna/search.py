@@ -83,8 +83,7 @@ class Search:
 
     def list_front(self, study: Study) -> list[Point]:
         self._record.follow(study)
-        supply = self._learn()
-        return [] if supply is None else supply.list_front()
+        return supply.list_front() if (supply := self._learn()) else []
 
     def _learn(self) -> Supply | None:
         """Return the supply, which knows all that has been read, unless there is no parameter."""
@@ -112,7 +111,7 @@ class Search:
         while self._queue and len(self._record.results) - self._told < self._supply.batch_size:
             yield self._queue.pop(0)
         if (supply := self._learn()) is not None:
-            self._queue = self._decode(supply.breed() or supply.draw(1))
+            self._queue = self._decode(supply.breed())
             while self._queue:
                 yield self._queue.pop(0)
             yield from self._decode(supply.draw(_DRAWS))

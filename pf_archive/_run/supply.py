@@ -46,11 +46,12 @@ class Supply:
             run.expect(strangers, host)
 
     def breed(self) -> list[Point]:
-        """Return a batch of children, or none while there are too few results to breed from."""
+        """Return a batch of children, or designs from anywhere while there are too few results."""
         run, host, start = self._run, self._host, self.batch_size
         members, news = run.gather(self._members, self._size, host)
         if not members and len(news) < max(start - len(run.table.open), start / 2):
-            return []
+            # Few are drawn at a time, since the first trials may still show more of the space.
+            return self.draw(1 + len(run.table.open) // start)
         return run.ask(self.batch_size, self._select(members + news), host)
 
     def draw(self, n: int) -> list[Point]:
