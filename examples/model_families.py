@@ -58,4 +58,4 @@ result = minimize(Classifier(), algorithm, ("n_eval", 120), seed=1)
 front = to_frame(result.archive.front, Classifier(), objectives=["error", "size"])
 print(f"The front has {len(front)} designs, of {front['kind'].nunique()} kinds of model.")
 options = shortlist(front, 6, log=(False, True)).options
-print(options[[*Classifier().vars, "error", "size"]].round(3).fillna("").to_string())
+print(options[[*Classifier().vars, "error", "size"]].round(3).astype(object).fillna("").to_string())

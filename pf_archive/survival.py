@@ -1,4 +1,4 @@
-"""Rank, fill, and cut the last front: the survival routine behind `select` and both adapters."""
+"""Rank, fill, and cut the last front: the survival routine behind `select` and the adapters."""
 
 from typing import NamedTuple
 

@@ -23,6 +23,7 @@ EXPECTED = {
     "noisy_clinic.py": "promises are off by",
     "nsga2_deap.py": "selKCenter",
     "nsga2_pymoo.py": "KCenterSurvival",
+    "tuning_optuna.py": "of 100 trials are on the front",
     "tuning_shortlist.py": "diverged, and was left out",
     "welded_beam_pymoo.py": "feasible non-dominated designs",
 }
@@ -65,7 +66,14 @@ def test_python_blocks(page, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["pf_archive", "pf_archive.plot", "pf_archive.rules", "pf_archive_pymoo", "pf_archive_deap"],
+    [
+        "pf_archive",
+        "pf_archive.plot",
+        "pf_archive.rules",
+        "pf_archive_pymoo",
+        "pf_archive_deap",
+        "pf_archive_optuna",
+    ],
 )
 def test_the_reference_has_every_public_name(name):
     """Sphinx takes a module's `__all__`, and passes over whatever has no docstring."""

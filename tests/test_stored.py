@@ -9,14 +9,18 @@ import random
 import shutil
 
 import numpy as np
+import optuna
 import pymoo
 import pytest
+from optuna.distributions import FloatDistribution
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 import deap_problems
 import oracles
+import pf_archive_optuna
 import ruled
+import studies
 from noisy_problems import Simulator
 from pf_archive import KCenterArchiver, Report, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
@@ -253,6 +257,21 @@ def test_runs_with_rules():
     assert len(algorithm.mating.connection.run.experience.families.members) == 4
     algorithm.tell(infills=algorithm.evaluator.eval(algorithm.problem, algorithm.ask()))
     assert len(evaluations(algorithm)) == len(algorithm.problem.log) == 40
+
+
+def test_a_sampler_and_its_trials():
+    sampler, trials = load("sampler", 5)
+    assert sampler.__getstate__() == {
+        **{"seed": 1, "population_size": 6, "noise": True, "screen": True},
+        "archiver": KCenterArchiver(slack=0.5),
+    }
+    study, ranges = studies.create(sampler), dict.fromkeys("tabc", FloatDistribution(0, 1))
+    for params, values, attributes in trials:
+        stored = {"params": params, "values": values, "system_attrs": attributes}
+        study.add_trial(optuna.create_trial(distributions=ranges, **stored))
+    assert "n_samples" in pf_archive_optuna.to_frame(study)
+    study.optimize(studies.bowl, 5)
+    assert len(pf_archive_optuna.to_frame(study, noise=False)) == 25
 
 
 def test_a_journal_with_rules(tmp_path):

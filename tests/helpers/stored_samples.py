@@ -22,6 +22,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import deap_problems
 import ruled
+import studies
 from noisy_problems import Simulated, Simulator
 from pf_archive import Archive, KCenterArchiver, SumRadiiArchiver, region
 from pf_archive._trials.journal.lines import FORMAT
@@ -148,6 +149,13 @@ def first_place(genes):
     return genes[0], -genes[0]
 
 
+def sampler():
+    """A study's own pickle is Optuna's to keep, so its trials' attributes stand in for it."""
+    options = {"noise": True, "population_size": 6, "archiver": KCenterArchiver(slack=0.5)}
+    study = studies.solve(studies.bowl, 20, **options)
+    return study.sampler, [(one.params, one.values, one.system_attrs) for one in study.trials]
+
+
 BUILDERS = (
     archives,
     deap_checkpoint,
@@ -158,6 +166,7 @@ BUILDERS = (
     noisy,
     scouting,
     with_rules,
+    sampler,
 )
 
 

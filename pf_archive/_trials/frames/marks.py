@@ -58,7 +58,8 @@ def refuse_single_measurements(frame: Frame) -> None:
                 f"column {column.header!r} says that these are single measurements of a noisy "
                 "problem, so the best rows are the luckiest. Pass the estimates, which are the "
                 "front of a run with noise=True; a run on a finished journal returns that at "
-                "once. Or drop the column, to choose among the measurements all the same"
+                "once, and so does to_frame(study, noise=True). Or drop the column, to choose "
+                "among the measurements all the same"
             )
 
 
