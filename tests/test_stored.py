@@ -25,7 +25,7 @@ from noisy_problems import Simulator
 from pf_archive import KCenterArchiver, Report, SumRadiiArchiver, read_journal
 from pf_archive_deap import eaKCenter, varIntensify
 from pf_archive_pymoo import evaluations, intensification_reports, intensify
-from stored_samples import BUILDERS, FOLDER, first_place, solve_cosmetic, solve_sets, solve_shelf
+from stored_samples import FOLDER, RUNS, first_place, solve_cosmetic, solve_sets, solve_shelf
 
 every_format = pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 
@@ -104,7 +104,7 @@ def test_screened_runs(version):
     assert (len(stored), intensification_reports(algorithm)[-1].screened > 0) == (40, True)
 
 
-@pytest.mark.parametrize("build", BUILDERS[1:])
+@pytest.mark.parametrize("build", RUNS)
 def test_new_pickles_name_no_private_class(build):
     texts = {
         text for _, text, _ in pickletools.genops(pickle.dumps(build())) if isinstance(text, str)
@@ -150,7 +150,7 @@ def test_noisy_runs_keep_their_measurements_and_go_on(version):
     assert result.opt.get("F_error").max() > 0
 
 
-@pytest.mark.parametrize("build", BUILDERS[1:])
+@pytest.mark.parametrize("build", RUNS)
 def test_new_pickles_hold_every_private_field_by_name(build):
     class Checking(pickle.Pickler):
         def reducer_override(self, value):

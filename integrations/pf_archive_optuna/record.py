@@ -2,6 +2,8 @@
 
 import copy
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -14,6 +16,8 @@ Params = dict[str, Any]
 Number = FloatDistribution | IntDistribution
 PLAN = "pf_archive:plan"
 """This system attribute shows all processes what was planned for a trial."""
+_LEAST_SIGHTINGS = 3
+"""With fewer trials before or after a parameter's first, it may merely belong to a rare branch."""
 
 
 def read_design(trial: FrozenTrial) -> Params:
@@ -42,16 +46,17 @@ def move_inside(value: Any, distribution: BaseDistribution) -> Any:
 class _Node:
     """After the same values an objective asks for the same parameter, so trials form a tree."""
 
-    is_end: bool = False
+    names: frozenset[str] | None = None
+    """If a trial has ended here, these are its parameters."""
     distributions: dict[str, BaseDistribution] = field(default_factory=dict)
     branches: dict[tuple[str, str], "_Node"] = field(default_factory=dict)
 
-    def leads_to_end(self, plan: Params) -> bool:
+    def find_ends(self, plan: Params) -> Iterator[frozenset[str]]:
+        if self.names is not None and not self.branches:
+            yield self.names
         for name in self.distributions.keys() & plan.keys():
-            branch = self.branches.get(self.spell(name, plan[name]))
-            if branch is not None and branch.leads_to_end(plan):
-                return True
-        return self.is_end and not self.branches
+            if branch := self.branches.get(self.spell(name, plan[name])):
+                yield from branch.find_ends(plan)
 
     def spell(self, name: str, value: Any) -> tuple[str, str]:
         return name, repr(move_inside(value, self.distributions[name]))
@@ -66,6 +71,8 @@ class Record:
         self.results: list[FrozenTrial] = []
         self.constraints: dict[str, float] = {}
         self._root, self._designs = _Node(), set[frozenset[tuple[str, str]]]()
+        self._sightings = defaultdict[str | frozenset[str], list[int]](list)
+        """The times at which each parameter, and each whole set of them, has been seen."""
 
     def follow(self, study: Study, own: int | None = None) -> None:
         """Read what is new in the study, except for the trial that is being planned."""
@@ -83,7 +90,15 @@ class Record:
             self._designs |= {_freeze(trial.params), _freeze(read_design(trial))}
 
     def __contains__(self, plan: Params) -> bool:
-        return self._root.leads_to_end(plan) or _freeze(plan) in self._designs
+        for names in self._root.find_ends(plan):
+            if not any(self._is_added(name, names) for name in plan.keys() - names):
+                return True
+        return _freeze(plan) in self._designs
+
+    def _is_added(self, name: str, names: frozenset[str]) -> bool:
+        """Tell whether the user seems to have added a parameter since a trial last had `names`."""
+        old, new = self._sightings[names], self._sightings[name]
+        return min(len(old), len(new)) >= _LEAST_SIGHTINGS and old[-1] < new[0]
 
     def _finish(self, trial: FrozenTrial) -> None:
         self.finished[trial.number] = trial
@@ -98,7 +113,9 @@ class Record:
             for name, value in trial.params.items():
                 node.distributions[name] = trial.distributions[name]
                 node = node.branches.setdefault(node.spell(name, value), _Node())
-            node.is_end = True
+                self._sightings[name].append(len(self.finished))
+            node.names = frozenset(trial.params)
+            self._sightings[node.names].append(len(self.finished))
 
 
 def _freeze(params: Params) -> frozenset[tuple[str, str]]:

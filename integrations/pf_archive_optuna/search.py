@@ -10,14 +10,15 @@ from optuna.distributions import BaseDistribution
 from optuna.samplers import RandomSampler
 from optuna.trial import FrozenTrial, TrialState
 
+from pf_archive._arrays import Flags, Floats
 from pf_archive._run.supply import Supply
 from pf_archive._search.host import Host, Options
 from pf_archive._search.noise.repeats import REPEAT
+from pf_archive._search.point_operators import PointOperators
 from pf_archive._trials.points import Point, PointReader, stack
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
 from pf_archive.archiver.senses import adapt_to_senses
-from pf_archive_optuna.breeding import Breeding
 from pf_archive_optuna.layout import Layout, encode_value
 from pf_archive_optuna.record import (
     PLAN,
@@ -70,15 +71,26 @@ class Search:
     def choose_value(
         self, study: Study, trial: FrozenTrial, name: str, distribution: BaseDistribution
     ) -> Any:
+        """Return the planned value. Once a trial has left its plan, it must still end as new."""
         plan = self._plans.get(trial.number, {})
-        is_number = isinstance(distribution, Number)
-        if name in plan and (is_number or encode_value(plan[name], distribution) >= 0):
-            return move_inside(plan[name], distribution)
-        for _ in range(_DRAWS):
-            drawn = self._random.sample_independent(study, trial, name, distribution)
-            value = move_inside(drawn, distribution)
+        fits = name in plan and distribution._contains(encode_value(plan[name], distribution))
+        if fits and trial.params.items() <= plan.items():
+            return plan[name]
+        may_keep = fits or (name in plan and isinstance(distribution, Number))
+        if name in plan and not may_keep:
+            # The other plans are for the same outdated categories.
+            self._queue = []
+        for attempt in range(_DRAWS):
+            if attempt or not may_keep:
+                value = self._random.sample_independent(study, trial, name, distribution)
+            else:
+                value = plan[name]
+            value = move_inside(value, distribution)
             if plan | trial.params | {name: value} not in self._record:
-                break
+                return value
+        # Otherwise a later parameter may still make the design new.
+        if trial.params | {name: value} in self._record and not self._options.noise:
+            warnings.warn(_USED_UP, stacklevel=1)
         return value
 
     def list_front(self, study: Study) -> list[Point]:
@@ -92,8 +104,8 @@ class Search:
             return None
         if layout != self._layout:
             self._space, options = layout.apply(self._options)
-            breeding = Breeding(layout, self._space, record, self._rng)
-            host = Host(PointReader(self._space), breeding, breeding, options, self._archiver)
+            operators = PointOperators(self._space, self._find_new, self._rng)
+            host = Host(PointReader(self._space), operators, operators, options, self._archiver)
             self._layout, self._supply, self._told = layout, Supply(host, self._size), 0
         pending = self._encode(list(filter(None, map(read_design, record.unfinished.values()))))
         results, self._told = record.results[self._told :], len(record.results)
@@ -115,9 +127,10 @@ class Search:
             while self._queue:
                 yield self._queue.pop(0)
             yield from self._decode(supply.draw(_DRAWS))
-            if not self._options.noise:
-                warnings.warn(_USED_UP, stacklevel=1)
         yield {}, True
+
+    def _find_new(self, X: Floats) -> Flags:
+        return np.array([plan not in self._record for plan in self._layout.decode(X, self._space)])
 
     def _encode(self, designs: list[Params]) -> list[Point]:
         """A value that a design lacks is the lowest, as for an unused variable."""

@@ -24,6 +24,7 @@ __all__ = [
     "keeper",
     "leads",
     "noise",
+    "point_operators",
     "ranking",
     "scouting",
     "screening",

@@ -156,8 +156,7 @@ def sampler():
     return study.sampler, [(one.params, one.values, one.system_attrs) for one in study.trials]
 
 
-BUILDERS = (
-    archives,
+RUNS = (
     deap_checkpoint,
     pymoo_checkpoints,
     wide_and_weighted,
@@ -166,7 +165,6 @@ BUILDERS = (
     noisy,
     scouting,
     with_rules,
-    sampler,
 )
 
 
@@ -242,7 +240,7 @@ def write_journals():
 
 
 def write_all():
-    for build in BUILDERS:
+    for build in (archives, sampler, *RUNS):
         path = FOLDER / f"{build.__name__}_{sys.argv[1]}.pickle"
         if not path.exists():
             path.write_bytes(pickle.dumps(build(), protocol=4))

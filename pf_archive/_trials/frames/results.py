@@ -17,6 +17,8 @@ from pf_archive._trials.frames.marks import Marks, refuse_single_measurements
 from pf_archive._trials.frames.senses import list_shown_objectives, recall_senses
 
 _USUAL_CONSTRAINT = re.compile(r"[gh]\d+(_[xy])?")
+_OPTUNAS_CONSTRAINT = "system_attrs_constraints"
+"""Such headers begin so in ``trials_dataframe()``. A cell is blank, a number, or a list of them."""
 _EQUALITY_TOLERANCE = 1e-4
 """This is pymoo's."""
 
@@ -71,6 +73,7 @@ class _Judge:
         self._are_named = named is not None
         if named is None:
             usual = list_columns(frame, lambda header: bool(_USUAL_CONSTRAINT.fullmatch(header)))
+            usual += list_columns(frame, lambda header: header.startswith(_OPTUNAS_CONSTRAINT))
             taken = [column.header for column in objectives]
             self._constraints = [column for column in usual if column.header not in taken]
         else:
@@ -119,5 +122,8 @@ def _is_equality(column: Column) -> bool:
 
 
 def _holds(column: Column, row: int) -> bool:
+    cell = column.cells[row]
+    if str(column.header).startswith(_OPTUNAS_CONSTRAINT) and isinstance(cell, list | tuple | None):
+        return all(amount <= 0 for amount in cell or ())
     value = column.read(row, read_result)
     return abs(value) <= _EQUALITY_TOLERANCE if _is_equality(column) else value <= 0

@@ -21,8 +21,8 @@ def eventful(trial):
     trial.set_user_attr("note", f"=run {trial.number}")
     if trial.number % 7 == 3:
         raise optuna.TrialPruned if trial.number % 2 else ArithmeticError
-    if trial.params["kind"] != "line":
-        trial.set_constraint("size", size - 0.8)
+    if trial.params["t"] > 0.2:
+        trial.set_constraint("size", size - 0.6)
     return size, 2 - error
 
 
@@ -58,6 +58,28 @@ def test_a_shortlist_of_all_is_the_studys_best_trials(study, is_saved, tmp_path)
         frame = pandas.read_csv(tmp_path / "study.csv")
     options = shortlist(frame, 70, objectives=["size", "accuracy"] if is_saved else None).options
     assert sorted(options["number"]) == sorted(trial.number for trial in study.best_trials)
+
+
+def test_a_shortlist_of_optunas_own_table_keeps_its_constraints(study, tmp_path):
+    frame, best = study.trials_dataframe(), sorted(trial.number for trial in study.best_trials)
+    frame.to_csv(tmp_path / "study.csv")
+    names = {"objectives": ["values_size", "values_accuracy"], "maximize": [False, True]}
+    for table in (frame, tmp_path / "study.csv"):
+        assert sorted(shortlist(table, 70, **names).options["number"]) == best
+    assert sorted(shortlist(frame, 70, constraints=[], **names).options["number"]) != best
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_constraints_that_an_older_sampler_has_stored_as_lists():
+    sampler = optuna.samplers.NSGAIISampler(
+        seed=1, constraints_func=lambda trial: [-1, trial.params["t"] - 0.5]
+    )
+    study, names = solve(bowl, 40, sampler), {"objectives": ["values_0", "values_1"]}
+    for options in (
+        shortlist(study.trials_dataframe(), 40, **names),
+        shortlist(to_frame(study), 40),
+    ):
+        assert sorted(options.options["number"]) == [trial.number for trial in study.best_trials]
 
 
 def test_names():

@@ -244,6 +244,33 @@ def test_the_search_follows_a_range_that_the_user_has_changed(bounds):
     assert np.median(np.abs(recall(study, "a") - best)) < 0.1 * (bounds[1] - bounds[0])
 
 
+def make_edited(most_a, most_b, has_extra=False):
+    def objective(trial):
+        a, b = trial.suggest_int("a", 1, most_a), trial.suggest_int("b", 1, most_b)
+        extra = trial.suggest_categorical("extra", [0, 1, 2]) if has_extra else 0
+        return a, abs(b - 3) - a - extra
+
+    return objective
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_added_parameter_is_tried_on_the_best_earlier_designs(seed):
+    study = solve(make_edited(6, 30), 60, seed=seed)
+    study.optimize(make_edited(6, 30, has_extra=True), 70)
+    assert {(one.params["b"], one.params.get("extra")) for one in study.best_trials} == {(3, 2)}
+    assert not count_repeats(study)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("is_restarted", [False, True])
+def test_a_narrowed_range_makes_no_repeat(is_restarted, seed):
+    study = solve(make_edited(20, 6), 25, seed=seed)
+    if is_restarted:
+        study.sampler = KCenterSampler(seed=seed)
+    study.optimize(make_edited(8, 6), 12)
+    assert not count_repeats(study)
+
+
 def test_parameters_may_come_and_go_with_the_code():
     study = solve(lambda t: np.add(bowl(t), 0.5 + t.suggest_float("old", 0, 1)).tolist(), 30)
     study.optimize(lambda t: np.add(bowl(t), abs(t.suggest_float("new", 0, 1) - 0.6)).tolist(), 90)

@@ -1,11 +1,11 @@
-"""The operators that the core is lent. They make the children that its moves do not."""
+"""Operators and a mating for a framework that has none to lend."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from pf_archive._arrays import Flags
+from pf_archive._arrays import Flags, Floats
 from pf_archive._search.host import Mating, Operators
 from pf_archive._search.ranking import Ranking
 from pf_archive._space.logarithms import take_logarithms
@@ -13,19 +13,18 @@ from pf_archive._space.margins import Margins
 from pf_archive._space.rule_placement import make_placer
 from pf_archive._space.variables import Space
 from pf_archive._trials.points import Point, stack
-from pf_archive_optuna.layout import Layout
-from pf_archive_optuna.record import Record
+
+FindNew = Callable[[Floats], Flags]
+"""It tells which encoded designs the framework has yet to try."""
 
 
-class Breeding(Operators[Point], Mating[Point]):
-    """It breeds as Optuna's NSGA-II does: uniform crossover, and a mutation that draws anew."""
+class PointOperators(Operators[Point], Mating[Point]):
+    """The crossover is uniform, and a mutation draws about one variable anew."""
 
     can_cross = can_mutate = True
 
-    def __init__(
-        self, layout: Layout, space: Space, record: Record, rng: np.random.Generator
-    ) -> None:
-        self._layout, self._space, self._record = layout, space, record
+    def __init__(self, space: Space, find_new: FindNew, rng: np.random.Generator) -> None:
+        self._space, self._find_new = space, find_new
         self._placer = make_placer(space, Margins(), rng)
 
     @property
@@ -51,5 +50,4 @@ class Breeding(Operators[Point], Mating[Point]):
         return self.mutate(self.cross(winners[:n].tolist(), winners[n:].tolist()))
 
     def find_new(self, children: list[Point], admitted: list[Point]) -> Flags:
-        plans = self._layout.decode(stack(children), self._space)
-        return np.array([plan not in self._record for plan in plans])
+        return self._find_new(stack(children))
