@@ -24,6 +24,10 @@ MOST_FAMILIES = 256
 """Beyond so many, those that have had no child for the longest are forgotten."""
 _MOST_PORTIONS = 50
 """Earlier results are learnt from in at most so many portions."""
+_MOST_LAG = 1.5
+"""In a family that lies wholly behind, a child earns nothing if it lags so many times as far as the
+nearest member. Filling in its own front would otherwise keep the family's share. With 1, a family
+that owns the front only once it is tuned comes too late."""
 
 
 class Register(NamedTuple):
@@ -77,7 +81,12 @@ def _measure_promise(
     if not len(front):
         return leads
     with np.errstate(all="ignore"):
-        lags = np.fmax(-measure_beyond(front, children.values, ranges, epsilon=True), 0)
+        lags, own_lags = (
+            np.fmax(-measure_beyond(front, values, ranges, epsilon=True), 0)
+            for values in (children.values, own_front)
+        )
+        if least := own_lags.min(initial=np.inf):
+            leads = np.where(lags > 0, np.fmin(leads, _MOST_LAG * least - lags), leads)
         return np.where(leads > 0, leads * leads / (leads + lags), 0)
 
 
