@@ -19,6 +19,7 @@ from pf_archive_optuna.search import POPULATION_SIZE, Search
 
 _ONE_OBJECTIVE = "this study has one objective, so KCenterSampler hands over to Optuna's TPESampler"
 _TPE_START = 10
+"""As by default, so many trials are drawn at random. Until then TPE has no relative sample."""
 
 
 class KCenterSampler(BaseSampler):
@@ -48,14 +49,16 @@ class KCenterSampler(BaseSampler):
         self._seed = None if seed is None else _checks.count("seed", seed)
         self._default = TPESampler(seed=seed, n_startup_trials=_TPE_START)
         self._searches: WeakKeyDictionary[Study, Search] = WeakKeyDictionary()
-        self._lock = threading.Lock()
+        self._lock, self._has_warned = threading.Lock(), False
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         """With several objectives it is empty, since any trial may change a range."""
         if len(study.directions) == 1:
-            warnings.warn(_ONE_OBJECTIVE, stacklevel=1)
+            if not self._has_warned:
+                warnings.warn(_ONE_OBJECTIVE, stacklevel=1)
+                self._has_warned = True
             ended = study.get_trials(False, (TrialState.COMPLETE, TrialState.PRUNED))
             if len(ended) >= _TPE_START:
                 return self._default.infer_relative_search_space(study, trial)

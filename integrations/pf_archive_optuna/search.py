@@ -15,6 +15,7 @@ from pf_archive._run.supply import Supply
 from pf_archive._search.host import Host, Options
 from pf_archive._search.noise.repeats import REPEAT
 from pf_archive._search.point_operators import PointOperators
+from pf_archive._space.variables import Space
 from pf_archive._trials.points import Point, PointReader, stack
 from pf_archive.archiver.checked import CheckedArchiver
 from pf_archive.archiver.even_steps import resolve_for_history
@@ -37,6 +38,10 @@ _USED_UP = "KCenterSampler finds no design that this study has not tried, so it 
 
 
 class Search:
+    # These two are built with each new layout.
+    _space: Space
+    _supply: Supply
+
     def __init__(self, study: Study, options: Options, size: int, rng: np.random.Generator) -> None:
         self._maximize = [one.name == "MAXIMIZE" for one in study.directions]
         archiver = resolve_for_history(options.archiver)
@@ -51,6 +56,7 @@ class Search:
         self._queue: list[tuple[Params, bool]] = []
         """Plans that no trial has yet, each with whether it may repeat a design."""
         self._plans: dict[int, Params] = {}
+        self._warns_of_repeats = not options.noise
 
     def plan(self, study: Study, trial: FrozenTrial) -> None:
         """Choose the trial's design, and show it to other processes."""
@@ -89,8 +95,9 @@ class Search:
             if plan | trial.params | {name: value} not in self._record:
                 return value
         # Otherwise a later parameter may still make the design new.
-        if trial.params | {name: value} in self._record and not self._options.noise:
+        if trial.params | {name: value} in self._record and self._warns_of_repeats:
             warnings.warn(_USED_UP, stacklevel=1)
+            self._warns_of_repeats = False
         return value
 
     def list_front(self, study: Study) -> list[Point]:

@@ -8,7 +8,12 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Real
 from pymoo.optimize import minimize
 
-from pf_archive._search.families.register import MOST_FAMILIES
+from pf_archive import KCenterArchiver
+from pf_archive._search.families.register import MOST_FAMILIES, Register
+from pf_archive._search.host import Host, Options
+from pf_archive._space.rulebook import RuledSpace
+from pf_archive._space.variables import INTEGER, REAL, Space
+from pf_archive._trials.points import Point, PointReader
 from pf_archive.rules import OnlyIf, Step
 from pf_archive_pymoo import KCenterNSGA2, intensification_reports, intensify
 
@@ -65,6 +70,22 @@ def test_odd_families_fill_every_batch(screen, options):
     problem.rules.append(Step("t", 0.01))
     minimize(problem, KCenterNSGA2(12, rules=problem.rules, screen=screen), ("n_gen", 6), seed=1)
     assert len(problem.log) == 72
+
+
+def test_a_family_behind_earns_by_coming_nearer_and_not_by_growing_longer():
+    space = Space(np.array([INTEGER, REAL]), np.array([[0, 0], [2, 1.0]]), np.ones(2, bool))
+    space = RuledSpace.add_rules(space, [OnlyIf(1, 0, [1])])
+    host = Host(PointReader(space), None, None, Options(), KCenterArchiver())
+
+    def learn(register, *results):
+        points = [Point(np.array([kind, abs(values[0]) / 9]), values) for kind, values in results]
+        return register.learn(host.reader.read_solutions(points * 8), 20, host)
+
+    start = learn(Register(), (0, [0, 0]), (1, [1, 1]))
+    (behind,) = space.find_families(np.array([[1, 0.5]])).tolist()
+    longer = learn(start, (1, [3, 0.9])).compute_merit(behind)
+    nearer = learn(start, (1, [0.9, 0.9])).compute_merit(behind)
+    assert longer < 0.1 < 0.9 < nearer
 
 
 def test_the_families_children_count_against_the_share():

@@ -49,8 +49,9 @@ def test_one_objective_is_left_to_the_default_sampler():
     def objective(trial):
         return sum(models(trial))
 
-    with pytest.warns(UserWarning, match="one objective.*TPESampler"):
+    with pytest.warns(UserWarning, match="one objective.*TPESampler") as said:
         ours = solve(objective, 25, None, ["maximize"])
+    assert len(said) == 1
     assert type(optuna.create_study().sampler) is TPESampler
     assert list_designs(ours) == list_designs(
         solve(objective, 25, TPESampler(seed=1), ["maximize"])
@@ -189,9 +190,9 @@ def pruning(trial):
 def test_no_design_comes_twice_until_all_have_been_tried(objective, size, seed):
     study = solve(objective, size, seed=seed)
     assert not count_repeats(study)
-    with pytest.warns(UserWarning, match="finds no design that this study has not tried"):
+    with pytest.warns(UserWarning, match="finds no design that this study has not tried") as said:
         study.optimize(objective, 2)
-    assert count_repeats(study) == 2
+    assert (count_repeats(study), len(said)) == (2, 1)
 
 
 def test_a_parameter_behind_a_real_switch_makes_no_repeat():
