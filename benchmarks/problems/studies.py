@@ -29,12 +29,12 @@ PARTS = {
     "tuned on": {
         "tuning": ("digits", "tree", "support vectors", "network"),
         "families": ("pieces", "late owner", "nested", "layers"),
-        "plain": ("zdt1_10", "shifted_zdt3_10", "welded_beam", "spring"),
+        "plain": ("zdt1_10", "shifted_zdt3_10", "dtlz2", "welded_beam", "spring"),
     },
     "held out": {
         "tuning": ("clusters", "forest", "neighbours", "elastic net"),
         "families": ("late well", "deeply nested", "disagreeing", "mostly shared"),
-        "plain": ("dtlz2", "wfg4", "osy", "reducer"),
+        "plain": ("wfg7", "wfg4", "osy", "reducer"),
     },
 }
 

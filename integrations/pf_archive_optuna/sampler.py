@@ -30,7 +30,7 @@ class KCenterSampler(BaseSampler):
         noise: For objectives that give another result each time: try some designs again, and work
             on estimates of the expected values. `to_frame` returns those.
         archiver: Chooses the population from the front, as in `KCenterNSGA2`.
-        population_size: So many designs are bred from. Half as many make the random start.
+        population_size: So many designs are bred from. As many make the random start.
         screen: A model chooses each trial from many candidates. Give a regressor to replace it.
     """
 

@@ -24,7 +24,7 @@ class Supply:
         if host.options.screen is not None:
             check_screened_width(host.reader.space.width)
         self.batch_size = (size + 1) // 2
-        """As many designs make the start. Each batch has the fixed cost of a model."""
+        """A smaller batch finds a little more, but each has the fixed cost of a model."""
         self._host, self._size = host, size
         self._members: list[Point] = []
         # There is no first population to wait for, and the framework returns unfit results too.
@@ -47,11 +47,11 @@ class Supply:
 
     def breed(self) -> list[Point]:
         """Return a batch of children, or designs from anywhere while there are too few results."""
-        run, host, start = self._run, self._host, self.batch_size
-        members, news = run.gather(self._members, self._size, host)
-        if not members and len(news) < max(start - len(run.table.open), start / 2):
+        run, host, size = self._run, self._host, self._size
+        members, news = run.gather(self._members, size, host)
+        if not members and len(news) < max(size - len(run.table.open), size / 2):
             # Few are drawn at a time, since the first trials may still show more of the space.
-            return self.draw(1 + len(run.table.open) // start)
+            return self.draw(1 + len(run.table.open) // size)
         return run.ask(self.batch_size, self._select(members + news), host)
 
     def draw(self, n: int) -> list[Point]:
