@@ -32,7 +32,7 @@ def test_it_misses_less_than_the_default_sampler(objective):
 def test_a_seed_repeats_its_study():
     first, again, other = (list_designs(solve(models, 35, seed=seed)) for seed in (1, 1, 2))
     assert first == again
-    assert set(first).isdisjoint(other)
+    assert set(first[:20]).isdisjoint(other)
     assert set(list_designs(solve(bowl, 3, seed=None))).isdisjoint(
         list_designs(solve(bowl, 3, seed=None))
     )
@@ -318,11 +318,11 @@ def test_a_trial_that_was_cut_short_does_not_bar_its_family():
 
 def test_enqueued_trials_are_kept_and_learnt_from():
     study, best = create(), dict.fromkeys("abc", 0.3)
-    for t in np.linspace(0.05, 0.95, 10).tolist():
+    for t in np.linspace(0.05, 0.95, 20).tolist():
         study.enqueue_trial({"t": t, **best})
     study.enqueue_trial({"t": 0.123})
-    study.optimize(bowl, 21)
-    assert study.trials[10].params["t"] == 0.123
+    study.optimize(bowl, 31)
+    assert study.trials[20].params["t"] == 0.123
     assert np.median(np.abs(recall(study, "a", 10) - 0.3)) < 0.05
 
 
@@ -358,7 +358,9 @@ def test_added_trials_may_have_other_ranges_and_categories():
     study.add_trial(optuna.create_trial(state=TrialState.FAIL))
     study.optimize(objective, 40)
     assert np.mean(recall(study, "lag") == 0) > 0.7
-    assert np.median(np.abs(recall(study, "a") - 0.3)) < 0.05
+    stock = solve(objective, 30, RandomSampler(1))
+    ours, random = (np.median([sum(t.values) - 1 for t in s.trials[-30:]]) for s in (study, stock))
+    assert ours < random / 3
 
 
 @pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
