@@ -11,7 +11,7 @@ from pf_archive import _checks
 from pf_archive._arrays import Floats
 from pf_archive._choosing.front.options import Maximize
 from pf_archive._choosing.front.rows import NamedObjectives
-from pf_archive._trials.frames.cells import read_result, try_number
+from pf_archive._trials.frames.cells import clean_text, read_result, try_number
 from pf_archive._trials.frames.columns import Column, Frame, list_columns, require_columns
 from pf_archive._trials.frames.marks import Marks, refuse_single_measurements
 from pf_archive._trials.frames.senses import list_shown_objectives, recall_senses
@@ -123,7 +123,8 @@ def _is_equality(column: Column) -> bool:
 
 def _holds(column: Column, row: int) -> bool:
     cell = column.cells[row]
-    if str(column.header).startswith(_OPTUNAS_CONSTRAINT) and isinstance(cell, list | tuple | None):
+    is_optunas = clean_text(column.header).casefold().startswith(_OPTUNAS_CONSTRAINT)
+    if is_optunas and isinstance(cell, list | tuple | None):
         return all(amount <= 0 for amount in cell or ())
     value = column.read(row, read_result)
     return abs(value) <= _EQUALITY_TOLERANCE if _is_equality(column) else value <= 0

@@ -13,6 +13,7 @@ from pf_archive_optuna import KCenterSampler, to_frame
 from studies import bowl, count_repeats, create, models, open_storage, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+LIMIT = "system_attrs_constraints:size"
 SENSES = ["minimize", "maximize"]
 
 
@@ -64,7 +65,11 @@ def test_a_shortlist_of_optunas_own_table_keeps_its_constraints(study, tmp_path)
     frame, best = study.trials_dataframe(), sorted(trial.number for trial in study.best_trials)
     frame.to_csv(tmp_path / "study.csv")
     names = {"objectives": ["values_size", "values_accuracy"], "maximize": [False, True]}
-    for table in (frame, tmp_path / "study.csv"):
+    for table in (
+        frame,
+        tmp_path / "study.csv",
+        frame.rename(columns={LIMIT: f" {LIMIT.upper()}"}),
+    ):
         assert sorted(shortlist(table, 70, **names).options["number"]) == best
     assert sorted(shortlist(frame, 70, constraints=[], **names).options["number"]) != best
 
