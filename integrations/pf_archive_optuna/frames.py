@@ -46,8 +46,11 @@ def to_frame(
     }
     keys = list(dict.fromkeys(key for one in trials for key in one.constraints))
     maximize = [one.name == "MAXIMIZE" for one in study.directions]
-    outcomes, uncertainties = [_read_outcome(one, keys, len(maximize)) for one in trials], []
-    if is_noisy if noise is None else _checks.flag("noise", noise):
+    wants_estimates = is_noisy if noise is None else _checks.flag("noise", noise)
+    uncertainties = []
+    if not wants_estimates:
+        outcomes = [_read_outcome(one, keys, len(maximize)) for one in trials]
+    else:
         search = Search(study, Options(noise=True), POPULATION_SIZE, np.random.default_rng(0))
         trials, outcomes = [], []
         for point in search.list_front(study):
@@ -56,17 +59,15 @@ def to_frame(
             if not is_noisy and np.isnan(errors).all():
                 raise ValueError(_NO_REPEATS)
             trials.append(point.source)
-            outcomes.append(
-                Outcome([*np.where(maximize, -values, values)], point.constraints, [], violation)
-            )
+            signed = list(np.where(maximize, -values, values))
+            outcomes.append(Outcome(signed, point.constraints, [], violation))
             uncertainties.append(writing.Uncertainty(errors, samples, constraint_errors))
 
     designs = []
     for one in trials:
         unused = [name for name in blanks if name not in one.params]
-        designs.append(
-            Design(blanks | one.params, {**one.user_attrs, "number": one.number}, unused)
-        )
+        attributes = {**one.user_attrs, "number": one.number}
+        designs.append(Design(blanks | one.params, attributes, unused))
     objectives = study.metric_names if objectives is None else objectives
     names = [f"{key}_constraint" if key in [*blanks, *(objectives or ())] else key for key in keys]
     layout = writing.Layout(list(blanks), 0, maximize, len(keys), 0)

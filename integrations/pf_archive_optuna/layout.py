@@ -36,14 +36,13 @@ class Layout(NamedTuple):
         for trial in trials:
             for name, distribution in trial.distributions.items():
                 seen[name].append(distribution)
-        layout = cls(
-            {name: _choose_range(own) for name, own in seen.items()}, [*record.constraints]
-        )
+        distributions = {name: _choose_range(ranges) for name, ranges in seen.items()}
+        layout = cls(distributions, list(record.constraints))
         if all(len(ranges) == len(trials) for ranges in seen.values()):
             return layout
-        is_whole = np.array([trial.state == TrialState.COMPLETE for trial in trials])
+        is_complete = np.array([trial.state == TrialState.COMPLETE for trial in trials])
         X = layout.tabulate([trial.params for trial in trials])
-        return layout._replace(conditions=infer_conditions(X, is_whole, *layout._describe()))
+        return layout._replace(conditions=infer_conditions(X, is_complete, *layout._describe()))
 
     def apply(self, options: Options) -> tuple[Space, Options]:
         """Return the space, and the options with its logarithms and rules."""
@@ -55,11 +54,11 @@ class Layout(NamedTuple):
 
     def tabulate(self, designs: Sequence[Params]) -> Floats:
         """Return a row for each, with NaN for a value that it lacks."""
-        rows = [
+        columns = [
             [encode_value(one[name], own) if name in one else np.nan for one in designs]
             for name, own in self.distributions.items()
         ]
-        return np.array(rows).reshape(len(rows), len(designs)).T
+        return np.array(columns).reshape(len(columns), len(designs)).T
 
     def decode(self, X: Floats, space: Space) -> Iterator[Params]:
         """Yield the parameters that each design uses."""
@@ -85,9 +84,13 @@ class Layout(NamedTuple):
 
 def _choose_range(seen: list[BaseDistribution]) -> BaseDistribution:
     """Return the latest range, or one that spans them all if it depends on other parameters."""
+    latest = seen[-1]
+    if not isinstance(latest, Number):
+        return latest
     runs = [(one, len(list(same))) for one, same in groupby(seen)]
-    latest, brief = seen[-1], sum(length < _STEADY for _, length in runs[:-1])
-    if not isinstance(latest, Number) or (brief <= _MOST_BRIEF and len(dict(runs)) == len(runs)):
+    brief = sum(length < _STEADY for _, length in runs[:-1])
+    has_returned = len(dict(runs)) < len(runs)
+    if brief <= _MOST_BRIEF and not has_returned:
         return latest
     alike = [one for one, _ in runs if isinstance(one, Number) and one.log == latest.log]
     shared: dict[str, Any] = {"log": latest.log}

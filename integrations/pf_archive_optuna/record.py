@@ -63,13 +63,14 @@ class _Node:
 
 
 class Record:
-    """It contains a plan if that would repeat a trial, whatever the objective makes of it."""
+    """``plan in record`` tells whether a trial with that plan would repeat another."""
 
     def __init__(self) -> None:
         self.finished: dict[int, FrozenTrial] = {}
         self.unfinished: dict[int, FrozenTrial] = {}
         self.results: list[FrozenTrial] = []
         self.constraints: dict[str, float] = {}
+        """Only its keys count, which stay in the order of their first use."""
         self._root, self._designs = _Node(), set[frozenset[tuple[str, str]]]()
         self._sightings = defaultdict[str | frozenset[str], list[int]](list)
         """The times at which each parameter, and each whole set of them, has been seen."""

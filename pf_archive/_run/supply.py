@@ -27,7 +27,8 @@ class Supply:
         """A smaller batch finds a little more, but each has the fixed cost of a model."""
         self._host, self._size = host, size
         self._members: list[Point] = []
-        # There is no first population to wait for, and the framework returns unfit results too.
+        # In generation 0, every draw would count as part of a first population to wait for.
+        # The warning would say that unfit results are not returned, but the framework returns them.
         self._run = Run[Point](generation=1, warned=frozenset({UNFIT}))
         self._run.keep_history(size, host.archiver, None)
         self._run.open(host)
@@ -49,9 +50,11 @@ class Supply:
         """Return a batch of children, or designs from anywhere while there are too few results."""
         run, host, size = self._run, self._host, self._size
         members, news = run.gather(self._members, size, host)
-        if not members and len(news) < max(size - len(run.table.open), size / 2):
+        pending = len(run.table.open)
+        has_start = len(news) + pending >= size and len(news) >= size / 2
+        if not (members or has_start):
             # Few are drawn at a time, since the first trials may still show more of the space.
-            return self.draw(1 + len(run.table.open) // size)
+            return self.draw(1 + pending // size)
         return run.ask(self.batch_size, self._select(members + news), host)
 
     def draw(self, n: int) -> list[Point]:
@@ -74,7 +77,7 @@ class Supply:
         return survivors
 
     def _match(self, individuals: Sequence[Point]) -> list[int | None]:
-        """Return for each design another open trial that has it, or None."""
+        """Return the number of an open trial with each design, or None. No number comes twice."""
         reader, trials = self._host.reader, list(self._run.table.open.values())
         if not (trials and individuals):
             return [None] * len(individuals)

@@ -81,13 +81,16 @@ def _measure_promise(
     if not len(front):
         return leads
     with np.errstate(all="ignore"):
-        lags, own_lags = (
-            np.fmax(-measure_beyond(front, values, ranges, epsilon=True), 0)
-            for values in (children.values, own_front)
-        )
-        if least := own_lags.min(initial=np.inf):
-            leads = np.where(lags > 0, np.fmin(leads, _MOST_LAG * least - lags), leads)
+        lags = _measure_lags(children.values, front, ranges)
+        family_lag = _measure_lags(own_front, front, ranges).min(initial=np.inf)
+        if family_lag > 0:
+            leads = np.where(lags > 0, np.fmin(leads, _MOST_LAG * family_lag - lags), leads)
         return np.where(leads > 0, leads * leads / (leads + lags), 0)
+
+
+def _measure_lags(values: Floats, front: Floats, ranges: Floats) -> Floats:
+    """Return how far each row lies behind the front, or 0 if it does not."""
+    return np.asarray(np.fmax(-measure_beyond(front, values, ranges, epsilon=True), 0))
 
 
 def _choose_members(

@@ -18,7 +18,7 @@ from pf_archive._trials.frames.senses import list_shown_objectives, recall_sense
 
 _USUAL_CONSTRAINT = re.compile(r"[gh]\d+(_[xy])?")
 _OPTUNAS_CONSTRAINT = "system_attrs_constraints"
-"""Such headers begin so in ``trials_dataframe()``. A cell is blank, a number, or a list of them."""
+"""It begins a constraint's header in ``trials_dataframe()``. Cells may be blank, or hold lists."""
 _EQUALITY_TOLERANCE = 1e-4
 """This is pymoo's."""
 
@@ -121,10 +121,13 @@ def _is_equality(column: Column) -> bool:
     return header.startswith("h") and bool(_USUAL_CONSTRAINT.fullmatch(header))
 
 
+def _is_optunas(column: Column) -> bool:
+    return clean_text(column.header).casefold().startswith(_OPTUNAS_CONSTRAINT)
+
+
 def _holds(column: Column, row: int) -> bool:
     cell = column.cells[row]
-    is_optunas = clean_text(column.header).casefold().startswith(_OPTUNAS_CONSTRAINT)
-    if is_optunas and isinstance(cell, list | tuple | None):
+    if isinstance(cell, list | tuple | None) and _is_optunas(column):
         return all(amount <= 0 for amount in cell or ())
     value = column.read(row, read_result)
     return abs(value) <= _EQUALITY_TOLERANCE if _is_equality(column) else value <= 0
