@@ -9,7 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.duplicate import NoDuplicateElimination
+from pymoo.core.duplicate import (
+    DefaultDuplicateElimination,
+    DuplicateElimination,
+    NoDuplicateElimination,
+)
 from pymoo.core.individual import Individual
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.mating import Mating
@@ -22,7 +26,6 @@ from pymoo.operators.crossover.nox import NoCrossover
 from pf_archive._arrays import Flags, Numbers
 from pf_archive._search.ranking import Ranking
 from pf_archive_pymoo import default_mating, known_operators
-from pf_archive_pymoo.duplicates import DuplicateTest
 from pf_archive_pymoo.individuals import (
     copy_individual,
     has_values,
@@ -31,7 +34,9 @@ from pf_archive_pymoo.individuals import (
     make_population,
 )
 from pf_archive_pymoo.reader import PymooReader
-from pf_archive_pymoo.settings import Operator, get_duplicate_test, get_repair
+from pf_archive_pymoo.settings import Operator, avoids_repeats, get_duplicate_test, get_repair
+
+_DEFAULT_TEST = vars(DefaultDuplicateElimination())
 
 
 class MatingCall(NamedTuple):
@@ -167,6 +172,12 @@ class PymooMating:
         self._reader = reader
         self._tries_left = call.n_max_iterations or getattr(mating, "n_max_iterations", 0)
 
+    @property
+    def has_own_test(self) -> bool:
+        """The default test finds only designs that are equal, or as good as equal."""
+        test = self._duplicate_test
+        return not (type(test) is DefaultDuplicateElimination and vars(test) == _DEFAULT_TEST)
+
     def breed_as_stock(self) -> list[Individual]:
         problem, pop, n, keywords, tries, _ = self._call
         if tries is not None:
@@ -176,14 +187,13 @@ class PymooMating:
     def breed(self, population: Ranking, n: int) -> list[Individual]:
         if not self._use_try():
             return []
+        if self._can_breed_on_arrays():
+            return self._breed_on_arrays(population, n)
         # A few to spare save a retry. Differential evolution makes one child for every parent.
         can_make_any_number = isinstance(self._mating, Mating | MixedVariableMating)
         wanted = n + max(n // 4, 4) if can_make_any_number else self._call.n_offsprings
-        if self._can_breed_on_arrays():
-            children = self._breed_on_arrays(population, wanted)
-        else:
-            parents = population.solutions.individuals.view(Population)
-            children = self._operators.call_mating(parents, wanted)
+        parents = population.solutions.individuals.view(Population)
+        children = self._operators.call_mating(parents, wanted)
         if self._operators.has_own_loop and len(children) < wanted:
             # Its own loop has already given up.
             self._tries_left = 0
@@ -197,7 +207,9 @@ class PymooMating:
         return list(repair(self._call.problem, make_population(children), **self._call.keywords))
 
     def find_new(self, children: list[Individual], admitted: list[Individual]) -> Flags:
-        return self._duplicate_test.find_new(children, admitted)
+        others = make_population(list_individuals(self._call.pop) + admitted)
+        new = set(map(id, self._duplicate_test.do(make_population(children), others)))
+        return np.array([id(child) in new for child in children], dtype=np.bool_)
 
     def change_repeats(self, repeats: list[Individual], batch_size: int) -> list[Individual]:
         if not (self._operators.can_mutate and self._use_try()):
@@ -213,10 +225,9 @@ class PymooMating:
             return repeats
         return list(compress(repeats, self.find_new(repeats, admitted)))
 
-    @cached_property
-    def _duplicate_test(self) -> DuplicateTest:
-        test = get_duplicate_test(self._mating, self._call.algorithm)
-        return DuplicateTest(test, list_individuals(self._call.pop))
+    @property
+    def _duplicate_test(self) -> DuplicateElimination:
+        return get_duplicate_test(self._mating, self._call.algorithm)
 
     def _use_try(self) -> bool:
         self._tries_left -= 1
@@ -233,12 +244,15 @@ class PymooMating:
         )
 
     def _breed_on_arrays(self, population: Ranking, n: int) -> list[Individual]:
-        rng = self._operators.rng
-        winners = population.solutions.individuals[population.hold_tournaments(n + n % 2, rng)]
+        """Many children equal a parent. Those that are not needed never become individuals."""
+        rng, count = self._operators.rng, n * 3 // 4 + 2
+        winners = population.solutions.individuals[population.hold_tournaments(2 * count, rng)]
         parents = np.array([winner._X for winner in winners], dtype=np.float64)
-        couples = parents.reshape(2, len(parents) // 2, -1)
+        couples = parents.reshape(2, count, -1)
         X = default_mating.cross_and_mutate(self._mating, self._call.problem, couples, rng)
-        return make_individuals(row.copy() for row in X)
+        if avoids_repeats(self._mating, self._call.algorithm):
+            X = X[(parents == X).all(axis=1).argsort(kind="stable")]
+        return make_individuals(row.copy() for row in X[: n + n // 16 + 1])
 
 
 def _clip_to_bounds(design: object, parent_design: object, problem: Problem) -> object:

@@ -13,7 +13,9 @@ from pf_archive._run.drawing import Drawer
 from pf_archive._run.experience import Experience
 from pf_archive._run.lookout import Lookout
 from pf_archive._run.offspring import Offspring
-from pf_archive._search.credit import Limit, limit_moves
+from pf_archive._search import credit
+from pf_archive._search.brood import Brood
+from pf_archive._search.chords import CHORD
 from pf_archive._search.elites import Elites
 from pf_archive._search.engine import Engine
 from pf_archive._search.families.batch import breed_families
@@ -25,6 +27,8 @@ from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
 from pf_archive._search.leads import Baseline
 from pf_archive._search.ranking import Ranking
+from pf_archive._search.scouting.scout import SCOUT
+from pf_archive._search.screening.model import Model
 from pf_archive._search.screening.screen import Screener, count_candidates
 from pf_archive._space.digests import DigestSet
 from pf_archive._space.margins import Probe
@@ -50,6 +54,7 @@ class Breeder(Drawer[Individual]):
     ) -> None:
         super().__init__(host, experience, seen, pending)
         self._lookout = lookout
+        self._model: Model | None = None
 
     def breed(
         self,
@@ -66,9 +71,8 @@ class Breeder(Drawer[Individual]):
         n, beside the pending individuals that are still `expected`.
         """
         options = self._host.options
-        share = options.share or 0
         # Without moves there is no baseline, and there are no elites among the parents.
-        baseline, solutions = None, population.solutions
+        baseline, solutions, share = None, population.solutions, options.share or 0
         if share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
@@ -76,14 +80,13 @@ class Breeder(Drawer[Individual]):
         X, placer = self._encode(individuals)
         first = Offspring[Individual]([], [], [])
         if baseline is not None and isinstance(placer, RuledPlacer) and placer.space.has_families:
-            most = limit_moves(n, share, baseline.objectives, batch_number - 1).now
+            most = credit.limit_children(n, share, batch_number)
             gate = Gate(most, self._host, placer, self._seen, self._pending, individuals)
             first = self._breed_families(gate, population, X, placer, evaluations, expected, warn)
             n, expected = n - len(first.children), [*expected, *first.children]
             if not n:
                 return replace(first, baseline=baseline, opaque=False)
             X = placer.fill_unused(X)
-        parents = Parents(solutions, X)
         # The search on a model is made of steps, so it needs both moves and a placer.
         search_placer = None if baseline is None else placer
 
@@ -95,17 +98,16 @@ class Breeder(Drawer[Individual]):
         size = count_candidates(n, searched=search_placer is not None) if is_screened else n
         gate = Gate(size, self._host, placer, self._seen, self._pending, individuals)
         probes: Mapping[int, Probe] = {}
-        if baseline is not None:
+        if baseline is None:
+            gate.fill_by_mating(population)
+        else:
+            brood = Brood(self._host, Parents(solutions, X), population, baseline, placer)
             made = 0 if is_screened else len(first.children)
-            limit = limit_moves(size + made, share, baseline.objectives, batch_number - 1)
-            limit = limit.subtract(made)
-            if not is_screened:
-                self._lookout.breed(
-                    gate, limit.now, parents, baseline, members, batch_number, placer
-                )
-                limit = limit.subtract(len(gate.children))
-            probes = self._breed_by_moves(gate, limit, parents, population, baseline, placer)
-        gate.fill_by_mating(population)
+            most = credit.limit_children(size + made, share, batch_number) - made
+            self._breed_by_moves(brood, most, share, is_screened, batch_number)
+            brood.fill(gate)
+            self._lookout.note_admitted(gate.moves)
+            probes = brood.probes
         scout, converged_at = self._lookout.scout, self._lookout.converged_at
         self.experience = self.experience._replace(scout=scout, converged_at=converged_at)
 
@@ -144,7 +146,9 @@ class Breeder(Drawer[Individual]):
             screener = FamilyScreener(evaluations, learnt.last_fit, X, pending, host)
         breeder = FamilyBreeder(register, population, X, placer, learnt.margins, host)
         breed_families(gate, breeder, screener, warn)
-        self.experience = learnt._replace(families=register, last_fit=(screener or learnt).last_fit)
+        self._model = None if screener is None else screener.model
+        last_fit = learnt.last_fit if self._model is None else self._model.fit
+        self.experience = learnt._replace(families=register, last_fit=last_fit)
         self._pending = self._pending.join(DigestSet.collect(gate.digests))
         return Offspring(gate.children, gate.digests, gate.moves)
 
@@ -157,29 +161,34 @@ class Breeder(Drawer[Individual]):
 
     def _breed_by_moves(
         self,
-        gate: Gate[Individual],
-        limit: Limit,
-        parents: Parents,
-        population: Ranking,
-        baseline: Baseline,
-        placer: Placer | None,
-    ) -> Mapping[int, Probe]:
-        """Offer the gate the moves' children, and return the probes among them by their digests."""
-        learnt = self.experience
+        brood: Brood[Individual],
+        most: int,
+        share: float,
+        is_screened: bool,
+        batch_number: int,
+    ) -> None:
+        """Add up to `most` children, which are a `share` of the batch."""
+        learnt, lookout, rng = self.experience, self._lookout, self._host.operators.rng
         assert learnt.elites is not None
-        engine = Engine(
-            self._host,
-            parents,
-            population,
-            learnt.elites,
-            baseline.ranges,
-            learnt.accounts,
-            learnt.stalled,
-        )
-        if placer is not None:
-            return engine.breed_by_steps(gate, limit, placer)
-        engine.breed_by_operators(gate, limit)
-        return {}
+        engine = Engine(brood, learnt.elites, self._host)
+        shares = engine.find_shares(learnt.accounts, share, learnt.stalled)
+        if not is_screened:
+            shares = lookout.take_shares(shares, share, brood)
+        total = sum(shares.values())
+        if not (count := min(int(most * total / share + rng.random()), most)):
+            return
+        if is_screened:
+            # The model is to choose among all moves, and costs far more than they do.
+            counts = credit.deal(shares, count, rng)
+        else:
+            counts = credit.deal_portions(shares, count, lookout.progress.share, rng)
+        for name in filter(counts.get, counts):
+            if name == SCOUT:
+                lookout.breed_scouts(counts[name], brood, batch_number)
+            elif name == CHORD:
+                lookout.breed_chords(counts[name], brood)
+            else:
+                engine.breed(name, counts[name])
 
     @use_one_thread()
     def _screen(
@@ -201,6 +210,7 @@ class Breeder(Drawer[Individual]):
             self.experience.trust.share,
             evaluations,
             self.experience.last_fit,
+            self._model,
             population.solutions.individuals.tolist(),
             expected,
             warn,

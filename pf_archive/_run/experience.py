@@ -9,7 +9,7 @@ import numpy as np
 from pf_archive._arrays import Floats, Indices
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.origins import Batch, Origin
-from pf_archive._search.credit import Accounts
+from pf_archive._search.credit import INFEASIBLE, Accounts
 from pf_archive._search.elites import Elites
 from pf_archive._search.families.register import Register
 from pf_archive._search.host import Host
@@ -93,8 +93,11 @@ class Experience(NamedTuple):
         if not lessons or self.elites is None or batch.baseline is None:
             return self
         first, *others = (lesson.solutions for lesson in lessons)
-        rivals, ranges = first.join(*others, survivors), batch.baseline.ranges
-        elites = self.elites.renew(rivals, ranges, host.reader.copy, opaque=batch.opaque)
+        new = first.join(*others)
+        stepped = INFEASIBLE in {one.move for lesson in lessons for one in lesson.origins if one}
+        elites = self.elites.renew(
+            new, survivors, batch.baseline, host.reader.copy, opaque=batch.opaque, stepped=stepped
+        )
         return self._replace(elites=elites)
 
     def _teach_scout(

@@ -13,30 +13,24 @@ from pf_archive._choosing.front.wild import remote_points
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
+from pf_archive._search.brood import Brood
 from pf_archive._search.chords import CHORD, Chords
-from pf_archive._search.gate import Gate
+from pf_archive._search.credit import limit_total
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
-from pf_archive._search.leads import Baseline
+from pf_archive._search.moves import LEAP
 from pf_archive._search.scouting import breeding as scouting
-from pf_archive._search.scouting.scout import Scout
+from pf_archive._search.scouting.scout import SCOUT, Scout
 from pf_archive._space.logarithms import take_logarithms
-from pf_archive._space.placement import Placer
 from pf_archive._space.tables import has_labels
 from pf_archive._trials.reader import Individual
 
 _CONVERGED = 0.01
 """Below this progress, a run begins to send out scouts."""
-_LEAST_RESULTS = 100
-"""A run waits until it has so many results a variable, since a scout needs about as many."""
-_LEAST_VARIABLES = 10
-"""Fewer variables, or opaque ones, count as so many."""
-_MOST_SCOUT_SHARE = 0.7
-"""Scouts get at most this share of the children that the moves may make."""
-_MOST_CHORD_SHARE = 0.85
-"""Chords get at most this share of what the scouts leave."""
-_SERVED_A_MEMBER = 2
-"""The other moves serve so many points of the whole front for each member of the population."""
+_LEAST_RESULTS = 1000
+"""A shorter run could not pay for one."""
+_MOST_SHARE = 0.8
+"""Scouts get at most this share of the children that the moves may make, and chords of the rest."""
 _SLOW = 0.04
 """Chords begin below this progress. A front that still moves gains more from the other moves."""
 
@@ -51,8 +45,23 @@ class Lookout(Generic[Individual]):
     progress: Progress
     scout: Scout | None
     converged_at: int | None
+    _scout_children: int = 0
 
-    def find_scout_share(self, population_size: int) -> float:
+    def take_shares(
+        self, shares: dict[str, float], most: float, brood: Brood[Individual]
+    ) -> dict[str, float]:
+        """Return the moves' shares of a batch with those of scouts and chords, `most` in all."""
+        baseline, members = brood.baseline, brood.population.solutions.size
+        # Neither lengthens a front, and progress hardly sees that its ends still move.
+        leaps = shares.get(LEAP, 0.0)
+        room = max(most - leaps, 0)
+        scouts = room * self.find_scout_share(members) if len(baseline.front) else 0.0
+        has_chords = brood.placer is not None and baseline.objectives == 2
+        chords = (room - scouts) * self._find_chord_share(members) if has_chords else 0.0
+        others = limit_total(shares | {LEAP: 0.0}, room - scouts - chords)
+        return {SCOUT: scouts, CHORD: chords} | others | {LEAP: leaps}
+
+    def find_scout_share(self, members: int) -> float:
         """Return the scouts' share, and note in `converged_at` when the run first converges.
 
         The share grows with the part of its results that the run has had since then.
@@ -64,65 +73,40 @@ class Lookout(Generic[Individual]):
             return 0.0
         count = self.progress.result_count
         if self.converged_at is None:
-            least = _LEAST_RESULTS * max(self.host.reader.space.width, _LEAST_VARIABLES)
-            if count < least or not self.progress.is_below(_CONVERGED, population_size):
+            if count < _LEAST_RESULTS or not self.progress.is_below(_CONVERGED, members):
                 return 0.0
             self.converged_at = count
-        return _MOST_SCOUT_SHARE * (1 - self.converged_at / count)
+        return _MOST_SHARE * (1 - self.converged_at / count)
 
-    def breed(
-        self,
-        gate: Gate[Individual],
-        limit: int,
-        parents: Parents,
-        baseline: Baseline,
-        population_size: int,
-        batch_number: int,
-        placer: Placer | None,
-    ) -> None:
-        """Offer the gate a part of the `limit` children that the moves may make."""
-        rng = self.host.operators.rng
-        scout_share = self.find_scout_share(population_size) if len(baseline.front) else 0.0
-        chord_share = 0.0 if placer is None else self._find_chord_share(baseline, population_size)
-        # One random offset rounds both counts fairly.
-        offset = rng.random()
-        scout_count = int(scout_share * limit + offset)
-        both_shares = scout_share + (1 - scout_share) * chord_share
-        chord_count = int(both_shares * limit + offset) - scout_count
-        if scout_count:
-            scout = self.scout
-            if scout is None or scout.has_ended or (placer is None and scout.frame is not None):
-                scout = scouting.send_out(
-                    scout, parents, baseline, population_size, batch_number, placer, rng
-                )
-            scouting.breed(scout, scout_count, parents, gate, placer, self.host)
-            self.scout = scout.count_repeats(scout_count - len(gate.children))
-        if chord_count:
-            assert placer is not None
-            self._breed_chords(chord_count, gate, baseline, placer)
+    def breed_scouts(self, n: int, brood: Brood[Individual], batch_number: int) -> None:
+        scout = self.scout
+        if scout is None or scout.has_ended or (brood.placer is None and scout.frame is not None):
+            scout = scouting.send_out(brood, batch_number, self.host.operators.rng)
+        scouting.breed(scout, n, brood, self.host)
+        self.scout, self._scout_children = scout, n
 
-    def _find_chord_share(self, baseline: Baseline, population_size: int) -> float:
-        """Return the chords' share.
+    def note_admitted(self, moves: list[str]) -> None:
+        """See whose children have passed the gate."""
+        if self.scout is not None and self._scout_children:
+            self.scout = self.scout.count_repeats(self._scout_children - moves.count(SCOUT))
 
-        It grows as the run slows down, and as the whole front outgrows the population.
-        """
-        if self.history is None or baseline.objectives > 2:
+    def _find_chord_share(self, members: int) -> float:
+        """It grows as the run slows down, and as the whole front outgrows the population."""
+        slowness = 1 - self.progress.share / _SLOW
+        if self.history is None or slowness <= 0:
             return 0.0
-        front_size, served = len(self.history.archive), _SERVED_A_MEMBER * population_size
-        if front_size <= served:
-            return 0.0
-        slowness = max(1 - self.progress.share / _SLOW, 0)
-        return _MOST_CHORD_SHARE * (1 - served / front_size) * slowness
+        return _MOST_SHARE * (1 - members / max(len(self.history.archive), members)) * slowness
 
-    def _breed_chords(
-        self, n: int, gate: Gate[Individual], baseline: Baseline, placer: Placer
-    ) -> None:
-        assert self.history is not None
+    def breed_chords(self, n: int, brood: Brood[Individual]) -> None:
+        placer = brood.placer
+        assert self.history is not None and placer is not None
         held, rng = self.history.archive._settled().held, self.host.operators.rng
-        tame = np.delete(np.arange(len(held.points)), remote_points(held.points.T))
-        # The tame points of two objectives are one stretch of the front.
-        chords = Chords.draw(held.points[tame[0] : tame[-1] + 1], baseline.ranges, n, rng)
-        chords = chords._replace(rows=chords.rows + tame[0])
+        # The remote points of two objectives lie at the ends of the front.
+        remote = remote_points(held.points.T)
+        start = np.count_nonzero(remote == np.arange(len(remote)))
+        stop = start + len(held.points) - len(remote)
+        chords = Chords.draw(held.points[start:stop], brood.baseline.ranges, n, rng)
+        chords = chords._replace(rows=chords.rows + start)
         individuals = held.payloads(chords.rows.ravel())
         X = placer.space.try_encode(self.host.reader.read_designs(individuals.tolist()))
         if X is None or has_labels(X):
@@ -131,4 +115,4 @@ class Lookout(Generic[Individual]):
         rows = chords.rows[0, :, 0]
         ends = Solutions(held.payloads(rows), held.points[rows], np.zeros(n))
         steps = chords.step(take_logarithms(placer.space, X), rng)
-        gate.admit_steps(steps, Parents(ends, X[0, :, 0]), CHORD)
+        brood.add_steps(CHORD, Parents(ends, X[0, :, 0]), steps)

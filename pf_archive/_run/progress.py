@@ -26,9 +26,9 @@ _MARGIN = 0.1
 """The limit lies this share of the ranges beyond the worst values."""
 _LEAST_RANGE = 1e-9
 """An objective without a range gets this share of its size as one."""
-_GROWTH, _WIDE_GROWTH = 1.01, 1.05
+_GROWTH = 1.05
 """Progress is measured again once the results have grown by this factor, so that a long run hardly
-pays for it. The second factor is for three or more objectives."""
+pays for it."""
 _ORDINARY = 0.8
 """This share of the first results is no worse than the ordinary values."""
 _STRETCH = 20
@@ -62,8 +62,7 @@ class Progress(NamedTuple):
         return self._replace(unmeasured=(*self.unmeasured, arrivals))
 
     def is_due(self, result_count: int) -> bool:
-        is_wide = self.front is not None and self.front.shape[1] > 2
-        return result_count >= self.result_count * (_WIDE_GROWTH if is_wide else _GROWTH)
+        return result_count >= self.result_count * _GROWTH
 
     def measure(self, result_count: int) -> "Progress":
         parts = [*self.unmeasured] if self.later is None else [self.later, *self.unmeasured]
@@ -115,7 +114,8 @@ def _extend(front: Floats | None, values: Floats) -> tuple[Floats, Indices]:
 
 def _compare(front: Floats, earlier: Floats, ordinary: Floats) -> tuple[float, Flags, Flags]:
     """Return the share of the volume that the earlier front lacks, and the points worth keeping."""
-    share = 0.0
+    # Whole columns are several times as quick to work on as short rows.
+    share, front, earlier = 0.0, np.asfortranarray(front), np.asfortranarray(earlier)
     is_needed, is_earlier_needed = np.zeros(len(front), np.bool_), np.zeros(len(earlier), np.bool_)
     for limits in _find_limits(front, ordinary):
         volume, counts = _measure_volume(front, *limits)
@@ -129,12 +129,14 @@ def _compare(front: Floats, earlier: Floats, ordinary: Floats) -> tuple[float, F
 
 def _find_limits(front: Floats, ordinary: Floats) -> list[tuple[Floats, Floats]]:
     """Return the best and the worst values of each box in which the volume is measured."""
-    tame = np.delete(front, remote_points(front.T), axis=0)
-    limits = [(tame.min(axis=0), tame.max(axis=0))]
     best, worst = front.min(axis=0), front.max(axis=0)
+    limits = [(best, worst)]
+    if len(remote := remote_points(front.T)):
+        tame = np.delete(front, remote, axis=0)
+        limits = [(tame.min(axis=0), tame.max(axis=0))]
     reach = ordinary / 2 - best / 2
     is_stretched = (reach > 0) & ((worst / 2 - best / 2) / _STRETCH > reach)
-    if is_stretched.any() or len(tame) < len(front):
+    if is_stretched.any() or len(remote):
         limits.append((best, np.where(is_stretched, ordinary, worst)))
     return limits
 

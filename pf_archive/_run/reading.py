@@ -46,8 +46,9 @@ def _read(
     origins = [trial.origin for trial in trials]
     numbers = np.array([trial.number for trial in trials], dtype=np.int64)
     # What this run has bred is its own, wherever it lies.
-    strangers = [one for one, origin in zip(individuals, origins, strict=True) if origin is None]
-    set_aside_unfit(run, strangers, reader)
+    if not all(origins):
+        strangers = [one for one, origin in zip(individuals, origins, strict=True) if not origin]
+        set_aside_unfit(run, strangers, reader)
     is_eligible = find_eligible(run, individuals, reader)
     eligible = solutions.keep(is_eligible)
     run.selector.take(run, eligible, reader)

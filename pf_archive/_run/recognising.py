@@ -15,6 +15,7 @@ import numpy as np
 from pf_archive._arrays import Flags, find_rows
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.state import RunState
+from pf_archive._space.digests import REMEMBERED
 from pf_archive._trials.evaluations import Evaluations, are_close, encode
 from pf_archive._trials.reader import Individual, Reader
 from pf_archive._trials.trial import EVALUATED, Trial, is_row, is_stated, write_tag
@@ -99,9 +100,11 @@ def find_unheard(
     if run.table.results is None:
         digests = reader.compute_digests(individuals)
         is_unheard = ~run.seen.contains(digests)
-        for row in find_rows(digests == 0).tolist():
-            # Of a design that cannot be hashed, only the tag tells.
-            is_unheard[row] = reader.read_tags([individuals[row]]) == [None]
+        for row in find_rows(is_unheard).tolist():
+            # Of a design that cannot be hashed, or has been forgotten, only the tag tells.
+            (tag,) = reader.read_tags([individuals[row]])
+            first_known = run.table.next_number - REMEMBERED if digests[row] else np.inf
+            is_unheard[row] = tag is None or tag[1] >= first_known
         return is_unheard
     is_unheard = ~run.selector.find_own(solutions, reader)
     if run.evaluations is None or not is_unheard.any():

@@ -80,10 +80,6 @@ class Telling(RunState[Individual]):
             host.reader,
         )
 
-    def add(self, individuals: Sequence[Individual], host: Host[Individual]) -> None:
-        """Take results that the run has never asked for. They cost no budget."""
-        self.tell([None] * len(individuals), individuals, host)
-
     def describe_results(
         self, results: dict[int, Individual], source: Source, reader: Reader[Individual]
     ) -> events.Ended:

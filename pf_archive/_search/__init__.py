@@ -8,11 +8,12 @@ For each batch, `engine` asks three questions.
 - How much: `credit` shares the batch among the moves and the framework's own mating, by the
   `leads` of their earlier children.
 
-Every child then passes the `gate`. docs/intensification.md has the reasons. `chords` and `scouting`
-serve a run that slows down, and `screening` and `noise` serve the options of those names.
+The children gather in a `brood`, and then pass the `gate`. `chords` and `scouting` serve a run that
+slows down, and `screening` and `noise` serve the options of those names.
 """
 
 __all__ = [
+    "brood",
     "chords",
     "credit",
     "elites",
@@ -23,6 +24,7 @@ __all__ = [
     "host",
     "keeper",
     "leads",
+    "moves",
     "noise",
     "point_operators",
     "ranking",

@@ -15,46 +15,49 @@ CHORD = "chord"
 
 _CANDIDATES = 50
 """Each end of a chord is the best of so many points."""
-_ORDINARY = 2
-"""So many of those show where an ordinary point lies."""
 _LEAST_FACTOR, _MOST_FACTOR = 0.2, 3.0
+"""A child's scatter is scaled by a factor between these."""
+_DRAWS = 4
+"""For each gap that is wanted, so many are first drawn by their widths, and so many by height."""
 
 
 class Chords(NamedTuple):
     """One chord for each child, across a gap of the front."""
 
     rows: Indices
-    """Its axes are the side of the gap, the child, and the point: an end, then ordinary ones."""
+    """Its axes are the side of the gap, the child, and the point: an end, then an ordinary one."""
     places: Floats
     """Where each of those points lies along the front, counted from where the child should be."""
 
     @classmethod
     def draw(cls, front: Floats, ranges: Floats, n: int, rng: np.random.Generator) -> "Chords":
         """Draw n chords on a sorted front of at least two points. Wider gaps are likelier."""
-        widths, heights = np.diff(front[:, 0]) / ranges[0], np.diff(front[:, 1]) / -ranges[1]
-        totals = np.sqrt(widths * heights).cumsum()
-        gaps = totals.searchsorted(totals[-1] * rng.random(n))
-        # This is the hypervolume that each point alone adds.
-        areas = np.append(widths, widths[-1]) * np.append(heights[0], heights)
-
+        last = len(front) - 1
+        gaps = _draw_gaps(front, ranges, n, rng)
         # How far the ends may lie from the gap is drawn on a log scale.
         reaches = len(front) ** rng.random((n, 1))
         offsets = (reaches * rng.random((2, n, _CANDIDATES))).astype(np.int64)
         candidates = np.array([gaps[:, None] - offsets[0], gaps[:, None] + 1 + offsets[1]])
-        candidates = candidates.clip(0, len(front) - 1)
-        best = areas[candidates].argmax(axis=2, keepdims=True)
-        ends = np.take_along_axis(candidates, best, axis=2)
-        rows = np.concatenate([ends, candidates[:, :, :_ORDINARY]], axis=2)
+        candidates = candidates.clip(0, last)
+        # This is the hypervolume that each point alone adds.
+        after, before = np.minimum(candidates, last - 1), np.maximum(candidates, 1)
+        x, y = front.T
+        areas = (x[after + 1] - x[after]) / ranges[0] * ((y[before - 1] - y[before]) / ranges[1])
+        ends = candidates[[[0], [1]], np.arange(n), areas.argmax(axis=2)]
+        rows = np.stack([ends, candidates[:, :, 0]], axis=2)
 
-        offsets_in_gap = rng.uniform(0.25, 0.75, n) * (widths[gaps] + heights[gaps])
-        from_gap = (front[rows] - front[gaps, None]) / ranges
-        return cls(rows, from_gap[..., 0] - from_gap[..., 1] - offsets_in_gap[:, None])
+        def locate(rows: Indices) -> Floats:
+            return np.asarray((x[rows] - x[0]) / ranges[0] - (y[rows] - y[0]) / ranges[1])
+
+        start, end = locate(np.array([gaps, gaps + 1]))
+        aims = start + rng.triangular(0, 0.5, 1, n) * (end - start)
+        return cls(rows, locate(rows) - aims[:, None])
 
     def step(self, X: Floats, rng: np.random.Generator) -> Floats:
         """Return where each child goes, given the encoded design of each of the `rows`."""
         ends = X[:, :, 0]
         on_chord = _interpolate(ends, self.places[:, :, 0])
-        ordinary = _interpolate(X[:, :, 1:].mean(axis=2), self.places[:, :, 1:].mean(axis=2))
+        ordinary = _interpolate(X[:, :, 1], self.places[:, :, 1])
         # This leads from ordinary points to good ones, so it has a size that suits the place.
         lead = on_chord - ordinary
         n = len(lead)
@@ -70,6 +73,20 @@ class Chords(NamedTuple):
         factors = _LEAST_FACTOR * (_MOST_FACTOR / _LEAST_FACTOR) ** rng.random((n, 1))
         scatter = scatters[draw_below(len(scatters), n, rng), np.arange(n)]
         return np.asarray(on_chord + factors * scatter)
+
+
+def _draw_gaps(front: Floats, ranges: Floats, n: int, rng: np.random.Generator) -> Indices:
+    """Draw n gaps by the square root of their areas, without looking at all of a long front.
+
+    Each is known by the point before it.
+    """
+    (x, y), shares = front.T, rng.random((2, _DRAWS * n))
+    by_width = x.searchsorted(x[0] * (1 - shares[0]) + x[-1] * shares[0]) - 1
+    by_height = len(y) - 1 - y[::-1].searchsorted(y[0] * (1 - shares[1]) + y[-1] * shares[1])
+    gaps = np.concatenate([by_width, by_height]).clip(0, len(x) - 2)
+    widths, heights = (x[gaps + 1] - x[gaps]) / ranges[0], (y[gaps] - y[gaps + 1]) / ranges[1]
+    totals = (np.sqrt(widths * heights) / (widths + heights + 1e-300)).cumsum()
+    return np.asarray(gaps[totals.searchsorted(totals[-1] * rng.random(n))])
 
 
 def _interpolate(ends: Floats, places: Floats) -> Floats:

@@ -17,6 +17,7 @@ from pf_archive._arrays import Floats, Indices, draw_below, find_rows
 from pf_archive._choosing.front.rows import finite_rows
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._search.groups import FrontGroup, Group, Parents
+from pf_archive._search.leads import Baseline
 from pf_archive._trials.reader import Individual
 from pf_archive.survival import best_rows
 
@@ -47,22 +48,29 @@ class Elites(NamedTuple):
     def renew(
         self,
         new: Solutions,
-        ranges: Floats,
+        survivors: Solutions,
+        baseline: Baseline,
         copy: Callable[[Individual], Individual],
         *,
         opaque: bool,
+        stepped: bool,
     ) -> "Elites":
         """Return the elites once the `new` solutions have competed.
 
         Steps move the inner front well enough without pools, and only steps start from stones.
+        Those are dear to choose. So they wait for a batch that has `stepped` from them, or else for
+        a sign that they are needed.
         """
-        pooled = self.pooled
+        (pooled, stones), ranges = self, baseline.ranges
         if are_pools_used(len(ranges), opaque=opaque):
             directions = make_directions(ranges, inner=opaque)
             pooled = _renew(pooled, new, partial(_choose_pooled, directions=directions), copy)
-        if opaque or (self.stones is None and not _has_violators(new)):
+        if opaque:
             return Elites(pooled)
-        return Elites(pooled, _renew(self.stones, new, _choose_stones, copy))
+        is_idle = stones is None or not np.count_nonzero(stones.violation)
+        if stepped or (is_idle and baseline.is_passed_by_violator(new)):
+            stones = _renew(stones, new.join(survivors), _choose_stones, copy)
+        return Elites(pooled, stones)
 
     def list_parts(self) -> list[Solutions]:
         return [self.pooled] if self.stones is None else [self.pooled, self.stones]

@@ -1,14 +1,14 @@
-"""The moves' part of one batch: which move makes how many children, and from whom."""
+"""The moves that credit steers: which of them take part in a batch, and from whom they breed."""
 
 from collections.abc import Mapping
-from itertools import compress
+from functools import cached_property
 from typing import Generic
 
 import numpy as np
 
-from pf_archive._arrays import Floats
 from pf_archive._choosing.solutions import measure_ranges
 from pf_archive._search import credit, moves
+from pf_archive._search.brood import Brood
 from pf_archive._search.elites import (
     Elites,
     Pools,
@@ -16,91 +16,41 @@ from pf_archive._search.elites import (
     are_pools_used,
     make_directions,
 )
-from pf_archive._search.gate import Gate
-from pf_archive._search.groups import Group, Parents
+from pf_archive._search.groups import Group
 from pf_archive._search.host import Host
 from pf_archive._search.moves import OperatorMove, Source, StepMove
-from pf_archive._search.ranking import Ranking
 from pf_archive._search.targets import Population
-from pf_archive._space.logarithms import take_logarithms
-from pf_archive._space.margins import Probe, find_probes
-from pf_archive._space.placement import Placer
 from pf_archive._trials.reader import Individual
 
 
 class Engine(Generic[Individual]):
-    """Breeds from `parents`, which lists the population and then the elites.
+    """Adds children to a `brood`. A group of parents is formed only once a move needs it."""
 
-    `ranges` are those of the front of `ranking`, and `stalled` says that it no longer advances.
-    """
-
-    def __init__(
-        self,
-        host: Host[Individual],
-        parents: Parents,
-        ranking: Ranking,
-        elites: Elites,
-        ranges: Floats,
-        accounts: credit.Accounts,
-        stalled: bool,
-    ) -> None:
-        self._host = host
-        self._rng = host.operators.rng
-        self._parents = parents
-        self._ranking = ranking
-        self._elites = elites
-        self._ranges = ranges
-        self._accounts = accounts
-        self._stalled = stalled
-
-    def breed_by_steps(
-        self, gate: Gate[Individual], limit: credit.Limit, placer: Placer
-    ) -> dict[int, Probe]:
-        """Offer the gate up to `limit` children. Return the probes among them, by their digests."""
-        groups = self._form_groups(self._parents.scale(placer.space), opaque=False)
-        names: list[str] = []
-        parent_rows, steps = [], []
-        for name, count in self._allot(moves.BY_STEPS, groups, gate.size, limit).items():
-            move = moves.BY_STEPS[name]
-            group = groups[move.source]
-            made = move.make(group, count, placer.scaled)
-            names += [name] * count
-            parent_rows.append(group.rows[made.parents])
-            steps.append(made.X)
-        if not names:
-            return {}
-
-        # From here on, the children of all moves are handled at once.
-        parents = self._parents.take(np.concatenate(parent_rows))
-        X, is_new = gate.land(np.concatenate(steps), parents.X)
-        X, parents = X[is_new], parents.take(np.flatnonzero(is_new))
-        children = gate.build_children(X, parents.solutions.individuals.tolist())
-        scaled_X, scaled_parents = take_logarithms(placer.space, X), parents.scale(placer.space)
-        scaled = placer.scaled
-        probes = find_probes(
-            scaled_X, scaled_parents.X, parents.solutions, scaled.space, scaled.widths
+    def __init__(self, brood: Brood[Individual], elites: Elites, host: Host[Individual]) -> None:
+        self._brood, self._elites, self._host, self._rng = brood, elites, host, host.operators.rng
+        self._ranking, self._ranges, placer = brood.population, brood.baseline.ranges, brood.placer
+        self._scaled = brood.parents if placer is None else brood.parents.scale(placer.space)
+        self._moves: Mapping[str, StepMove | OperatorMove] = (
+            self._list_operator_moves() if placer is None else moves.BY_STEPS
         )
-        if probes:
-            # A child that the repair changes gets another digest, and so is no probe any more.
-            digests = self._host.reader.compute_digests([children[row] for row in probes])
-            probes = dict(zip(digests.tolist(), probes.values(), strict=True))
-            # A design that cannot be hashed has the digest 0, and could be taken for any other.
-            probes.pop(0, None)
-        gate.admit(children, list(compress(names, is_new.tolist())))
-        return probes
 
-    def breed_by_operators(self, gate: Gate[Individual], limit: credit.Limit) -> None:
-        """Offer the gate up to `limit` children, where the variables are opaque."""
-        groups = self._form_groups(self._parents, opaque=True)
-        offered = self._list_operator_moves()
-        children: list[Individual] = []
-        names: list[str] = []
-        for name, count in self._allot(offered, groups, gate.size, limit).items():
-            move = offered[name]
-            made = move.make(groups[move.source], count, self._host.operators)
-            children += made
-            names += [name] * len(made)
-        gate.admit(children, names)
+    def find_shares(
+        self, accounts: credit.Accounts, most: float, stalled: bool
+    ) -> dict[str, float]:
+        """Return the share of a batch for each move that takes part, and `most` at most in all."""
+        sources = self._find_sources(stalled)
+        names = [name for name, move in self._moves.items() if move.source in sources]
+        return credit.find_shares(accounts, names, self._ranking.solutions.violation, most, stalled)
+
+    def breed(self, name: str, n: int) -> None:
+        move, brood = self._moves[name], self._brood
+        group = self._form_group(move.source)
+        if isinstance(move, OperatorMove):
+            brood.add(name, move.make(group, n, self._host.operators))
+            return
+        assert brood.placer is not None
+        parents, steps = move.make(group, n, brood.placer.scaled)
+        brood.add_steps(name, brood.parents.take(group.rows[parents]), steps)
 
     def _list_operator_moves(self) -> dict[str, OperatorMove]:
         if self._host.options.operator is not None:
@@ -112,45 +62,42 @@ class Engine(Generic[Individual]):
             offered.update(moves.BY_MUTATION)
         return offered
 
-    def _allot(
-        self,
-        offered: Mapping[str, StepMove | OperatorMove],
-        groups: Mapping[Source, Group],
-        n: int,
-        limit: credit.Limit,
-    ) -> dict[str, int]:
-        """Return the moves that make any of n children, and how many each makes."""
-        names = [name for name, move in offered.items() if move.source in groups]
-        least = credit.find_least_shares(names, self._ranking.solutions.violation)
-        counts = credit.allot_children(self._accounts, least, n, limit, self._stalled, self._rng)
-        return {name: count for name, count in counts.items() if count}
-
-    def _form_groups(self, parents: Parents, *, opaque: bool) -> dict[Source, Group]:
-        """Return the group that each source stands for, if its moves are to take part now.
-
-        Several sources stand for the population, each under a condition of its own.
-        """
-        ranges, rng = self._ranges, self._rng
-        population = Population(parents, self._ranking, ranges, rng)
-        front_size = len(self._ranking.front)
-        groups: dict[Source, Group] = {Source.POPULATION: population}
-        if len(ranges) == 2:
-            groups[Source.TWO_OBJECTIVES] = population
+    def _find_sources(self, stalled: bool) -> list[Source]:
+        """Return the sources whose moves take part now."""
+        ranking, stones, is_flat = self._ranking, self._elites.stones, len(self._ranges) == 2
         # Filling the gaps of a young front would push out the variety that the run still needs.
-        if len(population.isolated) and 2 * front_size >= population.size:
-            groups[Source.ISOLATED] = population
-        # The move "edge" only lengthens the pieces of a front. That earns more at once than moving
-        # the front does, so it has to wait until the front has stalled.
-        if self._stalled and len(ranges) == 2 and front_size > 2:
-            groups[Source.STALLED] = population
+        is_grown = 2 * len(ranking.front) >= ranking.solutions.size
+        conditions = {
+            Source.POPULATION: True,
+            Source.TWO_OBJECTIVES: is_flat,
+            Source.ISOLATED: is_grown and np.count_nonzero(ranking.isolated),
+            # The move "edge" only lengthens the pieces of a front. That earns more at once than
+            # moving the front does, so it has to wait until the front has stalled.
+            Source.STALLED: stalled and is_flat and len(ranking.front) > 2,
+            Source.POOLS: are_pools_used(len(self._ranges), opaque=self._brood.placer is None),
+            Source.STONES: stones is not None and np.count_nonzero(stones.violation),
+        }
+        return [source for source, holds in conditions.items() if holds]
 
+    def _form_group(self, source: Source) -> Group:
+        if source is Source.POOLS:
+            return self._pools
+        return self._stones if source is Source.STONES else self._population
+
+    @cached_property
+    def _population(self) -> Population:
+        return Population(self._scaled, self._ranking, self._ranges, self._rng)
+
+    @cached_property
+    def _pools(self) -> Pools:
+        rows = self._ranking.solutions.size + np.arange(self._elites.pooled.size)
+        directions = make_directions(self._ranges, inner=self._brood.placer is None)
+        return Pools(self._scaled, rows, directions, self._rng)
+
+    @cached_property
+    def _stones(self) -> SteppingStones:
         pooled, stones = self._elites
-        first_stone = population.size + pooled.size
-        if are_pools_used(len(ranges), opaque=opaque):
-            rows = np.arange(population.size, first_stone)
-            groups[Source.POOLS] = Pools(parents, rows, make_directions(ranges, inner=opaque), rng)
-        if stones is not None and stones.violation.any():
-            rows = first_stone + np.arange(stones.size)
-            own_ranges = measure_ranges(stones.values, stones.values)
-            groups[Source.STONES] = SteppingStones(parents, rows, own_ranges, rng)
-        return groups
+        assert stones is not None
+        rows = self._ranking.solutions.size + pooled.size + np.arange(stones.size)
+        ranges = measure_ranges(stones.values, stones.values)
+        return SteppingStones(self._scaled, rows, ranges, self._rng)

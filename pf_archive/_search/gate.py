@@ -8,7 +8,6 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, find_rows
 from pf_archive._search.credit import MATING
-from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
 from pf_archive._search.keeper import make_keeper
 from pf_archive._search.ranking import Ranking
@@ -69,12 +68,12 @@ class Gate(Generic[Individual]):
     def admit(self, children: list[Individual], moves: Sequence[str] = ()) -> list[Individual]:
         """Repair the children, take the new ones while there is room, and return the repeats.
 
-        Children without `moves` are those of the framework's own mating.
+        The `moves` have made the first children, and the framework's own mating the others. Only
+        the repeats among those are returned.
         """
         if not children:
             return []
-        if not moves:
-            children = self._move_off_bounds(children)
+        children = children[: len(moves)] + self._move_off_bounds(children[len(moves) :])
         if self.keeper is None:
             children = self._host.mating.repair(children)
         else:
@@ -89,26 +88,27 @@ class Gate(Generic[Individual]):
         is_new = (
             np.ones(len(children), np.bool_) if avoided is None else ~avoided.find_repeats(digests)
         )
-        if unseen := list(compress(children, is_new.tolist())):
+        needs_test = avoided is None or self._host.mating.has_own_test
+        if needs_test and (unseen := list(compress(children, is_new.tolist()))):
             is_new[is_new] = self._host.mating.find_new(unseen, self.children)
 
         taken = find_rows(is_new)[: self.missing].tolist()
         self.children += [children[place] for place in taken]
         self.digests += digests[taken].tolist()
         self.moves += [moves[place] if place < len(moves) else MATING for place in taken]
-        return list(compress(children, (~is_new).tolist()))
+        return [children[place] for place in find_rows(~is_new).tolist() if place >= len(moves)]
 
-    def admit_steps(self, steps: Floats, parents: Parents, move: str) -> None:
-        """Admit the children that one move has sent from its parents to `steps`."""
-        X, is_new = self.land(steps, parents.X)
-        children = self.build_children(X[is_new], parents.solutions.individuals[is_new].tolist())
-        self.admit(children, [move] * len(children))
-
-    def fill_by_mating(self, population: Ranking) -> None:
-        """Let the framework's own mating make the children that are still missing."""
-        repeats: list[Individual] = []
+    def fill_by_mating(
+        self, population: Ranking, first: Sequence[Individual] = (), moves: Sequence[str] = ()
+    ) -> None:
+        """Admit the `first` children, and let the framework's own mating make the rest."""
+        mating, repeats = self._host.mating, []
+        if first:
+            rest = self.missing - len(first)
+            mated = mating.breed(population, rest) if rest > 0 else []
+            repeats = self.admit_with_changes([*first, *mated], moves)
         while missing := self.missing:
-            children = self._host.mating.breed(population, missing)
+            children = mating.breed(population, missing)
             if not children:
                 break
             dropped = self._dropped
@@ -123,12 +123,14 @@ class Gate(Generic[Individual]):
             # The framework has run out of tries.
             self.accept_repeats(repeats)
 
-    def admit_with_changes(self, children: list[Individual]) -> list[Individual]:
-        """Admit the framework's children, and change the repeats until they are new.
+    def admit_with_changes(
+        self, children: list[Individual], moves: Sequence[str] = ()
+    ) -> list[Individual]:
+        """Admit children, and change the mating's repeats until they are new.
 
         Return those that stay repeats.
         """
-        repeats = self.admit(children)
+        repeats = self.admit(children, moves)
         if self._seen is None:
             return repeats
         failures_in_a_row = 0
@@ -212,7 +214,7 @@ class Gate(Generic[Individual]):
 
     def _move_off_bounds(self, children: list[Individual]) -> list[Individual]:
         """Take the framework's children off any bound that a narrow margin has led them onto."""
-        if self._placer is None or not self._placer.narrow_margins.any():
+        if not children or self._placer is None or not self._placer.narrow_margins.any():
             return children
         X = self._encode(children)
         if X is None:

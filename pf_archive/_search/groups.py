@@ -10,8 +10,10 @@ from pf_archive._choosing.solutions import Solutions
 from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.variables import Space
 
-_LEAST_NEIGHBORS, _MOST_NEIGHBORS = 4, 16
-"""A member's neighbours are the nearest third of its group, within these limits."""
+_NEIGHBORS = 2
+"""A member has so many neighbours, times the root of the size of its group."""
+_LEAST_FACTOR = 0.4
+"""A step is scaled by a factor from this to 1, as is usual in differential evolution."""
 _MOST_CELLS = 1 << 20
 """No table of distances is larger than this."""
 
@@ -27,8 +29,11 @@ class Parents(NamedTuple):
         """Return them with scaled designs, which is what groups are made of."""
         return Parents(self.solutions, take_logarithms(space, self.X))
 
-    def join(self, other: "Parents") -> "Parents":
-        return Parents(self.solutions.join(other.solutions), np.concatenate([self.X, other.X]))
+    def join(self, *others: "Parents") -> "Parents":
+        if not others:
+            return self
+        solutions = self.solutions.join(*(other.solutions for other in others))
+        return Parents(solutions, np.concatenate([self.X, *(other.X for other in others)]))
 
     def take(self, rows: Indices) -> "Parents":
         return Parents(self.solutions.take(rows), self.X.take(rows, axis=0))
@@ -57,9 +62,9 @@ class Group(ABC):
         chosen: Indices = relatives[np.arange(n), draw_below(count, n, self.rng)]
         return chosen
 
-    def draw_factors(self, n: int, low: float = 0.4, high: float = 1.0) -> Floats:
+    def draw_factors(self, n: int, low: float = _LEAST_FACTOR) -> Floats:
         """Draw a column of n factors, by which steps are scaled."""
-        return self.rng.uniform(low, high, (n, 1))
+        return self.rng.uniform(low, 1, (n, 1))
 
     def draw_variables(self, n: int, chance: float) -> Flags:
         """For each of n children, pick each variable with this chance, and one in any case."""
@@ -127,6 +132,6 @@ class FrontGroup(Group):
             return np.concatenate(
                 [self.find_relatives(half) for half in np.array_split(members, 2)]
             )
-        neighbors = min(_MOST_NEIGHBORS, max(_LEAST_NEIGHBORS, self.size // 3))
+        neighbors = round(_NEIGHBORS * self.size**0.5)
         nearest_first = self.measure_squared_distances(members).argsort(axis=1, kind="stable")
         return nearest_first[:, : 1 + neighbors].copy()

@@ -64,6 +64,11 @@ class Mating(Protocol[Individual]):
     The defaults suit a framework that has no repair, and evaluates whatever it is given.
     """
 
+    @property
+    def has_own_test(self) -> bool:
+        """Whether `find_new` may refuse a child whose digest is new."""
+        return True
+
     def breed_as_stock(self) -> list[Individual]:
         """Return the whole offspring, exactly as the framework makes them without us."""
         raise TypeError("this framework breeds nothing without us, so share cannot be 0")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats
+from pf_archive._choosing.dispatch import kernels
 from pf_archive._choosing.front.order import sort
 from pf_archive._choosing.front.weights import WeightFunction, point_weights
 from pf_archive._choosing.solutions import Solutions, measure_ranges
@@ -30,8 +31,7 @@ class Baseline(NamedTuple):
     def from_population(cls, population: Ranking) -> "Baseline":
         _, values, violation = population.solutions
         front = values.take(population.front, axis=0)
-        best_tenth = float(np.sort(violation)[len(values) // 10])
-        return cls(front, measure_ranges(front, values), best_tenth)
+        return cls(front, measure_ranges(front, values), float(violation.min()))
 
     @property
     def objectives(self) -> int:
@@ -45,6 +45,14 @@ class Baseline(NamedTuple):
         with np.errstate(all="ignore"):
             margins = measure_beyond(self.front, feasible, self.ranges, epsilon=False)
         return not (margins > _LEAST_ADVANCE).any()
+
+    def is_passed_by_violator(self, children: Solutions) -> bool:
+        """Tell whether a child would add to the front if it did not violate a constraint."""
+        _, values, violation = children
+        if not np.count_nonzero(violation):
+            return False
+        violators = values[(violation > 0) & (violation < np.inf)]
+        return len(kernels(self.objectives).uncovered(self.front, violators)) > 0
 
     def measure_leads(self, children: Solutions, archiver: Archiver) -> Floats:
         """Return each child's lead from 0 to 1, times the archiver's weight for its place."""

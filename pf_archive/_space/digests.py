@@ -20,7 +20,8 @@ Digests = NDArray[np.uint64]
 Types = type | tuple[type, ...]
 
 _BLOCK_SIZE, _MOST_BLOCKS = 24_000, 6
-"""A set holds its latest 120,000 digests at least, in about 1 MB."""
+REMEMBERED = _BLOCK_SIZE * (_MOST_BLOCKS - 1)
+"""A set holds so many of its latest digests at least, in about 1 MB."""
 _LONGEST_PICKLE = 1 << 16
 """A larger design is too dear to compare, and perhaps holds a model that all its copies share."""
 _NUMBERS = frozenset({int, float, bool, np.float64, np.float32, np.int64, np.int32, np.bool_})

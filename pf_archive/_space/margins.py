@@ -45,9 +45,9 @@ class Probe(NamedTuple):
     def measure_loss(self, values: Floats, violation: float, ranges: Floats) -> Floats:
         """Return how much worse the probe came out than its parent. Above 1, that is visible."""
         visible = _VISIBLE_CHANGE / self.variable_count
-        if self.parent_violation:
-            return np.array([(violation / self.parent_violation - 1) / visible])
         with np.errstate(all="ignore"):
+            if self.parent_violation:
+                return np.array([(violation / self.parent_violation - 1) / visible])
             unit = visible * ranges + _ROUNDING_ERROR * np.abs(self.parent_values)
             return np.asarray((values - self.parent_values) / unit)
 

@@ -9,6 +9,10 @@ from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.margins import Margins
 from pf_archive._space.variables import Space
 
+_LONGEST_SHORT_STEP, _SHORT_STEP_SPAN = 0.3, 30
+"""A short step has this share of the range at most, and may be so many times shorter."""
+_CLOSING_POWER = 3
+"""A step across a bound keeps a random share of its parent's distance, to this power."""
 _LAST_STEP = 1e-3
 """A child that comes within this share of the range from a bound goes on to the margin."""
 _NARROW_MARGIN = 1e-8
@@ -49,7 +53,7 @@ class Placer:
         return np.where(space.whole, rounded, self._place_reals(steps, parents))
 
     def step_one_variable(self, X: Floats, *, far: bool = False) -> Floats:
-        """Return steps that move one variable a row by 1% to 30% of its range, on a log scale.
+        """Return steps that move one variable a row a short way, drawn on a log scale.
 
         A variable at its margin moves inward. A whole one moves by 1 at least, within its bounds.
         A choice takes any other value, and if `far` so does a bounded integer.
@@ -63,7 +67,7 @@ class Placer:
         is_bounded = high - low < np.inf
         # An open variable's own size stands in for its range.
         spans = np.where(is_bounded, high - low, np.abs(before) + (before == 0))
-        sizes = spans * 0.3 * 30**-size_draws
+        sizes = spans * _LONGEST_SHORT_STEP * _SHORT_STEP_SPAN**-size_draws
 
         must_rise = before <= low + self.widths[0][columns]
         may_rise = before < high - self.widths[1][columns]
@@ -162,7 +166,7 @@ class Placer:
         A step across the bound closes in on it by a random factor instead. It stops at the margin,
         or where its parent already is.
         """
-        closer = self.rng.random(len(parents)) ** 3 * parents
+        closer = self.rng.random(len(parents)) ** _CLOSING_POWER * parents
         # Children that beat each other by ever smaller amounts would grow a tail on the front.
         closer[closer < _LAST_STEP * spans] = 0
         nearest = np.where((parents > 0) & (parents < margins), parents, margins)

@@ -30,6 +30,7 @@ from pf_archive._search.host import Host
 from pf_archive._search.leads import Baseline
 from pf_archive._search.noise.estimates import Estimates
 from pf_archive._search.ranking import Marks
+from pf_archive._search.scouting.scout import Scout
 from pf_archive._search.screening.model import LastFit
 from pf_archive._search.screening.trust import Prediction, Trust, measure_accuracy
 from pf_archive._space.digests import Digests, DigestSet
@@ -74,9 +75,12 @@ def find_migration(kind: str, version: int) -> Callable[..., object] | None:
         return _migrate_fourth_run if version == 4 else migrate_run
     if kind == "history" and version < 4:
         return migrate_history
-    if kind == "estimates":
-        return _migrate_estimates
-    return _migrate_evaluations if kind == "evaluations" else None
+    by_kind: dict[str, Callable[..., object]] = {
+        "estimates": _migrate_estimates,
+        "evaluations": _migrate_evaluations,
+        "scout": _migrate_scout,
+    }
+    return by_kind.get(kind)
 
 
 def _migrate_fourth_run(
@@ -103,6 +107,10 @@ def _migrate_fourth_run(
 
 def _migrate_estimates(given_out: DigestSet, **same: Any) -> NoisySelector:
     return NoisySelector(Estimates(**same), given_out, same["result_count"])
+
+
+def _migrate_scout(is_far: bool, round_size: int, variable_count: int, **same: Any) -> Scout:
+    return Scout(**same)
 
 
 def _migrate_evaluations(**same: Any) -> Evaluations:

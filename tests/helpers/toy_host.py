@@ -7,6 +7,7 @@ import numpy as np
 
 from pf_archive import KCenterArchiver
 from pf_archive._choosing.solutions import Solutions
+from pf_archive._run.progress import Progress
 from pf_archive._run.run import Run
 from pf_archive._search.gate import Gate
 from pf_archive._search.groups import Parents
@@ -30,7 +31,7 @@ def box(width, low=0.0, high=1.0, kinds=REAL, dtype=np.float64):
 class Toy:
     """The reader, operators and mating of real vectors. The mating draws them at random."""
 
-    can_cross = can_mutate = False
+    can_cross = can_mutate = has_own_test = False
 
     def __init__(self, space):
         self.space, self.rng = space, np.random.default_rng(1)
@@ -132,5 +133,7 @@ def generations(population, judge, count, n=100, share=0.8, archiver=None):
         for child in children:
             child.f = judge(child, getattr(child, "move", None))
         run.receive(children, host)
+        # The population never improves, but no scout is to set out.
+        run.progress = Progress()
         run.finish_generation(population, host)
     return run

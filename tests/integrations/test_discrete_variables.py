@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 from deap import creator, tools
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.mutation import Mutation
 from pymoo.core.variable import Choice, Integer
@@ -34,9 +35,7 @@ def test_pymoo_arrays_keep_their_type_and_bounds(make, build):
     assert X.dtype.kind == ("b" if build is discrete.bits else "i")
     assert X.min() >= -2
     assert X.max() <= 9
-    assert type(algorithm.mating).__name__ == "Mating" or stepped(
-        intensification_reports(algorithm)
-    )
+    assert make is NSGA2 or stepped(intensification_reports(algorithm))
 
 
 @every_algorithm
@@ -49,9 +48,7 @@ def test_mixed_variables_keep_their_kinds(make, build):
         assert (n in range(-3, 10), wood in discrete.OPTIONS, m in range(21)) == (True,) * 3
         assert (isinstance(glued, bool | np.bool_), one) == (True, "only")
         assert all(0 <= x <= 1 for x in real)
-    assert not hasattr(algorithm.mating, "connection") or stepped(
-        intensification_reports(algorithm)
-    )
+    assert make is NSGA2 or stepped(intensification_reports(algorithm))
 
 
 def test_options_may_be_objects_without_a_hash():

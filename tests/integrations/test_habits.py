@@ -67,9 +67,9 @@ def habit(kind):
     return register
 
 
-def memory_is_sound(result):
-    """True of stock, which has no memory. Ours must hold only feasible points."""
-    if result.archive is None:
+def memory_is_sound(make, result):
+    """Only KCenterNSGA2 has a memory, which must hold only feasible points."""
+    if make is not KCenterNSGA2:
         return True
     front = result.archive.front
     G = result.problem.evaluate(front.get("X"), return_values_of=["G"])
@@ -93,7 +93,12 @@ def offspring(result):
 @habit("algorithm")
 def epsilon_constraints(make):
     result = run(get_problem("welded_beam"), AdaptiveEpsilonConstraintHandling(make(20)), 40)
-    return len(result.pop), result.pop.get("feas").all(), result.F is None, memory_is_sound(result)
+    return (
+        len(result.pop),
+        result.pop.get("feas").all(),
+        result.F is None,
+        memory_is_sound(make, result),
+    )
 
 
 @habit("algorithm")
@@ -103,7 +108,7 @@ def a_wrapper_that_relaxes_each_constraint(make):
             config["cv_ieq"]["eps"] = 0.3 if self.n_gen < 10 else 0.0
 
     result = run(Holed("constrained"), Relaxing(make(20)), 25)
-    return result.pop.get("feas").all(), memory_is_sound(result)
+    return result.pop.get("feas").all(), memory_is_sound(make, result)
 
 
 @habit("algorithm")
@@ -146,10 +151,10 @@ def a_callback_injects_a_solution(make):
 @habit("algorithm")
 def going_on_with_a_finished_run(make):
     old = run(Holed(), make(20), 20).algorithm
-    held = np.empty((0, 2)) if old.archive is None else old.archive.front.get("F")
+    held = np.empty((0, 2)) if make is not KCenterNSGA2 else old.archive.front.get("F")
     old.problem = None
     result = minimize(Holed(), old, ("n_gen", 23), seed=2)
-    after = held if result.archive is None else result.archive.front.get("F")
+    after = held if make is not KCenterNSGA2 else result.archive.front.get("F")
     kept = (
         np.array_equal(oracles.nondominated(np.vstack([held, after])), after) if len(held) else True
     )

@@ -21,6 +21,7 @@ from sklearn.pipeline import make_pipeline
 import discrete
 from deap_problems import logged, setup
 from pf_archive import KCenterArchiver
+from pf_archive._search.moves import BY_STEPS
 from pf_archive_deap import KCenterHallOfFame
 from pf_archive_pymoo import KCenterNSGA2, evaluations, intensification_reports, intensify
 from pymoo_problems import Holed, run
@@ -109,8 +110,8 @@ def test_a_mutation_is_on_or_off_as_stock_reads_it(make, mutation, is_on, rng):
     options = {"crossover": UX(), "mutation": mutation, "eliminate_duplicates": False}
     algorithm = run(Holed(), make(20, start, **options)).algorithm
     assert np.isin(algorithm.callback.seen.get("X"), start).all() == (not is_on)
-    if hasattr(algorithm.mating, "connection"):
-        assert ("near" in {one.get("intensified") for one in algorithm.callback.children}) == is_on
+    moves = {one.get("intensified") for one in algorithm.callback.children}
+    assert bool(moves & BY_STEPS.keys()) == (is_on and make is not NSGA2)
 
 
 @pytest.mark.parametrize("options", [{}, {"screen": True}, {"vectors": False}])

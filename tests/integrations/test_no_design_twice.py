@@ -13,8 +13,8 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 import discrete
 from deap_problems import evaluate
 from pf_archive_deap import KCenterState, eaKCenter, varIntensify
-from pf_archive_pymoo import KCenterNSGA2
-from pymoo_problems import run
+from pf_archive_pymoo import KCenterNSGA2, intensification_reports
+from pymoo_problems import Holed, run
 from stand_ins import our_loops, parts, stock_loop
 
 
@@ -141,3 +141,10 @@ def test_deap_can_turn_it_off():
     assert repeats(seen) > 50
     with pytest.raises(TypeError, match="eliminate_duplicates must be True or False"):
         varIntensify(population, toolbox, 20, 0.6, 0.4, eliminate_duplicates="no")
+
+
+def test_a_member_whose_digest_is_forgotten_is_not_counted_again(monkeypatch):
+    monkeypatch.setattr("pf_archive._space.digests._BLOCK_SIZE", 20)
+    monkeypatch.setattr("pf_archive._run.recognising.REMEMBERED", 100)
+    algorithm = run(Holed(), KCenterNSGA2(20), 30).algorithm
+    assert intensification_reports(algorithm)[-1].evaluations == algorithm.evaluator.n_eval == 600

@@ -72,7 +72,7 @@ def test_an_evaluated_start_made_under_other_bounds(make, screen, bounds, unfit_
     assert problem.calls == (50 if unfit_count == 10 else 40)
     assert are_inside(np.array(problem.X), bounds)
     assert are_inside(result.pop.get("X"), bounds)
-    assert result.archive is None or are_inside(result.archive.front.get("X"), bounds)
+    assert make is intensified or are_inside(result.archive.front.get("X"), bounds)
     if screen:
         assert np.array_equal(evaluations(result.algorithm).get("X"), [*start.get("X"), *problem.X])
 
@@ -137,7 +137,7 @@ def test_a_checkpoint_that_goes_on_under_narrower_bounds(make, screen, bounds):
     assert len(caught) == 1
     assert are_inside(np.array(algorithm.problem.X[60:]), bounds)
     assert are_inside(result.X, bounds)
-    assert result.archive is None or are_inside(result.archive.front.get("X"), bounds)
+    assert make is intensified or are_inside(result.archive.front.get("X"), bounds)
     assert not screen or len(evaluations(algorithm)) == 100
 
 

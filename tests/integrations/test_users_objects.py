@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from deap import base, creator, tools
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core import mixed
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Real
@@ -97,7 +98,7 @@ def test_further_outputs_are_shared_not_copied(make):
 
     mesh = np.zeros(100)
     result = run(Modelled("constrained"), make(20))
-    held = [] if result.archive is None else result.archive.front
+    held = [] if make is NSGA2 else result.archive.front
     assert all(one.get("model").mesh is mesh for one in (*result.pop, *held))
 
 

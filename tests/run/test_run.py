@@ -1,16 +1,21 @@
 import copy
 import pickle
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from fronts import front_with_lone_point
 from pf_archive import KCenterArchiver, region
+from pf_archive._run.lookout import Lookout
+from pf_archive._run.progress import Progress
 from pf_archive._run.run import Run
-from pf_archive._search import moves
+from pf_archive._search import credit, moves
+from pf_archive._search.brood import Brood
+from pf_archive._search.leads import Baseline
 from pf_archive._search.ranking import Ranking
-from toy_host import box, generations, make_host, members
+from toy_host import box, generations, make_host, members, parents_of
 
 LINE = 0.1 + 0.8 * front_with_lone_point()
 POPULATION = members(LINE)
@@ -24,18 +29,25 @@ def made(report):
     return sum(report.children.values())
 
 
+def measure_shares(run, n=100, skipped=0):
+    """A batch goes to only a few moves, so shares show over many. None stands for the mating."""
+    reports = run.reports.list_all()[skipped:]
+    counts = sum((Counter(report.children) for report in reports), Counter())
+    counts[None] = n * len(reports) - counts.total()
+    return {name: count / n / len(reports) for name, count in counts.items()}
+
+
 @pytest.mark.parametrize("winner", ["near", "redraw", None])
 def test_the_offspring_go_to_what_gains(winner):
     def judge(child, name):
         return (0.45, 0.45) if name == winner else (2.0, 2.0)
 
-    first, *_, last = generations(POPULATION, judge, 12).reports.list_all()
-    counts = last.children | {None: 100 - made(last)}
-    assert counts.pop(winner) > 25
-    assert counts.keys() >= first.children.keys() - {winner}
-    assert max(counts[name] for name in counts if name not in (None, "redraw")) < 7
-    assert counts.get("redraw", 0) < 10
-    assert counts.get(None, 20) >= 19
+    run = generations(POPULATION, judge, 150)
+    shares, last = measure_shares(run, skipped=30), run.reports.latest
+    assert shares.pop(winner) > 0.35
+    assert shares.pop(None, 0.2) >= 0.2
+    assert shares.keys() >= moves.BY_STEPS.keys() - {winner, "edge", "infeasible"}
+    assert max(shares.values()) < 0.1
     # The lone point at (0.5, 0.5) is 0.05 behind each such child, in a range of 0.8.
     count = last.children.get(winner, 100 - made(last))
     assert last.gains.pop(winner or "mating") == pytest.approx(0.05 / 0.8 * count)
@@ -72,13 +84,11 @@ def test_a_few_children_in_small_batches_do_not_stall_a_large_population():
 
 def test_without_outliers_the_extremes_remain_targets():
     found, none = (
-        generations(
-            POPULATION, fails, 1, archiver=KCenterArchiver(outliers=outliers)
-        ).reports.list_all()[0]
+        generations(POPULATION, fails, 60, archiver=KCenterArchiver(outliers=outliers))
         for outliers in (None, 0)
     )
-    assert found.isolated > 0 == none.isolated
-    assert set(found.children) - set(none.children) == {"line"}
+    assert found.reports.latest.isolated > 0 == none.reports.latest.isolated
+    assert measure_shares(found).keys() - measure_shares(none).keys() == {"line"}
 
 
 def test_with_nothing_feasible_less_violation_is_the_gain():
@@ -86,41 +96,43 @@ def test_with_nothing_feasible_less_violation_is_the_gain():
         child.violation = 0.25 if name == "sparse" else 3.0
         return tuple(child.x)
 
-    report = generations(members(LINE, np.ones(81)), judge, 3).reports.list_all()[-1]
+    run = generations(members(LINE, np.ones(81)), judge, 100)
+    report, shares = run.reports.latest, measure_shares(run)
     assert report.gains["sparse"] == pytest.approx(0.75 * report.children["sparse"])
-    assert set(sorted(report.children, key=report.children.get)[-2:]) == {"sparse", "infeasible"}
-    assert set(moves.BY_STEPS) - set(report.children) == {"line", "edge"}
+    assert set(sorted(shares, key=shares.get)[-3:]) == {"sparse", "infeasible", None}
+    assert moves.BY_STEPS.keys() - shares.keys() == {"line", "edge"}
 
 
-@pytest.mark.parametrize(("violators", "least"), [(1, 0.1), (40, 0.24), (81, 0.38)])
+@pytest.mark.parametrize(("violators", "least"), [(1, 0.13), (40, 0.26), (81, 0.39)])
 def test_stepping_stones_breed_more_the_fewer_members_are_feasible(violators, least):
-    # The violators lead, so that they are among the stones.
     violation = (np.arange(81) < violators).astype(float)
-    population = members(LINE - 0.05 * violation[:, None], violation)
+    shares = credit.find_shares(credit.Accounts(), moves.BY_STEPS, violation, 1, stalled=False)
+    assert least < shares["infeasible"] < least + 0.04
 
-    def judge(child, name):
-        child.violation = 3.0
-        return 2.0, 2.0
 
-    report = generations(population, judge, 1, 1000, share=1).reports.list_all()[0]
-    assert least < report.children["infeasible"] / 1000 < least + 0.04
+def test_leaps_keep_their_share_when_scouts_take_half_of_the_others():
+    host, shares = make_host(box(2)), {"near": 0.7, "leap": 0.1}
+    lookout = Lookout(host, None, Progress(result_count=8000), None, converged_at=3000)
+    ranking = Ranking.compute(POPULATION, host.archiver)
+    brood = Brood(host, parents_of(POPULATION), ranking, Baseline.from_population(ranking), None)
+    expected = {"scout": 0.35, "chord": 0, "near": 0.35, "leap": 0.1}
+    assert lookout.take_shares(shares, 0.8, brood) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("margin", "stalled"), [(1e-5, True), (1e-3, False)])
 def test_filling_in_a_front_that_no_longer_moves_gives_way_to_jumps(margin, stalled):
     def judge(child, name):
-        return {"line": (0.4, 0.6), "near": (0.5 - margin, 0.5 - margin)}.get(name, (2.0, 2.0))
+        return {"line": (0.4, 0.6), None: (0.5 - margin, 0.5 - margin)}.get(name, (2.0, 2.0))
 
-    last = generations(POPULATION, judge, 8).reports.list_all()[-1].children
-    assert (last["redraw"] >= 40, "edge" in last) == (stalled, stalled)
-    assert last["line"] > 10
+    shares = measure_shares(generations(POPULATION, judge, 150), skipped=30)
+    assert (shares["redraw"] + shares["nudge"] >= 0.4, "edge" in shares) == (stalled, stalled)
+    assert shares["line"] > 0.1
 
 
 def test_with_three_objectives_no_step_starts_from_an_end_pool(rng):
     held = members(rng.dirichlet(np.ones(3), 50))
-    reports = generations(held, lambda *_: (2.0, 2.0, 2.0), 5).reports.list_all()
+    reports = generations(held, lambda *_: (2.0, 2.0, 2.0), 60).reports.list_all()
     assert not {name for report in reports for name in report.children} & {
-        "pool",
         "leap",
         "edge",
         "slope",
@@ -132,8 +144,8 @@ def test_a_gain_counts_by_its_weight():
         return {"near": (0.2, 0.7), "swap": (0.7, 0.2)}.get(name, (2.0, 2.0))
 
     archiver = KCenterArchiver(weights=region((None, None), (0.3, None), 9))
-    report = generations(POPULATION, judge, 8, archiver=archiver).reports.list_all()[-1]
-    assert report.children["near"] > 1.5 * report.children["swap"]
+    shares = measure_shares(generations(POPULATION, judge, 100, archiver=archiver))
+    assert shares["near"] > 1.5 * shares["swap"]
 
 
 def test_pools_hold_copies_of_the_best_ever_seen():

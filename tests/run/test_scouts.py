@@ -14,7 +14,7 @@ from pymoo.problems import get_problem
 
 import deap_problems
 import oracles
-from pf_archive._search.chords import Chords
+from pf_archive._search.chords import Chords, _draw_gaps
 from pf_archive._search.scouting.distribution import Distribution
 from pf_archive_deap import KCenterState, eaKCenter
 from pf_archive_pymoo import KCenterNSGA2, intensification_reports, intensify, minimize_async
@@ -22,9 +22,9 @@ from pymoo_problems import Holed, Mixed, run
 
 
 def two_valleys(X):
-    """The valley around 0.7 is deeper by 0.3. Its slopes lie above the floor of the other."""
+    """A start from anywhere leads to the deep valley, but no change of one variable does."""
     near, far = (((X[..., 1:] - center) ** 2).sum(axis=-1) for center in (0.15, 0.7))
-    distance = np.minimum(0.3 + 20 * near, 20 * far)
+    distance = np.minimum(0.3 + 200 * near, 20 * far)
     return np.stack([X[..., 0] + distance, 1 - X[..., 0] + distance], axis=-1)
 
 
@@ -52,20 +52,15 @@ def is_in_the_deep_valley(F):
 
 @pytest.mark.parametrize("make", [KCenterNSGA2, lambda *a, **k: intensify(NSGA2(*a, **k))])
 def test_a_pymoo_run_leaves_a_local_front_on_which_stock_stays(make):
-    """A scout that starts anywhere misses the deep valley one time in three, so several may go."""
     ours, stock = (
         one(20, sampling=start_in_the_shallow_valley()).setup(
             TwoValleys(), termination=NoTermination(), seed=1
         )
         for one in (make, NSGA2)
     )
-
-    def go_on():
-        for algorithm in (ours, stock) * 200:
-            algorithm.next()
-        return ours.opt.get("F")
-
-    assert any(is_in_the_deep_valley(go_on()) for _ in range(10))
+    for algorithm in (ours, stock) * 500:
+        algorithm.next()
+    assert is_in_the_deep_valley(ours.opt.get("F"))
     assert stock.opt.get("F").sum(axis=1).min() > 1.59
 
 
@@ -73,13 +68,8 @@ def test_a_deap_run_leaves_it_too_and_ends_evenly_spread():
     population = list(map(deap_problems.creator.TestList, start_in_the_shallow_valley().tolist()))
     toolbox, state = deap_problems.setup()[1], KCenterState()
     toolbox.register("evaluate", lambda genes: tuple(two_valleys(np.array(genes))))
-
-    def go_on():
-        eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 200, verbose=False, state=state)
-        return deap_problems.values(population)
-
-    assert any(is_in_the_deep_valley(go_on()) for _ in range(10))
-    F = go_on()
+    eaKCenter(population, toolbox, 20, 20, 0.6, 0.4, 700, verbose=False, state=state)
+    F = deap_problems.values(population)
     assert is_in_the_deep_valley(F)
     assert np.diff(np.sort(F[:, 0])).max() < 1.2 / 19
 
@@ -88,7 +78,7 @@ def test_scouts_learn_from_workers():
     algorithm = KCenterNSGA2(20, sampling=start_in_the_shallow_valley())
     with ThreadPoolExecutor(1) as executor:
         result = minimize_async(
-            TwoValleys(), algorithm, ("n_eval", 2200), executor=executor, seed=1
+            TwoValleys(), algorithm, ("n_eval", 3000), executor=executor, seed=1
         )
     assert sum(count(intensification_reports(result.algorithm), "scout")) > 100
     assert result.algorithm.mating.connection.run.experience.scout.rounds > 3
@@ -198,5 +188,12 @@ def test_chords_begin_once_the_front_has_outgrown_the_population_and_slowed():
     reports = intensification_reports(result.algorithm)
     chords = np.array(count(reports, "chord"))
     assert not chords[1:][[report.progress > 0.04 for report in reports[:-1]]].any()
-    assert chords[-5:].all()
+    assert chords[-20:].sum() > 40
     assert not chords[np.array(sizes[:-1]) <= 20].any()
+
+
+def test_gaps_are_drawn_by_the_root_of_their_areas(rng):
+    """The last gap is the widest, but hardly any area lies in it."""
+    front = np.cumsum([(0, 10), (1, -1), (4, -1), (1, -4), (3, -3), (9, -0.01)], axis=0)
+    gaps = _draw_gaps(front, np.ptp(front, axis=0), 20_000, rng)
+    assert np.bincount(gaps) / 20_000 == pytest.approx(np.array([1, 2, 2, 3, 0.3]) / 8.3, abs=0.015)

@@ -32,31 +32,33 @@ def test_the_targets_are_the_isolated_points_and_the_extremes(dominated, share):
     assert share - 0.05 < np.isin(group.draw_parents(4000), group.targets).mean() < share + 0.15
 
 
-def test_the_pools_keep_their_children_when_chords_take_half_of_the_others(rng):
-    least = credit.find_least_shares(moves.BY_STEPS, np.zeros(10))
-    whole = credit.limit_moves(1000, 0.8, 2, 0)
-    before, after = (
-        credit.allot_children(credit.Accounts(), least, 1000, limit, False, rng)
-        for limit in (whole, whole.subtract(400))
-    )
-    assert sum(after.values()) == 400
-    assert after["pool"] > 0.85 * before["pool"]
-    assert after["near"] < 0.5 * before["near"]
+@pytest.mark.parametrize(
+    ("n", "progress", "most"), [(1, 1, 1), (9, 0, 1), (80, 0, 3), (80, 0.5, 5)]
+)
+def test_a_batch_goes_to_a_few_moves_and_each_gets_its_share_in_the_long_run(
+    n, progress, most, rng
+):
+    shares = {"a": 0.4, "b": 0.1, "c": 0.05, "d": 0.25, "e": 0.2}
+    dealt = [credit.deal_portions(shares, n, progress, rng) for _ in range(4000)]
+    assert {sum(one.values()) for one in dealt} == {n}
+    assert max(np.count_nonzero(list(one.values())) for one in dealt) == most
+    found = {move: np.mean([one[move] for one in dealt]) / n for move in shares}
+    assert found == pytest.approx(shares, abs=0.03)
 
 
 def test_an_edge_child_goes_on_into_a_hole_from_either_side(rng):
     x = rng.permutation(np.r_[np.linspace(0, 0.3, 31), np.linspace(0.7, 1, 31)])
     children = steps.step_past_edge(population(members(np.column_stack([x, 1 - x]))), 1000, None).X
     assert np.allclose(children.sum(axis=1), 1)
-    for low in (0.3, 0.694):
-        assert 430 < ((low < children[:, 0]) & (children[:, 0] < low + 0.006)).sum() < 540
+    for low in (0.3, 0.69):
+        assert 430 < ((low < children[:, 0]) & (children[:, 0] < low + 0.01)).sum() < 540
 
 
 def test_centroid_children_keep_the_variance_and_leave_the_members_subspace(rng):
     X = rng.normal(size=(81, 300))
     held = Solutions.build([individual(x) for x in X], front_with_lone_point(), None)
     children = steps.step_to_centroid(population(held), 400, None).X
-    assert 0.8 < children.var() < 1
+    assert 0.65 < children.var() < 1
     assert np.linalg.matrix_rank(children) == 300
 
 
@@ -111,10 +113,10 @@ def test_relatives_are_neighbours_along_the_front(rng):
     F = make_front("even", 100, rng)
     F[51] += 30
     relatives = population(members(F)).find_relatives(np.array([0, 50]))
-    assert np.sort(relatives).tolist() == [list(range(17)), list(range(42, 59))]
+    assert np.sort(relatives).tolist() == [list(range(21)), list(range(40, 61))]
 
 
-@pytest.mark.parametrize(("size", "neighbors"), [(6, 4), (20, 6), (48, 16), (100, 16)])
-def test_the_neighbours_are_the_nearest_third_but_4_to_16(size, neighbors, rng):
+@pytest.mark.parametrize(("size", "neighbors"), [(3, 2), (6, 5), (20, 9), (100, 20)])
+def test_the_neighbours_grow_with_the_root_of_the_population(size, neighbors, rng):
     relatives = population(members(make_front("even", size, rng))).find_relatives(np.array([0]))
     assert relatives.shape == (1, 1 + neighbors)

@@ -40,7 +40,7 @@ def test_a_margin_shrinks_only_where_the_last_step_still_shows(noise, rng):
     held = members([objectives(x) for x in X])
     for one, x in zip(held.individuals, X, strict=True):
         one.x = x
-    run = generations(held, lambda child, _: objectives(child.x) + rng.normal(0, noise, 2), 30)
+    run = generations(held, lambda child, _: objectives(child.x) + rng.normal(0, noise, 2), 150)
     margins = run.experience.margins.shares
     assert ((0, 1) in margins, (0, 2) in margins) == (not noise, False)
 

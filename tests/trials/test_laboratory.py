@@ -85,6 +85,9 @@ def test_each_day_has_six_new_designs(habit, options, tmp_path, rng):
         told = pd.concat(sheets if habit == "the whole sheet" else sheets[-1:]) if sheets else None
         asked = lab.day(told.drop(columns="trial") if habit == "no trials" and sheets else told)
         assert asked[["f1", "f2", "feasible", "failure"]].isna().all(axis=None)
+        # People may round two designs to one, but the run asks for none that they have measured.
+        known = pd.concat([*sheets, asked]).duplicated(["heat", "layers", "resin"])
+        assert "noise" in options or not known[-6:].any()
         sheets.append(measure(asked.round(2) if habit == "rounded" else asked))
         sheets[-1]["f2"] += ("noise" in options) * rng.normal(0, 0.01, 6)
     done, held = pd.concat(sheets[:-1]), lab.read()
@@ -92,7 +95,6 @@ def test_each_day_has_six_new_designs(habit, options, tmp_path, rng):
     assert held["trial"].tolist() == done["trial"].tolist()
     assert np.allclose(held[["heat", "f2"]], done[["heat", "f2"]], rtol=1e-14, atol=0)
     assert held["failure"].isna().all()
-    assert "noise" in options or not pd.concat(sheets).duplicated(["heat", "layers", "resin"]).any()
 
 
 def test_a_row_without_results_is_under_way_until_nobody_mentions_it(lab):

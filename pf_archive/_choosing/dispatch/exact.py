@@ -110,7 +110,9 @@ class Exact:
         Also tell which points a later measurement needs.
         """
         # Along the front the first lead falls, and the second rises.
-        return float(leads[:, 0] @ np.diff(leads[:, 1], prepend=0)), np.ones(len(front), np.bool_)
+        widths, heights = leads.T
+        volume = widths[0] * heights[0] + widths[1:] @ (heights[1:] - heights[:-1])
+        return float(volume), np.ones(len(front), np.bool_)
 
     @staticmethod
     def uncovered(front: Floats, values: Floats) -> Indices:

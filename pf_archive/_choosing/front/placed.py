@@ -57,7 +57,7 @@ class Placed(NamedTuple):
         inner = self.remote
         if len(inner):
             spare = max(len(self.points) - least, 0)
-            inner = np.setdiff1d(inner, self.points.argmin(axis=0))[:spare]
+            inner = inner[(inner[:, None] != self.points.argmin(axis=0)).all(axis=1)][:spare]
         if not len(inner):
             return solve(self)
         rest, kept = self.leave_out(inner)

@@ -8,7 +8,7 @@ A stray may be a true piece of the front, which a robust scale merely measures i
 point is left out of anything only if it is remote too: far out, with nothing to show for that.
 """
 
-from bisect import bisect_right
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -74,15 +74,14 @@ def drop_remote(rows: Floats) -> Floats:
 
 def _find_in_any_order(columns: Floats) -> Indices:
     n = columns.shape[1]
-    if n < 3:
+    if n < 3 or not any(map(_may_have_wild, np.sort(columns))):
         return NONE
     is_penalty, is_stray = np.zeros((2, n), dtype=np.bool_)
     for number, order in enumerate(columns.argsort(axis=1)):
         rising = columns[number].take(order)
-        stop = n
-        if _has_vast_range(rising):
-            stop = _count_unpenalised(rising, np.delete(columns, number, axis=0)[:, order])
-            is_penalty[order[stop:]] = True
+        others = [other for other in range(len(columns)) if other != number]
+        stop = _count_unpenalised(rising, columns[others].take(order, axis=1))
+        is_penalty[order[stop:]] = True
         first, last = _tame_span(rising[:stop], -rising[:stop])
         whole = _extent(rising, 0, stop - 1) / (_SMALL_REACH if n < _SMALL else 1)
         # Beside a constant rest, such as violations of zero, any value would look wild.
@@ -92,9 +91,20 @@ def _find_in_any_order(columns: Floats) -> Indices:
     return np.flatnonzero(is_wild) if n - np.count_nonzero(is_wild) > 1 else NONE
 
 
-def _has_vast_range(rising: Floats) -> bool:
-    """This quick test is passed by all values that have penalties among them, and by few others."""
-    return len(rising) > 2 and _extent(rising, 0, 1) < _extent(rising, 0, -1) / PENALTY_GAP
+def _may_have_wild(rising: Floats) -> bool:
+    return any(_find_vast_gaps(rising)) or _tame_span(rising, -rising) != (0, len(rising) - 1)
+
+
+def _find_vast_gaps(rising: Floats) -> Iterator[int]:
+    """Yield how many of the sorted values lie below each gap that may part penalties from them."""
+    last, end = 1, len(rising) - 1
+    while last < end:
+        below = _extent(rising, 0, last)
+        if _extent(rising, last, last + 1) / PENALTY_GAP > below > 0:
+            yield last + 1
+        # Up to this value, no gap can be vast.
+        reach = rising.item(0) + below * PENALTY_GAP
+        last = max(last + 1, int(rising.searchsorted(reach, "right")) - 1)
 
 
 def _count_unpenalised(rising: Floats, others: Floats) -> int:
@@ -102,22 +112,13 @@ def _count_unpenalised(rising: Floats, others: Floats) -> int:
 
     `others` has a row for each other objective, with the points in the same order.
     """
-    n = len(rising)
-    if not _has_vast_range(rising):
-        return n
-    # Only a value that lies this near to the least can have so vast a gap above it.
-    highest = rising.item(0) + 2 * (_extent(rising, 0, -1) / PENALTY_GAP)
-    # Halves, because a range can overflow.
-    low = rising[: bisect_right(rising, highest) + 1] / 2
-    gaps, ranges = np.diff(low), low[:-1] - low[0]
-    for last in np.flatnonzero((gaps / PENALTY_GAP > ranges) & (ranges > 0)).tolist():
-        count = last + 1
-        spread = _extent(rising, count, -1) / gaps.item(last)
+    for count in _find_vast_gaps(rising):
+        spread = _extent(rising, count, -1) / _extent(rising, count - 1, count)
         least_span = _SPAN_BESIDE_CONSTANT if spread < _CONSTANT else _SPAN_BESIDE_OTHERS
         spans, wholes = (np.ptp(some / 2, axis=1) for some in (others[:, :count], others))
-        if (spread < 1 or 2 * count > n) and (spans > least_span * wholes).any():
-            return int(count)
-    return n
+        if (spread < 1 or 2 * count > len(rising)) and (spans > least_span * wholes).any():
+            return count
+    return len(rising)
 
 
 def _tame_span(x: Floats, y: Floats) -> tuple[int, int]:
@@ -127,15 +128,15 @@ def _tame_span(x: Floats, y: Floats) -> tuple[int, int]:
     if most < 1 or not (_stretched(x, most) or _stretched(y, most)):
         return 0, end
     # Halves, because a range can overflow.
-    head = np.array([x[: most + 2], y[: most + 2]]) / 2
-    tail = np.array([x[: -most - 3 : -1], y[: -most - 3 : -1]]) / 2
+    head = [(column[: most + 2] / 2).tolist() for column in (x, y)]
+    tail = [(column[: -most - 3 : -1] / 2).tolist() for column in (x, y)]
     # Each end is judged against the range without the other's wild points. Taking points back only
     # widens that range, so the counts fall until they agree.
     counts, previous = (most, most), None
     while counts != previous:
         previous = counts
         a, b = counts
-        counts = _count(head[:, : a + 2], tail[:, b]), _count(tail[:, : b + 2], head[:, a])
+        counts = _count(head, a, tail, b), _count(tail, b, head, a)
     return (counts[0], end - counts[1]) if 2 * sum(counts) < len(x) else (0, end)
 
 
@@ -158,15 +159,18 @@ def _stretched(column: Floats, most: int) -> bool:
     return _extent(column, 0, -1) > (1 + REACH) * _extent(column, most, -1 - most)
 
 
-def _count(ends: Floats, opposite: Floats) -> int:
-    """How many points are wild, of those that run inward along each row of `ends`."""
-    steps = np.abs(np.diff(ends))
-    ranges = np.abs(ends[:, 1:-1] - opposite[:, None])
-    parted = (steps[:, :-1] / GAP > ranges) & (steps[:, :-1] / JUMP > steps[:, 1:])
+def _count(ends: list[list[float]], most: int, opposite: list[list[float]], skipped: int) -> int:
+    """How many points are wild, of `most` that run inward along each objective's list in `ends`.
+
+    The rest reaches to the `opposite` end, without the points that are `skipped` there.
+    """
     count = 0
     # From the outside in, so that a wild point does not take a lone but true end with it.
-    for gap in np.flatnonzero(parted.any(axis=0)).tolist():
-        far = np.abs(ends[:, gap + 1] - ends[:, count]) / REACH > ranges[:, gap]
-        if (parted[:, gap] & far).any():
-            count = gap + 1
+    for inner in range(1, most + 1):
+        for values, far_values in zip(ends, opposite, strict=True):
+            gap = abs(values[inner] - values[inner - 1])
+            rest = abs(values[inner] - far_values[skipped])
+            is_parted = gap / GAP > rest and gap / JUMP > abs(values[inner + 1] - values[inner])
+            if is_parted and abs(values[inner] - values[count]) / REACH > rest:
+                count = inner
     return count

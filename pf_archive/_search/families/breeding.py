@@ -74,8 +74,7 @@ class FamilyBreeder(Generic[Individual]):
         room = min(1, _CROWD / max(len(known) + len(untried), 1))
         merits = {family: self._register.compute_merit(family) for family in known}
         merits |= dict.fromkeys(untried, _UNTRIED_MERIT * room**2)
-        scale = _MOST_SHARE * room * limit / (sum(merits.values()) or 1)
-        counts = deal(merits, limit, self._rng, scale)
+        counts = deal(merits, limit, self._rng, _MOST_SHARE * room)
 
         present = Counter(self._space.find_families(self._X).tolist())
         allotted = []

@@ -31,7 +31,7 @@ _NEAREST_SHARE = 0.1
 
 
 class FamilyScreener(Generic[Individual]):
-    """Population and `pending` designs are given encoded. The run takes `last_fit` back."""
+    """Population and `pending` designs are given encoded. The batch goes on with `model`."""
 
     def __init__(
         self,
@@ -43,7 +43,9 @@ class FamilyScreener(Generic[Individual]):
     ) -> None:
         space = host.reader.space
         assert isinstance(space, RuledSpace)
-        self.last_fit = last_fit
+        self.model: Model | None = None
+        """The model of all families together, once it has been fitted."""
+        self._last_fit = last_fit
         self._evaluations, self._population_X, self._pending = evaluations, population_X, pending
         self._space, self._host = space, host
 
@@ -76,11 +78,9 @@ class FamilyScreener(Generic[Individual]):
 
     @cached_property
     def _whole(self) -> Model:
-        """The model of all families together."""
         near = self._population_X[:TRAINING_ROWS]
-        model = self._fit(self._evaluations, self.last_fit, near, self._pending)
-        self.last_fit = model.fit
-        return model
+        self.model = self._fit(self._evaluations, self._last_fit, near)
+        return self.model.expect(self._pending)
 
     @cached_property
     def _families(self) -> Digests:
@@ -90,12 +90,12 @@ class FamilyScreener(Generic[Individual]):
         rows, X = np.flatnonzero(self._families == family.digest), family.members.X
         if len(rows) < max(_RESULTS_A_VARIABLE * len(family.placer.space.free), _LEAST_RESULTS):
             return self._whole.surrogate
-        return self._fit(self._evaluations.take(rows), LastFit(), X, X[:0]).surrogate
+        return self._fit(self._evaluations.take(rows), LastFit(), X).surrogate
 
-    def _fit(self, results: Evaluations, last: LastFit, near: Floats, pending: Floats) -> Model:
+    def _fit(self, results: Evaluations, last: LastFit, near: Floats) -> Model:
         screen, rng = self._host.options.screen, self._host.operators.rng
         assert screen is not None and screen is not False
-        return fit_model(results, last, self._space, near, pending, screen, rng)
+        return fit_model(results, last, self._space, near, screen, rng)
 
     def _draw_front_back(self, values: Floats) -> Floats:
         """Return the whole front, moved back to the best of these values.

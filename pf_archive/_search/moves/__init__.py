@@ -4,10 +4,13 @@ import enum
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pf_archive._search.credit import INFEASIBLE, LEAP, POOL, REDRAW
+from pf_archive._search.credit import INFEASIBLE, NUDGE, REDRAW
 from pf_archive._search.moves import by_operators, steps
 from pf_archive._search.moves.steps import Steps
 from pf_archive._space.placement import Placer
+
+BOUND, LEAP = "bound", "leap"
+"""Only the first of these moves makes probes, and only the second works at the ends of a front."""
 
 
 class Source(enum.IntEnum):
@@ -43,12 +46,12 @@ BY_STEPS = {
     "sparse": StepMove(steps.step_sparse),
     "swap": StepMove(steps.swap_variables),
     REDRAW: StepMove(steps.redraw_variable),
-    "bound": StepMove(steps.step_to_bound),
+    NUDGE: StepMove(steps.nudge_variable),
+    BOUND: StepMove(steps.step_to_bound),
     "centroid": StepMove(steps.step_to_centroid),
     "slope": StepMove(steps.step_down_slope, Source.TWO_OBJECTIVES),
     "line": StepMove(steps.step_across_gap, Source.ISOLATED),
     "edge": StepMove(steps.step_past_edge, Source.STALLED),
-    POOL: StepMove(steps.step_near, Source.POOLS),
     LEAP: StepMove(steps.leap_past_best, Source.POOLS),
     INFEASIBLE: StepMove(steps.step_among_stones, Source.STONES),
 }

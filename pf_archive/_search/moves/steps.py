@@ -13,8 +13,12 @@ from pf_archive._search.groups import Group
 from pf_archive._search.targets import Population
 from pf_archive._space.placement import Placer
 
-_ANYWHERE = 0.7
-"""So many redrawn variables may land anywhere in their range. The others try a nearby valley."""
+_CENTROID_SIZE = 5
+"""A centroid is the mean of so many members. Scatter gives back the variance that this takes."""
+_LEADERS, _LONGEST_LEAP = 3, 10.0
+"""A leap starts from one of so many best members, and goes on up to so many times their lead."""
+_NEARNESS = 8
+"""The distance from a bound is a random share of the range to this power, so it is mostly tiny."""
 
 
 class Steps(NamedTuple):
@@ -53,16 +57,15 @@ def swap_variables(group: Group, n: int, placer: Placer) -> Steps:
 def step_to_centroid(group: Group, n: int, placer: Placer) -> Steps:
     """Scatter around the mean of a parent and its four nearest, in which their errors cancel.
 
-    The factor gives back nearly all the variance that a mean of five takes. With a smaller one the
-    children gain more at first, and the population collapses.
+    With less scatter the children gain more at first, and the population collapses.
     """
     parents = group.draw_parents(n)
     relatives = group.find_relatives(parents)
     X = group.X[parents]
     # A mean of offsets leaves a variable exactly as it is if all agree on it.
-    offsets = group.X[relatives[:, :5]] - X[:, None]
+    offsets = group.X[relatives[:, :_CENTROID_SIZE]] - X[:, None]
     centroids = X + offsets.sum(axis=1) / offsets.shape[1]
-    return Steps(parents, centroids + 0.6 * group.draw_scatter(relatives))
+    return Steps(parents, centroids + group.draw_scatter(relatives) / 2)
 
 
 def step_down_slope(group: Population, n: int, placer: Placer) -> Steps:
@@ -79,9 +82,7 @@ def step_down_slope(group: Population, n: int, placer: Placer) -> Steps:
     downhill = weights @ (group.X[relatives] - X[:, None])
     if count > 1:
         downhill /= np.sqrt(weights @ weights)
-    return Steps(
-        parents, X + group.draw_factors(n) * downhill + 0.4 * group.draw_scatter(relatives)
-    )
+    return Steps(parents, X + group.draw_factors(n) * downhill + group.draw_scatter(relatives) / 2)
 
 
 def step_across_gap(group: Population, n: int, placer: Placer) -> Steps:
@@ -99,41 +100,41 @@ def step_across_gap(group: Population, n: int, placer: Placer) -> Steps:
 def step_past_edge(group: Population, n: int, placer: Placer) -> Steps:
     """Go from a neighbour through a point into the gap beyond, toward the very end of a piece."""
     parents, behind = group.draw_edges(n)
-    offsets = group.draw_factors(n, 0, 0.6) * (group.X[parents] - group.X[behind])
+    offsets = group.draw_factors(n, 0) * (group.X[parents] - group.X[behind])
     return Steps(parents, group.X[parents] + offsets)
 
 
 def leap_past_best(group: Group, n: int, placer: Placer) -> Steps:
-    """Go on past one of a pool's best three, by up to ten times its distance from another member.
+    """Go on past one of a pool's best, away from another member.
 
     A pool that has shrunk in a valley takes only small steps of its own.
     """
     pools = group.find_relatives(group.draw_parents(n))
-    parents = group.draw_one_each(pools[:, :3])
+    parents = group.draw_one_each(pools[:, :_LEADERS])
     away = group.X[parents] - group.X[group.draw_one_each(pools)]
-    return Steps(parents, group.X[parents] + 10 ** group.draw_factors(n, -0.5) * away)
+    return Steps(parents, group.X[parents] + _LONGEST_LEAP ** group.draw_factors(n, -0.5) * away)
 
 
 def step_among_stones(group: Group, n: int, placer: Placer) -> Steps:
     """Take one of four steps at random. Credit cannot choose, since few of these children earn."""
-    moves = _step_far, step_sparse, swap_variables, step_to_centroid
+    moves = step_near, step_sparse, swap_variables, step_to_centroid
     return moves[group.rng.integers(len(moves))](group, n, placer)
 
 
 def nudge_variable(group: Group, n: int, placer: Placer) -> Steps:
-    """Move one variable by a short step that owes nothing to the members."""
+    """Move one variable by a short step that owes nothing to the members, into a nearby valley."""
     parents = group.draw_parents(n)
     return Steps(parents, placer.step_one_variable(group.X[parents]))
 
 
 def redraw_variable(group: Group, n: int, placer: Placer) -> Steps:
-    """Nudge one variable, or draw it anywhere, since all members may agree on a poor valley."""
-    parents, steps = nudge_variable(group, n, placer)
+    """Draw one variable anywhere, since all members may agree on a valley far from the best."""
+    parents = group.draw_parents(n)
     X = group.X[parents]
-    low, high = _close_open_bounds(placer.space.bounds, group.X)
-    anywhere = low + (high - low) * group.rng.random((n, 1))
-    goes_anywhere = (steps != X) & (group.rng.random((n, 1)) < _ANYWHERE)
-    return Steps(parents, np.where(goes_anywhere, anywhere, steps))
+    columns = placer.draw_columns(X)
+    low, high = _close_open_bounds(placer.space.bounds, group.X)[:, columns]
+    X[np.arange(n), columns] = low + (high - low) * group.rng.random(n)
+    return Steps(parents, X)
 
 
 def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
@@ -145,7 +146,7 @@ def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
     variables = space.free[draw_below(len(space.free), n, rng)]
     sides = draw_below(2, n, rng)
     bounds = _close_open_bounds(space.bounds, group.X)
-    distances = rng.random(n) ** 8 * (bounds[1] - bounds[0])[variables]
+    distances = rng.random(n) ** _NEARNESS * (bounds[1] - bounds[0])[variables]
 
     # Its axes are the parent, the side and the variable.
     parent_distances = np.array([X - bounds[0], bounds[1] - X]).swapaxes(0, 1)
@@ -162,13 +163,6 @@ def step_to_bound(group: Group, n: int, placer: Placer) -> Steps:
     inward = 1 - 2 * sides
     X[rows, variables] = bounds[sides, variables] + inward * distances
     return Steps(parents, X)
-
-
-def _step_far(group: Group, n: int, placer: Placer) -> Steps:
-    """Step along the front by the difference of any two members, on most variables."""
-    parents = group.draw_parents(n)
-    offsets = group.draw_variables(n, 0.9) * group.draw_factors(n) * group.draw_differences(n)
-    return Steps(parents, group.X[parents] + offsets)
 
 
 def _close_open_bounds(bounds: Floats, X: Floats) -> Floats:

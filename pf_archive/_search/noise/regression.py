@@ -31,6 +31,7 @@ import numpy as np
 
 from pf_archive._arrays import Flags, Floats, thin_evenly
 from pf_archive._search.noise.tuning import VARIANCE_COUNT, Tuning
+from pf_archive._search.rprop import LENGTH_SPREAD
 from pf_archive._search.screening.covariance import (
     Polynomials,
     compute_matern,
@@ -38,8 +39,8 @@ from pf_archive._search.screening.covariance import (
     sum_squares,
 )
 
-_LENGTH_SPREAD, _RELEVANCE_SPREAD = 1.2, 2.5
-"""These are the prior deviations of the logarithms of the lengths, and of the relevances."""
+_RELEVANCE_SPREAD = 2.5
+"""This is the prior deviation of the logarithms of the relevances."""
 _INDUCING, _INDUCING_MEMBERS = 100, 30
 """So many designs are inducing inputs, and so many of those are members. More gain nothing."""
 _FIRST_STEPS, _MOST_STEPS, _ROWS_A_FIT = 20, 4, 1000
@@ -175,7 +176,7 @@ class Fit:
         by_length = _differentiate_lengths(by_kernel * self._slopes, scaled, inducing)
         by_length += _differentiate_lengths(by_inducing_kernel * basis.slopes, inducing, inducing)
         log_inverse_lengths = np.log(basis.inverse_lengths)
-        by_length -= (log_inverse_lengths - log_inverse_lengths.mean()) / _LENGTH_SPREAD**2
+        by_length -= (log_inverse_lengths - log_inverse_lengths.mean()) / LENGTH_SPREAD**2
         return np.concatenate([by_variance, by_length, by_relevance])
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats
+from pf_archive._search import rprop
 
 VARIANCE_COUNT = 6
 _FIRST_LOG_VARIANCES = np.array([-2.0, -1, -3, -5, -7, -3])
@@ -12,7 +13,6 @@ _LEAST_LOG_VARIANCES = np.array([-12.0, -12, -12, -12, -16, -8])
 _MOST_LOG_VARIANCE = 8.0
 _LEAST_LOG_OTHER, _MOST_LOG_OTHER = -8, 5
 """These limit the logarithms of the inverse lengths and of the relevances."""
-_FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.4, 0.05, 0.7
 
 
 class Tuning(NamedTuple):
@@ -24,7 +24,7 @@ class Tuning(NamedTuple):
 
     @classmethod
     def begin(cls, inputs: int) -> "Tuning":
-        log_inverse_lengths = np.full(inputs, np.log(3 / np.sqrt(inputs)))
+        log_inverse_lengths = rprop.guess_log_inverse_lengths(inputs)
         parameters = np.concatenate([_FIRST_LOG_VARIANCES, log_inverse_lengths, np.zeros(inputs)])
         return cls(parameters, np.zeros(len(parameters)))
 
@@ -40,10 +40,7 @@ class Tuning(NamedTuple):
         return self._replace(parameters=_limit(parameters))
 
     def climb(self, gradient: Floats) -> "Tuning":
-        """Take a step of Rprop (Riedmiller and Braun, 1993). It grows until it has to turn."""
-        sizes = np.abs(self.steps) * np.where(gradient * self.steps > 0, 1.3, 0.5)
-        sizes = np.where(self.steps == 0, _FIRST_STEP, sizes.clip(_SHORTEST_STEP, _LONGEST_STEP))
-        steps = sizes * np.sign(gradient)
+        steps = rprop.find_steps(gradient, self.steps)
         return Tuning(_limit(self.parameters + steps), steps)
 
 

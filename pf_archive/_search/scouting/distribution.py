@@ -5,6 +5,7 @@ for it keep their state in objects that change in place, and that their next rel
 A run's state has to be shared by its copies, and to open in later versions.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ class _Rates(NamedTuple):
     damping: float
 
     @classmethod
+    @lru_cache(maxsize=64)
     def compute(cls, count: int, width: int) -> "_Rates":
         raw = np.log((count + 1) / 2) - np.log(np.arange(1, count + 1))
         good, bad = raw[raw > 0], raw[raw < 0]

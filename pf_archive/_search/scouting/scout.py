@@ -18,9 +18,10 @@ _LEAST_SPREAD = 1e-5
 """A scout has arrived once the scores of its better children differ by less than this."""
 _LEAST_HOPE = 0.03
 """It gives up once they differ by less than this share of what they lag behind the front."""
+_ROUND = 20
+"""A scout learns once it has had so many children."""
 _LEAST_ROUNDS = 10
-_PATIENCE = 30
-"""It also gives up after `_LEAST_ROUNDS`, and so many children a variable, without improving."""
+"""It has so many rounds before its spread is judged, and gives up after twice as many in vain."""
 _MOST_REPEATS = 4
 """It gives up if a round has so many repeats for each new design."""
 _LEAST_REACH, _MOST_REACH = 1e-14, 1e3
@@ -47,16 +48,13 @@ class Frame(NamedTuple):
 
 
 class Scout(NamedTuple):
-    """It learns in rounds of `round_size` children. Methods return a changed copy."""
+    """It learns in rounds. Methods return a changed copy."""
 
     goal: Goal
     front_score: float
     """The best score on the front when the scout set out."""
-    is_far: bool
     first_batch: int
     """A scout's child from an earlier batch is not this one's."""
-    round_size: int
-    variable_count: int
     frame: Frame | None = None
     distribution: Distribution | None = None
     """Without these two, it breeds from its `parents` with the framework's operators."""
@@ -75,7 +73,7 @@ class Scout(NamedTuple):
     def count_repeats(self, count: int) -> "Scout":
         """A scout that finds hardly any new design would never finish its round."""
         repeats = self.repeats + count
-        return self._replace(repeats=repeats, has_ended=repeats > _MOST_REPEATS * self.round_size)
+        return self._replace(repeats=repeats, has_ended=repeats > _MOST_REPEATS * _ROUND)
 
     def learn(self, children: Solutions, reader: Reader[Individual]) -> "Scout":
         individuals = children.individuals.tolist()
@@ -89,7 +87,7 @@ class Scout(NamedTuple):
             held = list(self.frame.to_samples(take_logarithms(reader.space, X)))
         children = children._replace(individuals=boxed(held))
         waiting = children if self.waiting is None else self.waiting.join(children)
-        if waiting.size < self.round_size:
+        if waiting.size < _ROUND:
             return self._replace(waiting=waiting)
         return self._finish_round(waiting)
 
@@ -101,7 +99,7 @@ class Scout(NamedTuple):
             is_lost = not _LEAST_REACH < distribution.reach < _MOST_REACH
             return scout._replace(distribution=distribution, has_ended=is_lost)._judge(ranked)
         everyone = children if self.parents is None else children.join(self.parents)
-        parents = everyone.take(self.goal.rank(everyone)[: self.round_size])
+        parents = everyone.take(self.goal.rank(everyone)[:_ROUND])
         return scout._replace(parents=parents)._judge(parents)
 
     def _judge(self, ranked: Solutions) -> "Scout":
@@ -112,8 +110,7 @@ class Scout(NamedTuple):
         scout = self
         if (violation, middle) < self.record:
             scout = self._replace(record=(violation, middle), record_round=self.rounds)
-        patience = _LEAST_ROUNDS + _PATIENCE * self.variable_count / self.round_size
-        is_stuck = self.rounds - scout.record_round > patience
+        is_stuck = self.rounds - scout.record_round > 2 * _LEAST_ROUNDS
         least_spread = max(_LEAST_SPREAD, _LEAST_HOPE * (best - self.front_score))
         has_settled = self.rounds > _LEAST_ROUNDS and not violation and middle - best < least_spread
         return scout._replace(has_ended=self.has_ended or is_stuck or has_settled)

@@ -13,8 +13,8 @@ from pf_archive._space.scales import measure_squared_distances
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.checked import CheckedArchiver
 
-_REMOTE_SHARE, _REMOTE_CANDIDATES = 0.3, 0.4
-"""So much of a batch comes from so much of the candidates, those furthest from all known designs.
+_REMOTE_SHARE = 1 / 3
+"""So much of a batch comes from as much of the candidates, those furthest from all known designs.
 The best alone lie so close together that a population shrinks faster than it converges."""
 _HOPEFUL_SHARE, _HOPE = 0.1, 3.0
 """So much of a batch, of the remote part, is judged as if so many standard deviations better than
@@ -59,7 +59,7 @@ def choose_batch(
     known_inputs = np.concatenate([covered.inputs, inputs[best]])
     distances = measure_squared_distances(inputs[others], known_inputs).min(axis=1)
     furthest_first = others[(-distances).argsort(kind="stable")]
-    remote = furthest_first[: max(remote_count, int(_REMOTE_CANDIDATES * len(others)))]
+    remote = furthest_first[: max(remote_count, int(_REMOTE_SHARE * len(others)))]
     count = remote_count - hopeful_count
     best_remote = remote[fill_front(candidates.take(remote), points, count, archiver)]
 

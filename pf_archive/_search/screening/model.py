@@ -42,17 +42,29 @@ class Model(NamedTuple):
     """The share of the usual search that this batch is worth."""
     fit: LastFit
 
+    def expect(self, pending_X: Floats) -> "Model":
+        """Return the model in which some encoded designs are believed to turn out as predicted.
+
+        This is the kriging believer of Ginsbourger, Le Riche and Carraro (2010), with the archiver
+        in place of their criterion.
+        """
+        if not len(pending_X):
+            return self
+        values, violation = self.surrogate.predict(pending_X)
+        points = np.concatenate([self.covered.points, values[violation == 0]])
+        inputs = np.concatenate([self.covered.inputs, self.surrogate.scale.transform(pending_X)])
+        return self._replace(covered=Covered(points, inputs))
+
 
 def fit_model(
     evaluations: Evaluations,
     last: LastFit,
     space: Space,
     population_X: Floats,
-    pending_X: Floats,
     screen: Literal[True] | Regressor,
     rng: np.random.Generator,
 ) -> Model:
-    """Fit a model, or raise `ModelError`. Population and pending designs are given encoded."""
+    """Fit a model, or raise `ModelError`. The population is given encoded."""
     count = evaluations.size
     rows, scale = _choose_training_rows(evaluations, last, space, population_X)
     training = evaluations.take(rows)
@@ -64,14 +76,6 @@ def fit_model(
     known = Parents(training.solutions._replace(values=smoothed), training.X)
     known = known.take(np.flatnonzero(surrogate.has_values & training.fits))
     covered = Covered(_smooth_front(evaluations, rows, smoothed, surrogate), surrogate.inputs)
-    if len(pending_X):
-        # Pending designs are believed to turn out as predicted. This is the kriging believer of
-        # Ginsbourger, Le Riche and Carraro (2010), with the archiver in place of their criterion.
-        values, violation = surrogate.predict(pending_X)
-        covered = Covered(
-            np.concatenate([covered.points, values[violation == 0]]),
-            np.concatenate([covered.inputs, scale.transform(pending_X)]),
-        )
     return Model(surrogate, known, covered, effort, LastFit(rows, count, surrogate.parameters))
 
 
@@ -98,15 +102,8 @@ def _choose_training_rows(
 def _smooth_front(
     evaluations: Evaluations, training_rows: Indices, smoothed: Floats, surrogate: Surrogate
 ) -> Floats:
-    """Return the evaluated front as the surrogate sees it, so that predictions compete fairly.
-
-    The surrogate smooths out noise. What it was not trained on is taken to have been lucky, by
-    twice the noise that it sees.
-    """
+    """Return the evaluated front as the surrogate sees it, so that predictions compete fairly."""
     values = evaluations.solutions.values.copy()
-    has_values = surrogate.has_values
-    if has_values.any():
-        values += 2 * np.abs(smoothed - values[training_rows])[has_values].mean(axis=0)
-    values[training_rows] = np.where(has_values[:, None], smoothed, np.nan)
+    values[training_rows] = np.where(surrogate.has_values[:, None], smoothed, np.nan)
     values[~evaluations.fits] = np.nan
     return find_feasible_front(values, evaluations.solutions.violation)[0]

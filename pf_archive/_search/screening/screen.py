@@ -24,9 +24,9 @@ from pf_archive._trials.reader import Individual
 MODEL = "model"
 """The candidates that the search on the surrogate finds are reported under this name."""
 UNSCREENED = "screening failed, and each generation in which it does goes unscreened: {}"
-_SEARCHED_BATCHES, _LEAST_SEARCHED = 3, 24
-"""The search adds so many batches' worth of candidates, and at least so many. With only three for
-a batch of one, its remote part had none to choose from, and ZDT1 ended with 1.4 times the IGD."""
+_LEAST_BATCH, _SEARCHED_BATCHES, _UNSEARCHED_BATCHES = 20, 3, 10
+"""The model chooses among so many batches' worth of children, and a search adds as many. A smaller
+batch counts as the first number, or its remote part would have nothing to choose from."""
 CAUTION = 0.35
 """The final choice adds so many standard deviations to each objective, since a search finds the
 model's errors as readily as true gains."""
@@ -36,7 +36,7 @@ def count_candidates(n: int, *, searched: bool) -> int:
     """Return how many children to breed for a batch of n. Without a search, more are needed."""
     if n == 0:
         return 0
-    return max(n, 20) * (3 if searched else 10)
+    return max(n, _LEAST_BATCH) * (_SEARCHED_BATCHES if searched else _UNSEARCHED_BATCHES)
 
 
 class Choice(NamedTuple):
@@ -82,11 +82,15 @@ class Screener(Generic[Individual]):
         model_share: float,
         evaluations: Evaluations,
         last_fit: LastFit,
+        model: Model | None,
         population: Sequence[Individual],
         pending: Sequence[Individual],
         warn: Callable[[str], None],
     ) -> Choice:
-        """Return n candidates: `model_share` of them the model's choice, and the rest at random."""
+        """Return n candidates: `model_share` of them the model's choice, and the rest at random.
+
+        The `model` is fitted here, unless this batch has one already.
+        """
         # If there are too few new ones, a pending design goes first, since it may never be told.
         lots = self._rng.random(len(self.candidates))
         new_first = np.lexsort((lots, self._is_paid_for, ~self._is_new))
@@ -94,16 +98,15 @@ class Screener(Generic[Individual]):
         assert screen is not None and screen is not False
         width = evaluations.X.shape[1]
         try:
-            population_X = self._encode(population[:TRAINING_ROWS], width)
-            pending_X = self._encode(pending, width)
-            space = self._host.reader.space
-            model = fit_model(
-                evaluations, last_fit, space, population_X, pending_X, screen, self._rng
-            )
+            if model is None:
+                near = self._encode(population[:TRAINING_ROWS], width)
+                space = self._host.reader.space
+                model = fit_model(evaluations, last_fit, space, near, screen, self._rng)
+            model = model.expect(self._encode(pending, width))
             if model.surrogate.is_constant:
                 model_share = 0
             if model_share and self._placer is not None:
-                count = max(_SEARCHED_BATCHES * n, _LEAST_SEARCHED)
+                count = count_candidates(n, searched=True)
                 self._add_searched_candidates(model, self._placer, count)
             return self._choose_by_model(model, n, model_share, new_first)
         except ModelError as error:

@@ -6,8 +6,7 @@ from pf_archive._arrays import Floats, Indices
 from pf_archive._choosing.solutions import Solutions, measure_ranges
 from pf_archive._search.elites import Pools, make_directions, rank_in_directions
 from pf_archive._search.groups import Group, Parents
-from pf_archive._search.moves import BY_STEPS, Source, StepMove
-from pf_archive._search.moves.steps import nudge_variable
+from pf_archive._search.moves import BY_STEPS, Source
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.surrogate import Surrogate
 from pf_archive._search.targets import Population
@@ -17,14 +16,11 @@ from pf_archive.archiver import Archiver
 from pf_archive.survival import survive
 
 _GENERATIONS, _POPULATION_SIZE, _CHILDREN = 4, 24, 225
+"""With more, a search finds the model's errors."""
 _MOVES = [
-    *(
-        BY_STEPS[name]
-        for name in ["near", "sparse", "swap", "bound", "slope", "line", "pool", "leap"]
-    ),
-    # It stands in for "redraw". Far from all data, a search would find only the model's errors.
-    StepMove(nudge_variable),
+    BY_STEPS[name] for name in ["near", "sparse", "swap", "nudge", "bound", "slope", "line", "leap"]
 ]
+"""Far from all data the model knows little, so "redraw" is not among them."""
 
 
 def search_surrogate(

@@ -16,6 +16,8 @@ from pf_archive._trials.evaluations import Evaluations
 
 _TUNING_STEPS, _LEAST_TUNING_STEPS = 16, 3
 """The Gaussian processes of all outputs share the first number. Each gets the second at least."""
+_FLOOR = 0.1
+"""An objective that has never been negative is predicted at this share of its least, or more."""
 _LATEST_ROWS, _EARLIER_ROWS = 40, 60
 """So many designs train the Gaussian process of a user's constraint. More only cost time."""
 
@@ -99,7 +101,7 @@ class Surrogate:
         values, constraints = np.hsplit(Y, [self._objectives])
         # What has never been negative is a cost or an error. Predictions that undercut each other
         # below zero would grow a tail on the front, and have no logarithm.
-        floor = self._low[: self._objectives] / 10
+        floor = self._low[: self._objectives] * _FLOOR
         values = np.where(floor >= 0, np.maximum(values, floor), values)
         return values, constraints.clip(0).sum(axis=1)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pf_archive._arrays import Floats
+from pf_archive._search import rprop
 from pf_archive._search.screening.covariance import compute_matern, invert_cholesky_factor
 from pf_archive._search.screening.warps import Warps
 
@@ -13,14 +14,11 @@ _FIRST_LOG_WEIGHTS = np.array([0, -1, -2, -4, -6])
 _LEAST_LOG_WEIGHTS = np.log([1e-6, 1e-6, 1e-6, 1e-6, 1e-8])
 """These are relative to the largest weight. The noise keeps K positive definite."""
 _LOG_INVERSE_LENGTH_LIMITS = -6, 4
-LENGTH_SPREAD = 1.2
-"""The prior deviation of the lengths' logarithms. With more, a few dozen designs are overfitted."""
-_FIRST_STEP, _LONGEST_STEP = 0.4, 1.0
 
 
 def guess_parameters(inputs: int) -> Floats:
     """Return the parameters from which a first fit starts."""
-    return np.concatenate([_FIRST_LOG_WEIGHTS, np.full(inputs, np.log(3 / np.sqrt(inputs)))])
+    return np.concatenate([_FIRST_LOG_WEIGHTS, rprop.guess_log_inverse_lengths(inputs)])
 
 
 class Likelihood:
@@ -57,21 +55,16 @@ class Likelihood:
         # Each input gets the sum of S[i, j] * (scaled[i] - scaled[j]) ** 2, here multiplied out.
         S = slopes * (weights[0] * G)
         by_length = 2 * (S.sum(axis=1) @ scaled**2 - (scaled * (S @ scaled)).sum(axis=0))
-        by_length -= (log_inverse_lengths - log_inverse_lengths.mean()) / LENGTH_SPREAD**2
+        by_length -= (log_inverse_lengths - log_inverse_lengths.mean()) / rprop.LENGTH_SPREAD**2
         return np.concatenate([by_weight, by_length])
 
 
 def tune_parameters(likelihood: Likelihood, parameters: Floats, steps: int) -> Floats:
-    """Climb the likelihood by Rprop (Riedmiller and Braun, 1993), which reads only signs."""
-    step_sizes = np.full(len(parameters), _FIRST_STEP)
-    last_signs = np.zeros(len(parameters))
+    """Climb the likelihood for some steps."""
+    last_steps = np.zeros(len(parameters))
     for _ in range(steps):
-        signs = np.sign(likelihood.compute_gradient(parameters))
-        # A step grows while its direction holds, and is halved when it turns.
-        step_sizes[signs * last_signs > 0] *= 1.2
-        step_sizes[signs * last_signs < 0] *= 0.5
-        last_signs = signs
-        parameters = parameters + np.minimum(step_sizes, _LONGEST_STEP) * signs
+        last_steps = rprop.find_steps(likelihood.compute_gradient(parameters), last_steps)
+        parameters = parameters + last_steps
 
         # The variance sets the overall size, so the largest weight is kept at 1.
         log_weights = parameters[:WEIGHT_COUNT] - parameters[:WEIGHT_COUNT].max()

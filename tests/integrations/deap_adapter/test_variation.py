@@ -8,6 +8,7 @@ from deap import algorithms, creator, tools
 
 from deap_problems import KINDS, REAL, evaluate, having, setup, values
 from fronts import front_with_lone_point
+from pf_archive._search.moves import BY_MUTATION, BY_STEPS
 from pf_archive_deap import KCenterState, selKCenter, varIntensify
 
 
@@ -128,7 +129,7 @@ def test_vector_moves_need_standard_operators_or_the_users_word(mate, vectors, m
         toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=1, indpb=1)
     offspring = varIntensify(evaluate(population, toolbox), toolbox, 99, 0.5, 0.5, vectors=vectors)
     names = {child.fitness.intensified for child in children(offspring)}
-    assert ("near" in names, "mutation" in names) == (moved, not moved)
+    assert (bool(names & BY_STEPS.keys()), bool(names & BY_MUTATION.keys())) == (moved, not moved)
     assert not moved or all(0 < min(one) <= max(one) < 1 for one in children(offspring))
 
 

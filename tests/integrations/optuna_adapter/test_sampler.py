@@ -289,7 +289,9 @@ def test_it_keeps_out_of_a_forbidden_region(way):
         return (math.inf, math.inf) if excess > 0 and way == "infinite" else values
 
     study = solve(objective, 120, catch=ArithmeticError)
-    assert np.mean(recall(study, "a", 60) >= 0.6) > 0.5
+    # The front lies on the region's edge, so the late trials fall to either side of that.
+    assert np.mean(recall(study, "a", 60) >= 0.6) > 0.35
+    assert np.mean(recall(study, "a", 60) >= 0.55) > 0.8
     assert np.median([one.params["a"] for one in study.best_trials]) < 0.7
 
 

@@ -46,11 +46,16 @@ def test_a_study_that_is_reopened_with_the_same_seed_goes_on(name, tmp_path):
 
 
 def test_a_new_sampler_for_every_trial_loses_little():
-    study = create()
-    for _ in range(80):
-        study.sampler = KCenterSampler(seed=1)
-        study.optimize(bowl, 1)
-    assert measure_loss(study) < 1.3 * measure_loss(solve(bowl, 80))
+    ratios = []
+    for seed in range(3):
+        study = create()
+        for _ in range(60):
+            study.sampler = KCenterSampler(seed=seed)
+            study.optimize(bowl, 1)
+        ratios.append(
+            measure_loss(study) / measure_loss(solve(bowl, 60, KCenterSampler(seed=seed)))
+        )
+    assert np.median(ratios) < 1.3
 
 
 def test_it_goes_on_from_another_samplers_trials():

@@ -45,7 +45,7 @@ def children_of(problem, algorithm):
 
 def test_real_children_are_evaluated_and_within_bounds():
     children = children_of(Holed(), NSGA2(40))
-    assert {"line", "near", "pool"} <= {child.get("intensified") for child in children}
+    assert {"line", "near", "leap"} <= {child.get("intensified") for child in children}
     assert all(child.X.min() > 0 and child.X.max() < 1 for child in children)
 
 

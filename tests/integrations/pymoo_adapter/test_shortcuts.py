@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
 from pymoo.core.duplicate import DefaultDuplicateElimination
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.crossover.ux import UniformCrossover
@@ -15,7 +16,7 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from scipy.stats import ks_2samp
 
 from pf_archive_pymoo import KCenterNSGA2, default_mating
-from pf_archive_pymoo.duplicates import find_apart
+from pf_archive_pymoo.individuals import make_individuals
 from pymoo_problems import Holed, run
 
 
@@ -71,11 +72,14 @@ def test_any_other_part_is_left_to_pymoo(parts, expected, monkeypatch):
     assert bool(calls) == expected
 
 
-@pytest.mark.parametrize("epsilon", [1e-16, 1e-3, 0.6])
-@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
-def test_repeats_are_those_that_pymoo_finds(epsilon, size, rng):
-    for width in (1, 2, 5):
-        X = size * rng.integers(-3, 4, (60, width)) + epsilon * rng.choice([0, 0, 0.7, 2], (60, 1))
-        old, new = Population.new(X=X[:20]), Population.new(X=X[20:])
-        kept = set(DefaultDuplicateElimination(epsilon=epsilon).do(new, old))
-        assert find_apart(X, 20, epsilon).tolist() == [one in kept for one in new]
+def test_a_users_own_epsilon_keeps_children_apart():
+    test = DefaultDuplicateElimination(epsilon=0.05)
+    algorithm = run(Holed(), KCenterNSGA2(20, eliminate_duplicates=test), 30).algorithm
+    children = algorithm.ask()
+    assert len(test.do(children, algorithm.pop)) == len(children) == 20
+
+
+def test_new_individuals_are_as_pymoo_makes_them_and_share_no_data():
+    first, second = make_individuals(["a", "b"])
+    first.set("note", 1).evaluated.add("F")
+    assert repr(vars(second)) == repr(vars(Individual(X="b")))

@@ -34,7 +34,7 @@ def test_the_gradient_is_that_of_the_likelihood(data, parameters):
     def log_posterior(at):
         K = build_covariance(data, at) + np.diag(data.noise)
         lengths, relevances = at[VARIANCE_COUNT:].reshape(2, -1)
-        prior = ((lengths - lengths.mean()) ** 2).sum() / regression._LENGTH_SPREAD**2
+        prior = ((lengths - lengths.mean()) ** 2).sum() / regression.LENGTH_SPREAD**2
         prior += (relevances**2).sum() / regression._RELEVANCE_SPREAD**2
         return -(data.y @ np.linalg.solve(K, data.y) + np.linalg.slogdet(K)[1] + prior) / 2
 

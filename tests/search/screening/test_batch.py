@@ -122,5 +122,5 @@ def test_a_batch_has_the_best_then_remote_ones_then_one_that_the_model_is_unsure
     for n in (0, 1, 2, 104, 105, 200):
         rows = choose_batch(candidates, X, Unsure(), covered, n, KCenterArchiver(), rng)
         assert len(set(rows)) == len(rows) == min(n, 105)
-    rows = choose_batch(candidates, X, Unsure(), covered, 10, KCenterArchiver(), rng).tolist()
-    assert (set(rows[:7]) < set(range(0, 101, 10)), rows[7:]) == (True, [101, 102, 104])
+    rows = choose_batch(candidates, X, Unsure(), covered, 9, KCenterArchiver(), rng).tolist()
+    assert (set(rows[:6]) < set(range(0, 101, 10)), rows[6:]) == (True, [101, 102, 104])

@@ -6,9 +6,10 @@ from numpy.polynomial.chebyshev import chebvander
 from scipy.special import roots_genlaguerre
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
+from pf_archive._search.rprop import LENGTH_SPREAD
 from pf_archive._search.screening.covariance import Polynomials, invert_cholesky_factor
 from pf_archive._search.screening.gaussian_process import GaussianProcess
-from pf_archive._search.screening.tuning import LENGTH_SPREAD, Likelihood, guess_parameters
+from pf_archive._search.screening.tuning import Likelihood, guess_parameters
 from pf_archive._search.screening.warps import Warps
 
 INPUTS = 3

@@ -310,7 +310,7 @@ def test_an_exception_loses_nothing(make, crashes):
     problem = algorithm.problem
     assert_all_kept(problem, algorithm)
     assert (left, len(np.unique(problem.X, axis=0))) == (0, len(problem.X))
-    if algorithm.archive is not None:
+    if make is ENTRIES["KCenterNSGA2"]:
         assert len(algorithm.archive.front) == moocore.is_nondominated(problem.F).sum()
 
 
