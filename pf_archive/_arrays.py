@@ -15,6 +15,9 @@ Objects = NDArray[np.object_]
 Numbers = NDArray[Any]
 """An array of any of numpy's types of number."""
 
+MOST_CELLS = 1 << 20
+"""A table of all pairs is computed in parts of at most this size."""
+
 
 def boxed(items: Sequence[Any]) -> Objects:
     """As `np.array(items, dtype=object)`, without looking inside them."""

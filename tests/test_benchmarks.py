@@ -12,7 +12,7 @@ def command(*arguments):
 
 def test_it_lists_the_commands_and_no_helper():
     names = [line.split()[0] for line in command().stdout.splitlines()]
-    assert {"quality.real_pymoo", "speed.solver", "problems.references"} <= set(names)
+    assert {"quality.peers", "speed.solver", "problems.references"} <= set(names)
     assert "speed.timing" not in names
 
 

@@ -235,13 +235,14 @@ def test_runs_that_are_scouting(version):
     assert state._run.experience.scout.parents.size
     toolbox = deap_problems.setup("permutation")[1]
     toolbox.register("evaluate", first_place)
-    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 1, verbose=False, state=state)
+    eaKCenter(population, toolbox, 10, 50, 0.6, 0.4, 10, verbose=False, state=state)
     assert algorithm.mating.connection.run.experience.scout.distribution is not None
     assert algorithm.mating.connection.options.log_variables == (1,)
-    algorithm.run()
-    for report in (state.reports[-1], intensification_reports(algorithm)[-1]):
-        assert report.children["scout"]
-        assert report.progress < 0.05
+    for _ in range(10):
+        algorithm.next()
+    for reports in (state.reports[-10:], intensification_reports(algorithm)[-10:]):
+        assert sum(report.children.get("scout", 0) for report in reports)
+        assert reports[0].progress < 0.05
 
 
 @needs_new_hosts

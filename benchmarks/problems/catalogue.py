@@ -33,10 +33,6 @@ DISCRETE = {
         *(f"mixed_{name}" for name in _ALSO_DISCRETE),
     ),
 }
-AWKWARD = (
-    *("shifted_zdt1", "shifted_zdt2", "shifted_zdt3", "zdt1_200", "shifted_zdt1_200", "dtlz2_300"),
-    *("zdt4", "dtlz1", "dtlz3", "dascmop1"),
-)
 REFERENCE_SIZE = 5000
 SMALL_HOLE = 0.01
 

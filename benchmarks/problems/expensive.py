@@ -26,7 +26,6 @@ RISKS = {
     "binary": ("knapsack", "features"),
     "permutation": ("tour",),
 }
-LONG = ("zdt3", "shifted_zdt1", "UF1", "RE21", "welded_beam", "osy", "mixed_wfg4")
 
 
 def make_problem(name: str) -> Problem:

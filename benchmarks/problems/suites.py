@@ -12,6 +12,10 @@ class Suite(NamedTuple):
         return self.tuned + self.held_out
 
 
+def join(*suites: Suite) -> Suite:
+    return Suite(*(sum(parts, ()) for parts in zip(*suites, strict=True)))
+
+
 def _number(prefix: str, *numbers: int) -> tuple[str, ...]:
     return tuple(f"{prefix}{number}" for number in numbers)
 
@@ -35,4 +39,3 @@ SUITES = {
         ("bnh", "srn", "kursawe"),
     ),
 }
-WHOLE_DASCMOP = Suite(_list_dascmop(1, 3, 4, 8), _list_dascmop(2, 5, 6, 7, *range(9, 17)))

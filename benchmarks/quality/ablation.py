@@ -1,103 +1,141 @@
-"""What each move earns: how much higher KCenterNSGA2's IGD is in the runs that lack it.
+"""What each part of the search earns: how much worse KCenterNSGA2 does without it.
 
-Runs come in pairs with one seed. One lacks a random half of the moves and the other the rest, and a
-regression on their ratios tells the effects apart. So every run informs on every move. Each problem
-is fitted alone, and the noisiest gets `--seeds` more pairs until its family's mean is sharp enough.
+Single runs vary too much to show every part's effect on every problem. So each part has a family
+of problems on which it is meant to earn, and is also taken out on some problems that are held out.
 """
 
+from collections.abc import Callable
 from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import ExitStack
-from functools import partial
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, partial
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
 
-from benchmarks.problems.catalogue import DISCRETE
+from benchmarks.problems.catalogue import Array
 from benchmarks.quality.scores import reference
 from benchmarks.quality.study import make_parser
-from benchmarks.report import table, target
-from benchmarks.runs import logged, pymoo_runs
+from benchmarks.report import print_row, table, target
+from benchmarks.runs import coco_runs, pymoo_runs
 from pf_archive._search import moves
 
-STEPS, OPERATORS = list(moves.BY_STEPS), [*moves.BY_CROSSOVER, *moves.BY_MUTATION]
-# Without the stepping stones, some runs on MW find nothing feasible. That would drown the rest.
-FEASIBLE = [name for name in STEPS if name != moves.INFEASIBLE]
-FAMILIES = {
-    "linked": (STEPS, ("UF1", "UF7", "wfg1", "wfg8", "bbob41")),
-    "constrained": (FEASIBLE, ("welded_beam", "osy", "mw1", "mw3", "mw11", "ctp8")),
-    "awkward": (STEPS, ("shifted_zdt1", "shifted_zdt3", "zdt1_200", "zdt4", "dtlz1")),
-    "integer": (STEPS, DISCRETE["integer"]),
-    "mixed": (STEPS, DISCRETE["mixed"]),
-    "gap": (STEPS, ("zdt3",)),
-    "early gap": (STEPS, ("dtlz2", "tnk")),
-    "tour": (OPERATORS, ("tour",)),
-}
-ERROR, LEAST_PAIRS, MOST_PAIRS = 0.04, 36, 2000
-GAPS = {"gap": 250, "early gap": 30}
-"""The families that are scored by the largest gap, not the IGD, and after how many generations."""
+LEAST_GAIN = 1.03
 WIDEST = 2.0
-"""A finished front's gap counts as this at most. A lost piece of ZDT3 would drown the rest."""
+"""A finished front's gap counts as this at most. A lost piece of the front would drown the rest."""
 
 
-def score_without(family: str, problem: str, seed: int, lacking: list[str]) -> float:
-    with ExitStack() as stack:
-        for offered in (moves.BY_STEPS, moves.BY_CROSSOVER, moves.BY_MUTATION):
-            stack.enter_context(mock.patch.dict(offered))
-            for name in lacking:
-                offered.pop(name, None)
-        if family in DISCRETE:
-            F = logged.front(logged.run("KCenterNSGA2", problem, 50, seed, 40))
-        else:
-            F = pymoo_runs.run("KCenterNSGA2", problem, GAPS.get(family, 100), seed)
-    scores = reference(problem).score([F])
-    gap = min(scores.gap[0], WIDEST) if family == "gap" else scores.gap[0]
-    return float(gap if family in GAPS else scores.igd[0])
+class Family(NamedTuple):
+    problems: tuple[str, ...]
+    generations: int = 100
+    figure: str = "igd"
+    """It is a field of `Scores`, or "coco" for the hypervolume that all evaluations miss."""
 
 
-class Pairs:
-    """One problem's runs, and the logarithm of each move's ratio with its variance."""
-
-    def __init__(self, family: str, problem: str, first_seed: int, pool: Executor) -> None:
-        self.run = partial(score_without, family, problem)
-        self.names, self.first_seed, self.pool = FAMILIES[family][0], first_seed, pool
-        self.rng = np.random.default_rng([first_seed, *problem.encode()])
-        self.design, self.ratios = np.empty((0, len(self.names))), np.empty(0)
-        self.add(LEAST_PAIRS)
-
-    def add(self, count: int) -> None:
-        lacking = self.rng.random((count, len(self.names))) < 0.5
-        halves = [np.compress(half, self.names).tolist() for row in lacking for half in (row, ~row)]
-        seeds = self.first_seed + len(self.ratios) + np.arange(count).repeat(2)
-        logs = np.log(list(self.pool.map(self.run, seeds.tolist(), halves)))
-        design = self.design = np.vstack([self.design, 2.0 * lacking - 1])
-        self.ratios = np.append(self.ratios, logs[::2] - logs[1::2])
-        self.effects = np.linalg.lstsq(design, self.ratios, rcond=None)[0]
-        noise = ((self.ratios - design @ self.effects) ** 2).sum() / np.subtract(*design.shape)
-        self.variances = noise * np.linalg.inv(design.T @ design).diagonal()
+FAMILIES = {
+    "linked": Family(("UF1", "UF7", "wfg8", "bbob41")),
+    "inner optima": Family(("shifted_zdt1", "shifted_zdt3"), 50),
+    "outer optima": Family(("zdt1", "zdt2", "zdt3"), 25),
+    "near valleys": Family(("zdt4", "dtlz1", "dtlz3")),
+    "far valleys": Family(("mw2", "mw13")),
+    "barriers": Family(("mw1", "mw5", "mw11")),
+    "cusps": Family(("zdt6", "dtlz6")),
+    "early gaps": Family(("dtlz2", "tnk"), 30, "gap"),
+    "early ends": Family(("zdt1", "osy", "welded_beam"), 30, "gap"),
+    "broken fronts": Family(("zdt3", "kursawe"), 150, "gap"),
+    "a tour": Family(("tour",), 50),
+    "smooth COCO": Family(("1", "2", "5", "11"), 250, "coco"),
+    "rugged COCO": Family(("7", "9", "10", "46"), 500, "coco"),
+    "held out": Family(("dtlz7", "wfg7", "wfg9", "mw6", "mw9", "ctp2", "kursawe", "bnh"), 50),
+}
 
 
-def standard_error(problems: list[Pairs]) -> float:
-    """Of the mean effect, for the move that has the largest."""
-    return float(np.sqrt(sum(one.variances for one in problems).max()) / len(problems))
+def without_move(name: str) -> AbstractContextManager:
+    """A move sits out while it has no source."""
+    tables = moves.BY_STEPS, moves.BY_CROSSOVER, moves.BY_MUTATION
+    offered = next(one for one in tables if name in one)
+    return mock.patch.dict(offered, {name: offered[name]._replace(source=None)})
+
+
+def replace(name: str, value: object) -> Callable[[], AbstractContextManager]:
+    return partial(mock.patch, f"pf_archive.{name}", value)
+
+
+MOVES = {
+    "near": "linked",
+    "sparse": "near valleys",
+    "swap": "inner optima",
+    "centroid": "early gaps",
+    "slope": "inner optima",
+    "redraw": "far valleys",
+    "nudge": "near valleys",
+    "bound": "outer optima",
+    "line": "early gaps",
+    "edge": "broken fronts",
+    "leap": "early ends",
+    "infeasible": "barriers",
+    "mutation": "a tour",
+    "pool mutation": "a tour",
+    "pool crossover": "a tour",
+}
+PARTS = {
+    **{name: (family, partial(without_move, name)) for name, family in MOVES.items()},
+    "chords": ("smooth COCO", replace("_run.lookout.Lookout._find_chord_share", lambda *_: 0)),
+    "scouts": ("rugged COCO", replace("_run.lookout.Lookout.find_scout_share", lambda *_: 0)),
+    "probes": ("cusps", replace("_search.brood.find_probes", lambda *_: {})),
+    "isolated points": ("early gaps", replace("archiver.isolation.MAX_OUTLIERS", 0)),
+    "more targets early": ("early ends", replace("_search.targets._EARLY_TARGET_SHARE", 0.1)),
+    "the stall": ("far valleys", replace("_search.leads._LEAST_ADVANCE", -np.inf)),
+    "the moves' floor": ("cusps", replace("_search.credit._LEAST_SHARE", 0)),
+    "redraw's floor": ("far valleys", replace("_search.credit._LEAST_REDRAW_SHARE", 0.035)),
+    "the stones' floor": ("barriers", replace("_search.credit._LEAST_STONE_SHARE", 0.012)),
+    "the last step to a margin": ("outer optima", replace("_space.placement._LAST_STEP", 0)),
+}
+"""Each has its family, and a way to take it out."""
+
+
+def score(part: str | None, family: str, problem: str, seed: int) -> float:
+    _, generations, figure = FAMILIES[family]
+    with nullcontext() if part is None else PARTS[part][1]():
+        if figure == "coco":
+            settings = 5, int(problem), 1 + seed % 5, 40 * generations
+            return max(coco_runs.run("KCenterNSGA2", 40, *settings, seed)[-1, 1], 1e-5)
+        front = pymoo_runs.run("KCenterNSGA2", problem, generations, seed)
+    value = float(getattr(reference(problem).score([front]), figure)[0])
+    return min(value, WIDEST) if family == "broken fronts" else value
+
+
+@cache
+def measure(part: str | None, family: str, seeds: range, pool: Executor) -> Array:
+    """Return the logarithms of the scores, with a row for each problem."""
+    runs = (partial(score, part, family, problem) for problem in FAMILIES[family].problems)
+    return np.log([list(pool.map(run, seeds)) for run in runs])
+
+
+def compare(part: str, family: str, runs: int, first: int, pool: Executor) -> tuple[float, float]:
+    """Return the ratio without the part, and its standard error as a share."""
+    seeds = range(first, first + runs // len(FAMILIES[family].problems))
+    logs = measure(part, family, seeds, pool) - measure(None, family, seeds, pool)
+    return float(np.exp(logs.mean())), float(np.sqrt(logs.var(axis=1, ddof=1).mean() / logs.size))
 
 
 def main() -> None:
     parser = make_parser(__doc__)
-    parser.add_argument("--only", nargs="+", choices=FAMILIES, default=FAMILIES)
-    args = parser.parse_args()
-    for family in args.only:
-        names, problems = FAMILIES[family]
-        with ProcessPoolExecutor(args.jobs) as pool:
-            runs = [Pairs(family, problem, args.first_seed, pool) for problem in problems]
-            while standard_error(runs) > ERROR and sum(len(r.ratios) for r in runs) < MOST_PAIRS:
-                max(runs, key=lambda one: one.variances.mean() / len(one.ratios)).add(args.seeds)
-        effects = [one.effects for one in runs]
-        lines = zip((*problems, "all"), (*effects, np.mean(effects, axis=0)), strict=True)
-        rows = [[label, *(f"{ratio:.2f}" for ratio in np.exp(logs))] for label, logs in lines]
-        table(f"Without a move, over with it: {family}", ["", *names], rows)
-        error, count = standard_error(runs), sum(len(one.ratios) for one in runs)
-        measured = f"{error:.3f}, from {count} pairs"
-        target(f"{family}, standard error at most {ERROR}", measured, error <= ERROR)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--runs", type=int, default=72, help="of each family, in place of --seeds")
+    args, gains = parser.parse_args(), {}
+    table("Without a part, over with it", ["", "family", "there", "held out"], [])
+    with ProcessPoolExecutor(args.jobs) as pool:
+        for part in args.only:
+            family = PARTS[part][0]
+            # The moves for opaque variables take no part in the runs that are held out.
+            families = [family] if family == "a tour" else [family, "held out"]
+            ratios = [compare(part, one, args.runs, args.first_seed, pool) for one in families]
+            print_row([part, family, *(f"{ratio:.2f} ±{error:.0%}" for ratio, error in ratios)])
+            gains[part] = max(ratio for ratio, _ in ratios)
+    print()
+    idle = [part for part, gain in gains.items() if gain < LEAST_GAIN]
+    target("every part earns 3%", f"not {', '.join(idle)}" if idle else "all do", not idle)
 
 
 if __name__ == "__main__":

@@ -62,19 +62,23 @@ def measure_shares(setting: Setting, variables: int, pool: ProcessPoolExecutor) 
 
 
 def draw(ours: Shares, by_chance: Shares, path: Path) -> None:
-    figure, axes = pyplot.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
-    lines = (
-        ("KCenterNSGA2", ours, "C0o-"),
-        ("published record", RECORD, "C3s--"),
-        (coco_runs.RANDOM, by_chance, "C7.:"),
-    )
+    figure, axes = pyplot.subplots(1, 2, figsize=(9.5, 3.7), sharey=True, layout="constrained")
+    short = SETTINGS["short"].budgets
     for ax, variables in zip(axes, RECORD, strict=True):
-        for label, shares, style in lines:
-            ax.semilogx(shares[variables].keys(), shares[variables].values(), style, label=label)
+        # These are separate runs with other settings, so no line joins them.
+        screened = {n: share for n, share in ours[variables].items() if n in short}
+        plain = {n: share for n, share in ours[variables].items() if n not in short}
+        for label, shares, style in (
+            ("KCenterNSGA2(20, screen=True)", screened, "C2o-"),
+            ("KCenterNSGA2(40), not screened", plain, "C0D-"),
+            ("published record", RECORD[variables], "C3s--"),
+            (coco_runs.RANDOM, by_chance[variables], "C7.:"),
+        ):
+            ax.semilogx(shares.keys(), shares.values(), style, label=label)
         ax.set_xticks(list(RECORD[variables]), [f"{budget:,}" for budget in RECORD[variables]])
         ax.set(title=f"{variables} variables", xlabel="evaluations per variable", ylim=(0, 0.6))
     axes[0].set(ylabel="share of targets reached")
-    axes[0].legend()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(path, dpi=110)
 
 

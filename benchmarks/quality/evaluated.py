@@ -1,8 +1,7 @@
 """The IGD of all that a run of population 20 has evaluated, by which screening is judged."""
 
 import argparse
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from benchmarks.problems import many
 from benchmarks.problems.catalogue import Array
 from benchmarks.quality.scores import Scores, geometric_mean, reference
 from benchmarks.quality.study import results
-from benchmarks.report import table
 from benchmarks.runs import logged
 
 POPULATION, OURS = 20, "KCenterNSGA2, screened"
@@ -29,32 +27,15 @@ def igd(problem: str, log: Array) -> float:
     return float(_scores(problem, log).igd[0])
 
 
-def missed(problem: str, log: Array) -> float:
-    """The hypervolume missed, in percent."""
-    return float(_scores(problem, log).missed[0])
-
-
 def curves(
-    name: str,
-    problems: Sequence[str],
-    budgets: Sequence[int],
-    args: argparse.Namespace,
-    indicators: Sequence[Callable[[str, Array], float]] = (igd,),
+    name: str, problems: Sequence[str], budgets: Sequence[int], args: argparse.Namespace
 ) -> Array:
-    """The geometric mean of the seeds: a row a problem, a column a budget of each indicator."""
+    """The geometric mean of the seeds' IGD: a row a problem, and a column a budget."""
     generations = dict.fromkeys(problems, -(-max(budgets) // POPULATION))
     logs = results(logged.run, [name], generations, args, POPULATION)
-    columns = list(itertools.product(indicators, budgets))
     return np.array(
         [
-            [geometric_mean([score(p, log[:n]) for log in logs[name, p]]) for score, n in columns]
+            [geometric_mean([igd(p, log[:n]) for log in logs[name, p]]) for n in budgets]
             for p in problems
         ]
     )
-
-
-def show(title: str, problems: Sequence[str], columns: dict[str, Array]) -> None:
-    lines = zip(problems, *columns.values(), strict=True)
-    rows = [[problem, *(f"{value:.3g}" for value in values)] for problem, *values in lines]
-    table(title, ["", *columns], rows)
-    print()

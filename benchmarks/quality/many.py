@@ -26,7 +26,7 @@ def _options() -> argparse.Namespace:
     add = parser.add_argument
     add("--only", nargs="+", choices=CONTENDERS, default=CONTENDERS, help="the contenders to run")
     add("--problems", nargs="+", default=STANDARD, help=f"'others' is {' '.join(OTHERS)}")
-    add("--seeds", type=int, default=11)
+    add("--seeds", type=int, default=5)
     add("--first-seed", type=int, default=1)
     add("--jobs", type=int, help="processes")
     add("--peer-cache", type=Path, help="a folder for the peers' runs, which then run only once")

@@ -126,6 +126,7 @@ def main() -> None:
     parser.add_argument("revision", nargs="?", default="HEAD")
     parser.add_argument("--only", nargs="+", choices=COMPARISONS, default=COMPARISONS)
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out problems")
+    parser.set_defaults(seeds=11)
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.seeds)
     commit = subprocess.check_output(["git", "rev-parse", args.revision], cwd=ROOT, text=True)

@@ -31,14 +31,20 @@ class _Observed(Problem):
 
 
 def run(
-    contender: str, size: int, variables: int, function: int, instance: int, evaluations: int
+    contender: str,
+    size: int,
+    variables: int,
+    function: int,
+    instance: int,
+    evaluations: int,
+    seed: int = 0,
 ) -> Array:
     """Return the observer's log: each row has an evaluation, and the distance reached with it."""
     import cocoex
 
     cocoex.log_level("warning")
     choice = f"dimensions:{variables} function_indices:{function} instance_indices:{instance}"
-    seed = 100 * instance + function
+    seed = 10_000 * seed + 100 * instance + function
     with _work_in_scratch_folder():
         suite = cocoex.Suite("bbob-biobj", "", choice)
         observer = cocoex.Observer("bbob-biobj", "result_folder: run log_nondominated: none")

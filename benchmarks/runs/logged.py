@@ -40,8 +40,3 @@ def run(name: str, problem: str, generations: int, seed: int, size: int) -> Arra
 def front(log: Array) -> Array:
     F = log[(log[:, -2] == 0) & (np.abs(log) < PENALTY).all(axis=1), :-2]
     return moocore.filter_dominated(F) if len(F) else F
-
-
-def repeats(log: Array) -> float:
-    """The share of evaluations that went to a design evaluated before."""
-    return 1 - (log[:, -1].max() + 1) / len(log)

@@ -14,7 +14,7 @@ from matplotlib import pyplot
 from benchmarks.problems.references import reference_front
 from benchmarks.quality.evaluated import OURS, curves
 from benchmarks.quality.scores import reference
-from benchmarks.quality.study import options
+from benchmarks.quality.study import make_parser
 from benchmarks.runs.pymoo_runs import run
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -79,7 +79,7 @@ def draw_pages() -> None:
 
 
 if __name__ == "__main__":
-    args = options(__doc__)
+    args = make_parser(__doc__).parse_args()
     draw_pages()
     progress(args)
     fronts()

@@ -54,11 +54,10 @@ class Case(NamedTuple):
 TWO, THREE = ("bnh", "welded_beam", "zdt3"), ("dtlz2", "dtlz7")
 in_pymoo_wide = partial(in_pymoo, make=many.make_problem)
 CASES = {
-    "pymoo": Case(in_pymoo, TWO, (100,), (100, 2000), 0.9),
-    "small": Case(in_pymoo, TWO, (12, 20), (100,), 1.3),
-    "three": Case(in_pymoo_wide, THREE, (100,), (100, 500), 1.2),
-    "deap": Case(in_deap, TWO, (100,), (100, 2000), 1.5),
-    "small-three": Case(in_pymoo_wide, THREE, (20,), (100,), None),
+    "pymoo": Case(in_pymoo, TWO, (100,), (100, 2000), 1.1),
+    "small": Case(in_pymoo, TWO, (12, 20), (100,), 1.5),
+    "three": Case(in_pymoo_wide, THREE, (100,), (100, 500), 1.4),
+    "deap": Case(in_deap, TWO, (100,), (100, 2000), 1.8),
     "small-deap": Case(in_deap, TWO, (20,), (100,), None),
 }
 

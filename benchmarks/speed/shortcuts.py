@@ -4,6 +4,7 @@ import copy
 from unittest import mock
 
 import numpy as np
+from pymoo.core.individual import Individual
 
 from benchmarks.report import table, target
 from benchmarks.speed.regression import time_generation
@@ -23,10 +24,10 @@ SHORTCUTS = {
         "pf_archive_pymoo.individuals._cache_violations",
         lambda _: None,
     ),
-    "the default test for duplicates on one array": (
+    "new individuals without their constructor": (
         PYMOO,
-        "pf_archive_pymoo.duplicates.default_attr",
-        None,
+        "pf_archive_pymoo.breeding.make_individuals",
+        lambda designs: [Individual(X=design) for design in designs],
     ),
     "clones of DEAP's plain individuals": (
         DEAP,

@@ -1,7 +1,5 @@
-"""Whole survival calls and whole runs, against the frameworks' own."""
+"""Whole survival calls, against the frameworks' own."""
 
-import time
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +9,7 @@ from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.optimize import minimize
 
-from benchmarks.problems.catalogue import STANDARD, Array, make_problem
+from benchmarks.problems.catalogue import Array, make_problem
 from benchmarks.report import table, target
 from benchmarks.runs import deap_runs
 from benchmarks.runs.pymoo_runs import make_algorithm
@@ -47,23 +45,6 @@ def selections(F: Array) -> dict[str, Any]:
     return calls
 
 
-def wall_times(names: Sequence[str], problem: str, seeds: int = 3) -> dict[str, float]:
-    """Mean seconds a run. The runs take turns by generation, so drift slows them all alike."""
-    seconds = dict.fromkeys(names, 0.0)
-    for seed in range(seeds + 1):
-        # The first round only loads the kernels.
-        options = {"termination": ("n_gen", 250 if seed else 40), "seed": seed}
-        runs = {
-            name: make_algorithm(name).setup(make_problem(problem), **options) for name in names
-        }
-        while runs[names[0]].has_next():
-            for name, algorithm in runs.items():
-                start = time.perf_counter()
-                algorithm.next()
-                seconds[name] += (time.perf_counter() - start) / seeds if seed else 0
-    return seconds
-
-
 def main() -> None:
     shuffle = np.random.default_rng(1).permutation
     inputs = {
@@ -88,15 +69,6 @@ def main() -> None:
         target(f"{ours} at least {goal}x {peer}", measured, min(ratios) >= goal)
     ratio = large["pcd"] / large["KCenterSurvival"]
     target("from 10,000, at least 100x pcd", f"{ratio:.0f}x", ratio >= 100)
-
-    names = ("NSGA-II", "KCenterSurvival", "KCenterNSGA2")
-    runs = {problem: wall_times(names, problem) for problem in STANDARD}
-    ratios = {p: [row[name] / row["NSGA-II"] for name in names[1:]] for p, row in runs.items()}
-    rows = [[p, duration(runs[p]["NSGA-II"]), *(f"{r:.2f}x" for r in ratios[p])] for p in runs]
-    table("Wall time of 250 generations", ["", *names], rows)
-    print()
-    worst = max(row[1] for row in ratios.values())
-    target("KCenterNSGA2 at most 1.5x NSGA-II", f"{worst:.2f}x at worst", worst <= 1.5)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Between pymoo's individuals and the core's arrays.
 
 A generation reads each individual several times, so the fields behind pymoo's properties, such as
-`_F` and `_CV`, are used directly. docs/contributing.md says what each shortcut saves.
+`_F` and `_CV`, are used directly. `speed.shortcuts` measures what each shortcut saves.
 """
 
 import copy

@@ -15,7 +15,7 @@ from pf_archive._run.history import History
 from pf_archive._run.progress import Progress
 from pf_archive._search.brood import Brood
 from pf_archive._search.chords import CHORD, Chords
-from pf_archive._search.credit import limit_total
+from pf_archive._search.credit import MOST_SHARE, limit_total
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
 from pf_archive._search.moves import LEAP
@@ -29,8 +29,6 @@ _CONVERGED = 0.01
 """Below this progress, a run begins to send out scouts."""
 _LEAST_RESULTS = 1000
 """A shorter run could not pay for one."""
-_MOST_SHARE = 0.8
-"""Scouts get at most this share of the children that the moves may make, and chords of the rest."""
 _SLOW = 0.04
 """Chords begin below this progress. A front that still moves gains more from the other moves."""
 
@@ -76,7 +74,7 @@ class Lookout(Generic[Individual]):
             if count < _LEAST_RESULTS or not self.progress.is_below(_CONVERGED, members):
                 return 0.0
             self.converged_at = count
-        return _MOST_SHARE * (1 - self.converged_at / count)
+        return MOST_SHARE * (1 - self.converged_at / count)
 
     def breed_scouts(self, n: int, brood: Brood[Individual], batch_number: int) -> None:
         scout = self.scout
@@ -95,7 +93,7 @@ class Lookout(Generic[Individual]):
         slowness = 1 - self.progress.share / _SLOW
         if self.history is None or slowness <= 0:
             return 0.0
-        return _MOST_SHARE * (1 - members / max(len(self.history.archive), members)) * slowness
+        return MOST_SHARE * (1 - members / max(len(self.history.archive), members)) * slowness
 
     def breed_chords(self, n: int, brood: Brood[Individual]) -> None:
         placer = brood.placer

@@ -16,6 +16,9 @@ MATING = "mating"
 REDRAW, NUDGE, INFEASIBLE = "redraw", "nudge", "infeasible"
 """These are the names of the moves whose shares follow a rule of their own."""
 
+MOST_SHARE = 0.8
+"""No way of breeding gets more of the children that it competes for, since it may be the wrong one.
+This is also the default of `share`."""
 _LEAST_SHARE = 0.035
 """With this share, a move that earns nothing today can still show that it earns tomorrow."""
 _LEAST_REDRAW_SHARE = 0.06

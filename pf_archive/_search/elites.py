@@ -23,8 +23,8 @@ from pf_archive.survival import best_rows
 
 POOL_SIZE = 16
 """Each pool has so many members, and there are so many stepping stones."""
-_OTHER_OBJECTIVES = 0.001
-"""In the pool of one objective the others have this weight, which is enough to break ties."""
+LEAST_WEIGHT = 0.001
+"""Where one objective is sought the others have this weight, which is enough to break ties."""
 
 
 class Elites(NamedTuple):
@@ -137,7 +137,7 @@ class SteppingStones(FrontGroup):
 
 @cache
 def _make_unit_directions(objectives: int, inner: bool) -> Floats:
-    ends = np.eye(objectives) + _OTHER_OBJECTIVES
+    ends = np.eye(objectives) + LEAST_WEIGHT
     if not inner:
         return ends
     middle = np.full(objectives, 1 / objectives)

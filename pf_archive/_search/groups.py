@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Flags, Floats, Indices, Objects, draw_below
+from pf_archive._arrays import MOST_CELLS, Flags, Floats, Indices, Objects, draw_below
 from pf_archive._choosing.solutions import Solutions
 from pf_archive._space.logarithms import take_logarithms
 from pf_archive._space.variables import Space
@@ -14,8 +14,6 @@ _NEIGHBORS = 2
 """A member has so many neighbours, times the root of the size of its group."""
 _LEAST_FACTOR = 0.4
 """A step is scaled by a factor from this to 1, as is usual in differential evolution."""
-_MOST_CELLS = 1 << 20
-"""No table of distances is larger than this."""
 
 
 class Parents(NamedTuple):
@@ -128,7 +126,7 @@ class FrontGroup(Group):
 
     def find_relatives(self, members: Indices) -> Indices:
         """The first of a member's relatives is itself, or another at the same place."""
-        if len(members) > 1 and len(members) * self.places.size > _MOST_CELLS:
+        if len(members) > 1 and len(members) * self.places.size > MOST_CELLS:
             return np.concatenate(
                 [self.find_relatives(half) for half in np.array_split(members, 2)]
             )

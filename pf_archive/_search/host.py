@@ -1,7 +1,7 @@
 """What an adapter lends to a run: ways to read, change and breed its framework's individuals.
 
 The core never looks inside an individual, and nothing here changes one that it is given as a
-parent. docs/contributing.md has a glossary.
+parent.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -13,6 +13,7 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Numbers
+from pf_archive._search.credit import MOST_SHARE
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screen
 from pf_archive._space.logarithms import mark_logarithmic
@@ -24,8 +25,7 @@ from pf_archive._trials.journal.records import Translator
 from pf_archive._trials.reader import Individual, Reader
 from pf_archive.archiver import Archiver, resolve
 
-DEFAULT_SHARE = 0.8
-"""The default of `share` leaves the framework's own mating the fifth that it needs."""
+DEFAULT_SHARE = MOST_SHARE
 
 
 class Operators(Protocol[Individual]):

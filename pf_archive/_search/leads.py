@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats
+from pf_archive._arrays import MOST_CELLS, Floats
 from pf_archive._choosing.dispatch import kernels
 from pf_archive._choosing.front.order import sort
 from pf_archive._choosing.front.weights import WeightFunction, point_weights
@@ -15,8 +15,6 @@ from pf_archive.archiver.checked import CheckedArchiver
 
 _LEAST_ADVANCE = 5e-4
 """A child has advanced the front if it dominates a point of it by this share of its ranges."""
-_MOST_CELLS = 1 << 20
-"""No table of differences is larger than this."""
 
 
 class Baseline(NamedTuple):
@@ -88,7 +86,7 @@ def measure_beyond(front: Floats, values: Floats, ranges: Floats, *, epsilon: bo
     With `epsilon`, return how far the front would have to advance to cover the row. That is the
     additive epsilon indicator (Zitzler and others, IEEE TEC 2003). Both are shares of `ranges`.
     """
-    if len(values) > 1 and len(values) * front.size > _MOST_CELLS:
+    if len(values) > 1 and len(values) * front.size > MOST_CELLS:
         halves = np.array_split(values, 2)
         return np.concatenate(
             [measure_beyond(front, half, ranges, epsilon=epsilon) for half in halves]

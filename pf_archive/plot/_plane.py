@@ -14,6 +14,8 @@ from pf_archive.plot._labels import AS_TEXT, LABEL_STYLE, Texts
 from pf_archive.plot._ticks import set_plain_ticks
 
 _MARGIN = 0.15
+_FEW_ROWS = 100
+"""So few get larger dots, whose colours can be told apart."""
 
 
 def clustering(
@@ -33,11 +35,12 @@ def clustering(
         for center, radius in zip(result.centers, radii, strict=True)
     ]
     _set_scales(ax, np.vstack([values, *balls]), result.log)
+    dot = 4 if len(values) > _FEW_ROWS else 10
     for number, ball in enumerate(balls):
         color = colors[number % len(colors)]
         if has_balls:
             ax.add_patch(Polygon(ball, color=color, alpha=0.15))
-        ax.plot(*values[labels == number].T, ".", color=color, markersize=4)
+        ax.plot(*values[labels == number].T, ".", color=color, markersize=dot)
     if errors is not None:
         x_errors, y_errors = errors.T
         ax.errorbar(
@@ -52,8 +55,8 @@ def clustering(
             label="errors",
         )
     for name, rows, marker, color, size in (
-        ("dominated", labels == DOMINATED, ".", "0.75", 4),
-        ("representatives", result.representatives, "*", "black", 10),
+        ("dominated", labels == DOMINATED, ".", "0.75", dot),
+        ("representatives", result.representatives, "*", "black", 13),
         ("outliers", labels == OUTLIER, "x", "C3", 8),
     ):
         if len(values[rows]):
@@ -75,8 +78,8 @@ def _label_representatives(
     front = values[result.labels != DOMINATED]
     rises = front[front[:, 0].argmax(), 1] > front[front[:, 0].argmin(), 1]
     offset, alignment = ((7, -7), "top") if rises else ((7, 7), "bottom")
-    # The last label needs room to its right.
-    ax.margins(x=0.1)
+    # The outermost labels need room.
+    ax.margins(0.1)
     low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
     for label, point in zip(labels, values[result.representatives], strict=True):
         x, y = point.clip(low, high)

@@ -1,7 +1,10 @@
 """Sums with continuous centres and alpha >= p, in O(K (M+1) N log N).
 
-The cost matrix is Monge there, so the best start of the last cluster never moves back as its end
-moves on. Columns are solved at halving strides, each between the starts of two solved before.
+An interval costs ``(dx**p + dy**p) ** (alpha / p)``, which is convex in (dx, dy) with a mixed
+derivative that is not negative. So the cost matrix is Monge.
+
+The best start of the last cluster then never moves back as its end moves on. Columns are solved at
+halving strides, each between the starts of two solved before.
 """
 
 import itertools

@@ -11,10 +11,13 @@ from pf_archive._search.credit import Accounts
 from pf_archive._search.leads import Baseline
 from pf_archive.archiver import Archiver
 
-RECENT = 20
-"""So many of the latest predictions are judged, or a whole batch if it is larger."""
+RECENT, _LEAST_JUDGED = 20, 5
+"""So many of the latest predictions are judged, or a whole batch if it is larger. Fewer than the
+second number say nothing."""
 _LEAST_SHARE, _MOST_SHARE = 0.2, 0.95
 """The model's share stays between these, so that either kind of child can show that it earns."""
+_FULL_MERIT = 2 / 3
+"""The model gets its full share once it has so much of the merit of both."""
 _USELESS_ACCURACY, _FULL_ACCURACY = 0.1, 0.4
 """Below the first the model chooses nobody, and from the second all that it has earned. It still
 predicts, so it regains trust at no cost."""
@@ -51,8 +54,7 @@ class Trust(NamedTuple):
     def share(self) -> float:
         """The share of the next batch that the model may choose."""
         chosen, unscreened = map(self.accounts.compute_merit, (_CHOSEN, _UNSCREENED))
-        # The model gets its full share once it has twice the merit of the unscreened children.
-        success = min(1.0, 1.5 * chosen / (chosen + unscreened))
+        success = min(1.0, chosen / (chosen + unscreened) / _FULL_MERIT)
         earned = _LEAST_SHARE + (_MOST_SHARE - _LEAST_SHARE) * success
         if self.accuracy is None:
             return earned
@@ -100,7 +102,7 @@ def _correlate_ranks(predicted: Floats, actual: Floats) -> float | None:
 
     is_known = ~np.isnan(actual)
     predicted_ranks, actual_ranks = rankdata(predicted[is_known]), rankdata(actual[is_known])
-    if len(actual_ranks) < 5 or not np.ptp(actual_ranks):
+    if len(actual_ranks) < _LEAST_JUDGED or not np.ptp(actual_ranks):
         return None
     if not np.ptp(predicted_ranks):
         return 0.0

@@ -56,8 +56,8 @@ def test_a_design_that_cannot_be_modelled_has_its_own_mean(kind):
         for place, one in enumerate(population):
             one += [0.3] * (place % 2)
             one.handle = (lambda: None) if kind == "unhashable" else None
-    run(population, toolbox, state, 15)
-    assert len(state.evaluations) == sum(map(len, measured.values())) == 320
+    run(population, toolbox, state, 30)
+    assert len(state.evaluations) == sum(map(len, measured.values())) == 620
     assert max(one.fitness.samples for one in population) > 1
     for one in population:
         if kind != "unhashable":
