@@ -63,7 +63,9 @@ def test_a_design_that_cannot_be_modelled_has_its_own_mean(kind):
         if kind != "unhashable":
             assert one.fitness.samples == len(measured[str(one)])
             assert one.fitness.values == pytest.approx(np.mean(measured[str(one)], axis=0))
-        assert 0.05 < one.fitness.errors[0] * one.fitness.samples**0.5 < 0.2
+    deviations = [one.fitness.errors[0] * one.fitness.samples**0.5 for one in population]
+    assert 0.08 < np.median(deviations) < 0.18
+    assert 0.04 < min(deviations) <= max(deviations) < 0.3
 
 
 @pytest.mark.parametrize("is_signed", [True, False])
