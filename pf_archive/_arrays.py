@@ -49,6 +49,12 @@ def draw_below(count: int, shape: int | tuple[int, ...], rng: np.random.Generato
     return (count * rng.random(shape)).astype(np.int64)
 
 
+def draw_by_weight(weights: Floats, n: int, rng: np.random.Generator) -> Indices:
+    """Draw n places, each with a chance in proportion to its weight."""
+    totals = weights.cumsum()
+    return np.asarray(totals.searchsorted(totals[-1] * rng.random(n)))
+
+
 def find_rows(flags: Flags) -> Indices:
     """As `np.flatnonzero`, which takes several times as long for a few."""
     return flags.nonzero()[0]

@@ -1,7 +1,8 @@
 """Counts the tuned constants of the search.
 
 A constant is a name at the top of a module that holds numbers. The search is all that decides which
-children are evaluated. The statistics of a noisy run are counted apart.
+children are evaluated. The statistics of a noisy run are counted apart. A half or a double in a
+formula has no name, and does not count. Nor do the published rates of CMA-ES.
 """
 
 import ast

@@ -97,8 +97,6 @@ def run(
     if selector == "selNSGA2":
         # The same fronts as the default sort, sooner.
         toolbox.register("select", tools.selNSGA2, nd="log")
-    elif selector == "selSPEA2":
-        toolbox.register("select", tools.selSPEA2)
     else:
         toolbox.register("select", selKCenter)
         if selector == "eaKCenter":

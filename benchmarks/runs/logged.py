@@ -31,9 +31,11 @@ def make_logged_problem(problem: str) -> tuple[Problem, list[Array]]:
 
 def run(name: str, problem: str, generations: int, seed: int, size: int) -> Array:
     instance, rows = make_logged_problem(problem)
-    runs = deap_runs if name.startswith(("sel", "ea")) else pymoo_runs
-    runs = optuna_runs if name in optuna_runs.SAMPLERS else runs
-    runs.run(name, instance, generations, seed, size)
+    if name == "TPE":
+        optuna_runs.run(instance, generations * size, seed)
+    else:
+        runs = deap_runs if name.startswith(("sel", "ea")) else pymoo_runs
+        runs.run(name, instance, generations, seed, size)
     return np.vstack(rows)
 
 

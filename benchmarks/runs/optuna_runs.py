@@ -1,4 +1,4 @@
-"""One seeded run of an Optuna sampler, with its defaults. The Gaussian process needs torch."""
+"""One seeded run of Optuna's TPE, with its defaults."""
 
 import warnings
 from typing import Any
@@ -7,8 +7,6 @@ import numpy as np
 import optuna
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer
-
-SAMPLERS = {"TPE": optuna.samplers.TPESampler, "GP": optuna.samplers.GPSampler}
 
 
 def _suggested(trial: optuna.Trial, name: str, variable: Any) -> Any:
@@ -26,9 +24,7 @@ def _design(trial: optuna.Trial, problem: Problem) -> Any:
     return [suggest(f"x{i}", *box) for i, box in enumerate(np.transpose(list(sides)).tolist())]
 
 
-def run(
-    name: str, problem: Problem, generations: int, seed: int, size: int, workers: int = 1
-) -> None:
+def run(problem: Problem, trials: int, seed: int, workers: int = 1) -> None:
     """It chooses one design at a time, and so sees more than a contender with batches does."""
 
     def objective(trial: optuna.Trial) -> list[float]:
@@ -44,6 +40,6 @@ def run(
     limits = (lambda trial: trial.user_attrs["G"]) if problem.has_constraints() else None
     # Optuna advises this for several workers, so that they do not all try the same place.
     options = {"constant_liar": True} if workers > 1 else {}
-    sampler = SAMPLERS[name](seed=seed, constraints_func=limits, **options)
+    sampler = optuna.samplers.TPESampler(seed=seed, constraints_func=limits, **options)
     study = optuna.create_study(directions=["minimize"] * problem.n_obj, sampler=sampler)
-    study.optimize(objective, n_trials=generations * size, n_jobs=workers)
+    study.optimize(objective, n_trials=trials, n_jobs=workers)

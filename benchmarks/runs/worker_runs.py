@@ -56,7 +56,7 @@ def run(framework: str, way: str, name: str, budget: int, seed: int) -> tuple[Ar
         problem = Sleeping(make_problem(name), Path(folder, "log"))
         began = time.time()
         if way == TPE:
-            optuna_runs.run(TPE, problem, budget, seed, size=1, workers=WORKERS)
+            optuna_runs.run(problem, budget, seed, workers=WORKERS)
         else:
             (run_pymoo if framework == "pymoo" else run_deap)(way, problem, budget, seed)
         seconds, log = time.time() - began, np.loadtxt(problem.log)

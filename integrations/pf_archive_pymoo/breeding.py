@@ -245,14 +245,18 @@ class PymooMating:
 
     def _breed_on_arrays(self, population: Ranking, n: int) -> list[Individual]:
         """Many children equal a parent. Those that are not needed never become individuals."""
-        rng, count = self._operators.rng, n * 3 // 4 + 2
+        rng = self._operators.rng
+        # Each couple has two children, so these make half as many again as are needed.
+        count = 3 * n // 4 + 2
         winners = population.solutions.individuals[population.hold_tournaments(2 * count, rng)]
         parents = np.array([winner._X for winner in winners], dtype=np.float64)
         couples = parents.reshape(2, count, -1)
         X = default_mating.cross_and_mutate(self._mating, self._call.problem, couples, rng)
         if avoids_repeats(self._mating, self._call.algorithm):
             X = X[(parents == X).all(axis=1).argsort(kind="stable")]
-        return make_individuals(row.copy() for row in X[: n + n // 16 + 1])
+        # The gate may find further repeats, and a few to spare save a second round.
+        spare = n // 16 + 1
+        return make_individuals(row.copy() for row in X[: n + spare])
 
 
 def _clip_to_bounds(design: object, parent_design: object, problem: Problem) -> object:

@@ -72,7 +72,8 @@ class Breeder(Drawer[Individual]):
         """
         options = self._host.options
         # Without moves there is no baseline, and there are no elites among the parents.
-        baseline, solutions, share = None, population.solutions, options.share or 0
+        baseline, solutions = None, population.solutions
+        share = options.share or 0
         if share and n and solutions.size:
             baseline = Baseline.from_population(population)
             solutions = solutions.join(*self._ensure_elites(solutions, baseline).list_parts())
@@ -83,7 +84,8 @@ class Breeder(Drawer[Individual]):
             most = credit.limit_children(n, share, batch_number)
             gate = Gate(most, self._host, placer, self._seen, self._pending, individuals)
             first = self._breed_families(gate, population, X, placer, evaluations, expected, warn)
-            n, expected = n - len(first.children), [*expected, *first.children]
+            n -= len(first.children)
+            expected = [*expected, *first.children]
             if not n:
                 return replace(first, baseline=baseline, opaque=False)
             X = placer.fill_unused(X)
@@ -174,8 +176,10 @@ class Breeder(Drawer[Individual]):
         shares = engine.find_shares(learnt.accounts, share, learnt.stalled)
         if not is_screened:
             shares = lookout.take_shares(shares, share, brood)
-        total = sum(shares.values())
-        if not (count := min(int(most * total / share + rng.random()), most)):
+        # The moves may leave some of their room to the mating. A random fraction rounds fairly.
+        used = sum(shares.values()) / share
+        count = min(int(most * used + rng.random()), most)
+        if not count:
             return
         if is_screened:
             # The model is to choose among all moves, and costs far more than they do.

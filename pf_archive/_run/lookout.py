@@ -99,7 +99,7 @@ class Lookout(Generic[Individual]):
         placer = brood.placer
         assert self.history is not None and placer is not None
         held, rng = self.history.archive._settled().held, self.host.operators.rng
-        # The remote points of two objectives lie at the ends of the front.
+        # Remote points lie at the ends of the front. Those at its start are the rows 0, 1 and on.
         remote = remote_points(held.points.T)
         start = np.count_nonzero(remote == np.arange(len(remote)))
         stop = start + len(held.points) - len(remote)

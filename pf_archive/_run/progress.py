@@ -115,7 +115,8 @@ def _extend(front: Floats | None, values: Floats) -> tuple[Floats, Indices]:
 def _compare(front: Floats, earlier: Floats, ordinary: Floats) -> tuple[float, Flags, Flags]:
     """Return the share of the volume that the earlier front lacks, and the points worth keeping."""
     # Whole columns are several times as quick to work on as short rows.
-    share, front, earlier = 0.0, np.asfortranarray(front), np.asfortranarray(earlier)
+    front, earlier = np.asfortranarray(front), np.asfortranarray(earlier)
+    share = 0.0
     is_needed, is_earlier_needed = np.zeros(len(front), np.bool_), np.zeros(len(earlier), np.bool_)
     for limits in _find_limits(front, ordinary):
         volume, counts = _measure_volume(front, *limits)

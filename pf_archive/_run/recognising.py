@@ -103,8 +103,8 @@ def find_unheard(
         for row in find_rows(is_unheard).tolist():
             # Of a design that cannot be hashed, or has been forgotten, only the tag tells.
             (tag,) = reader.read_tags([individuals[row]])
-            first_known = run.table.next_number - REMEMBERED if digests[row] else np.inf
-            is_unheard[row] = tag is None or tag[1] >= first_known
+            is_recent = tag is not None and tag[1] >= run.table.next_number - REMEMBERED
+            is_unheard[row] = tag is None or (is_recent and digests[row] != 0)
         return is_unheard
     is_unheard = ~run.selector.find_own(solutions, reader)
     if run.evaluations is None or not is_unheard.any():

@@ -117,11 +117,8 @@ class Run(Asking[Individual]):
             self.progress = self.selector.collect_progress(self).measure(self.result_count)
 
     def _report(self, survivors: Solutions, host: Host[Individual]) -> None:
-        members, batch, finished = (
-            survivors.individuals.tolist(),
-            self.latest_batch,
-            self.table.finished,
-        )
+        members = survivors.individuals.tolist()
+        batch, finished = self.latest_batch, self.table.finished
         eligible = survivors.keep(find_eligible(self, members, host.reader))
         experience = self.experience
         if batch is not None:

@@ -5,7 +5,7 @@ from typing import Generic
 
 import numpy as np
 
-from pf_archive._arrays import Floats, find_rows
+from pf_archive._arrays import Floats, are_all, find_rows
 from pf_archive._search.gate import Gate
 from pf_archive._search.groups import Parents
 from pf_archive._search.host import Host
@@ -63,7 +63,7 @@ class Brood(Generic[Individual]):
     def _build(self, gate: Gate[Individual]) -> None:
         parents = Parents.join(*self._step_parents)
         X, is_new = gate.land(np.concatenate(self._steps), parents.X)
-        if not is_new.all():
+        if not are_all(is_new):
             X, parents = X[is_new], parents.take(find_rows(is_new))
         children = gate.build_children(X, parents.solutions.individuals.tolist())
         self._children += children

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, draw_below
+from pf_archive._arrays import Floats, Indices, draw_below, draw_by_weight
 
 CHORD = "chord"
 """Reports count this move's children under this name."""
@@ -85,8 +85,9 @@ def _draw_gaps(front: Floats, ranges: Floats, n: int, rng: np.random.Generator) 
     by_height = len(y) - 1 - y[::-1].searchsorted(y[0] * (1 - shares[1]) + y[-1] * shares[1])
     gaps = np.concatenate([by_width, by_height]).clip(0, len(x) - 2)
     widths, heights = (x[gaps + 1] - x[gaps]) / ranges[0], (y[gaps] - y[gaps + 1]) / ranges[1]
-    totals = (np.sqrt(widths * heights) / (widths + heights + 1e-300)).cumsum()
-    return np.asarray(gaps[totals.searchsorted(totals[-1] * rng.random(n))])
+    # The divisor undoes the chance with which each was drawn.
+    weights = np.sqrt(widths * heights) / (widths + heights + 1e-300)
+    return np.asarray(gaps[draw_by_weight(weights, n, rng)])
 
 
 def _interpolate(ends: Floats, places: Floats) -> Floats:

@@ -27,7 +27,8 @@ _LEAST_STONE_SHARE = 0.13
 """Stepping stones earn nothing until they have crossed an infeasible region. So their move has this
 share at least, and up to three times as much as feasible members are lacking."""
 _PRESSURE = 3
-"""A move's share beyond its least grows with its children's mean earnings, to this power."""
+"""A move's share beyond its least grows with its children's mean earnings, to this power. Families
+and the screen's model have few children to be judged by, so for them it is only the square."""
 _LEAST_PORTIONS = 0.3
 """A batch has so many portions at least, times the root of its size."""
 _LEAST_PAID_TOGETHER = 8
@@ -97,11 +98,12 @@ def find_shares(
     shares = limit_total(shares, most)
     # A front that has stalled is finished, or a local one. Leads cannot tell, since filling it in
     # still earns. Only a new value for one variable can leave a front that all members lie on.
-    if stalled and REDRAW in shares:
+    escapes = {move: merits[move] for move in (REDRAW, NUDGE) if move in shares}
+    if stalled and escapes:
         shares = {move: share / 2 for move, share in shares.items()}
         freed = most - sum(shares.values())
-        for move in (REDRAW, NUDGE):
-            shares[move] += freed * merits[move] / (merits[REDRAW] + merits[NUDGE])
+        for move, merit in escapes.items():
+            shares[move] += freed * merit / sum(escapes.values())
     return shares
 
 
@@ -127,7 +129,8 @@ def deal_portions(
     front that makes much `progress` gains from having every move in every batch.
     """
     portions = math.ceil(math.sqrt(n) * (_LEAST_PORTIONS + 2 * progress))
-    return deal(deal(shares, portions, rng), n, rng)
+    portions_of_moves = deal(shares, portions, rng)
+    return deal(portions_of_moves, n, rng)
 
 
 def deal(

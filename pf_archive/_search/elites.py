@@ -34,6 +34,11 @@ class Elites(NamedTuple):
     stones: Solutions | None = None
     """There are none until a solution has violated a constraint."""
 
+    @property
+    def are_stones_used(self) -> bool:
+        """Stones that are all feasible lead nowhere that the population cannot go."""
+        return self.stones is not None and np.count_nonzero(self.stones.violation) > 0
+
     @classmethod
     def choose_first(
         cls, population: Solutions, ranges: Floats, copy: Callable[[Individual], Individual]
@@ -61,14 +66,14 @@ class Elites(NamedTuple):
         Those are dear to choose. So they wait for a batch that has `stepped` from them, or else for
         a sign that they are needed.
         """
-        (pooled, stones), ranges = self, baseline.ranges
+        pooled, stones = self
+        ranges = baseline.ranges
         if are_pools_used(len(ranges), opaque=opaque):
             directions = make_directions(ranges, inner=opaque)
             pooled = _renew(pooled, new, partial(_choose_pooled, directions=directions), copy)
         if opaque:
             return Elites(pooled)
-        is_idle = stones is None or not np.count_nonzero(stones.violation)
-        if stepped or (is_idle and baseline.is_passed_by_violator(new)):
+        if stepped or (not self.are_stones_used and baseline.is_passed_by_violator(new)):
             stones = _renew(stones, new.join(survivors), _choose_stones, copy)
         return Elites(pooled, stones)
 

@@ -27,8 +27,11 @@ class Engine(Generic[Individual]):
     """Adds children to a `brood`. A group of parents is formed only once a move needs it."""
 
     def __init__(self, brood: Brood[Individual], elites: Elites, host: Host[Individual]) -> None:
-        self._brood, self._elites, self._host, self._rng = brood, elites, host, host.operators.rng
-        self._ranking, self._ranges, placer = brood.population, brood.baseline.ranges, brood.placer
+        self._brood, self._elites, self._host = brood, elites, host
+        self._rng = host.operators.rng
+        self._ranking = brood.population
+        self._ranges = brood.baseline.ranges
+        placer = brood.placer
         self._scaled = brood.parents if placer is None else brood.parents.scale(placer.space)
         self._moves: Mapping[str, StepMove | OperatorMove] = (
             self._list_operator_moves() if placer is None else moves.BY_STEPS
@@ -64,18 +67,19 @@ class Engine(Generic[Individual]):
 
     def _find_sources(self, stalled: bool) -> list[Source]:
         """Return the sources whose moves take part now."""
-        ranking, stones, is_flat = self._ranking, self._elites.stones, len(self._ranges) == 2
+        ranking = self._ranking
+        objectives = len(self._ranges)
         # Filling the gaps of a young front would push out the variety that the run still needs.
         is_grown = 2 * len(ranking.front) >= ranking.solutions.size
         conditions = {
             Source.POPULATION: True,
-            Source.TWO_OBJECTIVES: is_flat,
+            Source.TWO_OBJECTIVES: objectives == 2,
             Source.ISOLATED: is_grown and np.count_nonzero(ranking.isolated),
             # The move "edge" only lengthens the pieces of a front. That earns more at once than
             # moving the front does, so it has to wait until the front has stalled.
-            Source.STALLED: stalled and is_flat and len(ranking.front) > 2,
-            Source.POOLS: are_pools_used(len(self._ranges), opaque=self._brood.placer is None),
-            Source.STONES: stones is not None and np.count_nonzero(stones.violation),
+            Source.STALLED: stalled and objectives == 2 and len(ranking.front) > 2,
+            Source.POOLS: are_pools_used(objectives, opaque=self._brood.placer is None),
+            Source.STONES: self._elites.are_stones_used,
         }
         return [source for source, holds in conditions.items() if holds]
 

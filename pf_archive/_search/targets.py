@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pf_archive._arrays import Floats, Indices, draw_below, find_rows
+from pf_archive._arrays import Floats, Indices, draw_below, draw_by_weight, find_rows
 from pf_archive._search.elites import make_directions, rank_in_directions
 from pf_archive._search.groups import FrontGroup, Parents
 from pf_archive._search.ranking import Ranking
@@ -73,7 +73,7 @@ class Population(FrontGroup):
         neighbors = others[np.concatenate([nearest, opposite_distances.argmin(axis=1)])]
         widths = np.sqrt(np.concatenate([distances.min(axis=1), opposite_distances.min(axis=1)]))
         widths = np.where(widths == np.inf, 0, np.minimum(widths, _WIDEST_GAP))
-        gaps = self._draw_by_weight(widths if widths.any() else np.ones(len(widths)), n)
+        gaps = draw_by_weight(widths if widths.any() else np.ones(len(widths)), n, self.rng)
         return members[gaps % len(members)], neighbors[gaps]
 
     def draw_edges(self, n: int) -> tuple[Indices, Indices]:
@@ -83,7 +83,9 @@ class Population(FrontGroup):
         squared_widths = (np.diff(self.places[along], axis=0) ** 2).sum(axis=1)
         squared_widths = np.minimum(squared_widths, _WIDEST_GAP**2)
         # The gap after each inner point comes first, and then the gap before each.
-        gaps = self._draw_by_weight(np.concatenate([squared_widths[1:], squared_widths[:-1]]), n)
+        gaps = draw_by_weight(
+            np.concatenate([squared_widths[1:], squared_widths[:-1]]), n, self.rng
+        )
         is_gap_before, inner_place = np.divmod(gaps, len(along) - 2)
         place = inner_place + 1
         return along[place], along[np.where(is_gap_before, place + 1, place - 1)]
@@ -96,7 +98,3 @@ class Population(FrontGroup):
         is_early = len(self.ranges) == 2 and len(self.ranking.front) < self.size
         is_target = self.rng.random(n) < (_EARLY_TARGET_SHARE if is_early else _TARGET_SHARE)
         return np.where(is_target, targets, self.ranking.hold_tournaments(n, self.rng))
-
-    def _draw_by_weight(self, weights: Floats, n: int) -> Indices:
-        totals = weights.cumsum()
-        return np.asarray(totals.searchsorted(totals[-1] * self.rng.random(n)))

@@ -26,6 +26,8 @@ _NUDGE_FACTOR = 1 + 1e-6
 """Noise would pass for a change, so probes barely differ until one has changed nothing."""
 _VISIBLE_CHANGE = 1e-4
 """A smaller share of the front's ranges, over all variables together, is not worth any risk."""
+_NO_CHANGE = 0.01
+"""A probe has changed nothing if its loss is below this share of a visible one."""
 _ROUNDING_ERROR = 1e-6
 """A change of a smaller share of an objective's size may be its own rounding error."""
 
@@ -85,7 +87,7 @@ class Margins(NamedTuple):
                 continue
             loss = probe.measure_loss(children.values[row], children.violation[row], ranges)
             if not self.noise_free:
-                if np.abs(loss).max() < 0.01:
+                if np.abs(loss).max() < _NO_CHANGE:
                     return Margins(noise_free=True)
             elif np.isfinite(loss).all() and loss.max() > 1:
                 share = probe.parent_distance * max(1 / float(loss.max()), _FASTEST_SHRINKING)

@@ -74,11 +74,15 @@ def drop_remote(rows: Floats) -> Floats:
 
 def _find_in_any_order(columns: Floats) -> Indices:
     n = columns.shape[1]
-    if n < 3 or not any(map(_may_have_wild, np.sort(columns))):
+    if n < 3:
+        return NONE
+    # Nearly always no objective is suspect, and the sorted values alone show that.
+    suspects = [pair for pair in enumerate(np.sort(columns)) if _may_have_wild(pair[1])]
+    if not suspects:
         return NONE
     is_penalty, is_stray = np.zeros((2, n), dtype=np.bool_)
-    for number, order in enumerate(columns.argsort(axis=1)):
-        rising = columns[number].take(order)
+    for number, rising in suspects:
+        order = columns[number].argsort()
         others = [other for other in range(len(columns)) if other != number]
         stop = _count_unpenalised(rising, columns[others].take(order, axis=1))
         is_penalty[order[stop:]] = True

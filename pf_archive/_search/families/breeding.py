@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from pf_archive._arrays import Floats, draw_below
-from pf_archive._search.credit import deal
+from pf_archive._search.credit import MOST_SHARE, deal
 from pf_archive._search.elites import POOL_SIZE
 from pf_archive._search.families.register import MOST_FAMILIES, Register
 from pf_archive._search.groups import Parents
@@ -20,15 +20,11 @@ from pf_archive._space.placement import Placer
 from pf_archive._space.rule_placement import RuledPlacer, make_placer
 from pf_archive._trials.reader import Individual
 
-_MOST_SHARE = 0.85
-"""The families get at most this share of the children that the moves may make."""
 _CROWD = 50
-"""With more families their share shrinks. Too few children would be left for each, and the whole
+"""More families get a smaller share. Too few children would be left for each, and the whole
 population learns more by changing one switch at a time."""
 _UNTRIED_MERIT = 3.0
 """A family that has had no child counts as so many average ones."""
-_MOST_MOVED = 0.8
-"""Without a model, the moves make so many of the children of a family with a full pool."""
 _BORROWING = 0.7
 """This share of the new starts copies its shared variables from a member of the population."""
 
@@ -74,7 +70,7 @@ class FamilyBreeder(Generic[Individual]):
         room = min(1, _CROWD / max(len(known) + len(untried), 1))
         merits = {family: self._register.compute_merit(family) for family in known}
         merits |= dict.fromkeys(untried, _UNTRIED_MERIT * room**2)
-        counts = deal(merits, limit, self._rng, _MOST_SHARE * room)
+        counts = deal(merits, limit, self._rng, MOST_SHARE * room)
 
         present = Counter(self._space.find_families(self._X).tolist())
         allotted = []
@@ -109,7 +105,7 @@ class FamilyBreeder(Generic[Individual]):
         """Return n designs likewise. The more members there are, the more come from the moves."""
         members = family.members
         has_moves = len(members.X) > 1 and len(family.placer.space.free)
-        moved = self._rng.binomial(n, len(members.X) / POOL_SIZE * _MOST_MOVED) if has_moves else 0
+        moved = self._rng.binomial(n, len(members.X) / POOL_SIZE * MOST_SHARE) if has_moves else 0
         fresh = self.start_anew(family, n - moved)
         if not moved:
             return fresh

@@ -44,13 +44,16 @@ class FamilyScreener(Generic[Individual]):
         space = host.reader.space
         assert isinstance(space, RuledSpace)
         self.model: Model | None = None
-        """The model of all families together, once it has been fitted."""
+        """The model of all families together, from the first call of `choose` on."""
         self._last_fit = last_fit
         self._evaluations, self._population_X, self._pending = evaluations, population_X, pending
         self._space, self._host = space, host
 
     def choose(self, family: Family, candidates: Parents, n: int, avoided: DigestSet) -> Parents:
         """Return the best n designs that a search from the candidates finds."""
+        if self.model is None:
+            near = self._population_X[:TRAINING_ROWS]
+            self.model = self._fit(self._evaluations, self._last_fit, near)
         surrogate, archiver = self._choose_model(family), self._host.archiver
         candidates = candidates.take(
             np.flatnonzero(~avoided.find_repeats(digest_rows(candidates.X)))
@@ -78,8 +81,7 @@ class FamilyScreener(Generic[Individual]):
 
     @cached_property
     def _whole(self) -> Model:
-        near = self._population_X[:TRAINING_ROWS]
-        self.model = self._fit(self._evaluations, self._last_fit, near)
+        assert self.model is not None
         return self.model.expect(self._pending)
 
     @cached_property

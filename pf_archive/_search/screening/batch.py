@@ -16,9 +16,9 @@ from pf_archive.archiver.checked import CheckedArchiver
 _REMOTE_SHARE = 1 / 3
 """So much of a batch comes from as much of the candidates, those furthest from all known designs.
 The best alone lie so close together that a population shrinks faster than it converges."""
-_HOPEFUL_SHARE, _HOPE = 0.1, 3.0
-"""So much of a batch, of the remote part, is judged as if so many standard deviations better than
-predicted. Otherwise a piece of the front that the model has never seen stays unseen."""
+_HOPE = 3.0
+"""The same share of that part is judged as if so many standard deviations better than predicted.
+Otherwise a piece of the front that the model has never seen stays unseen."""
 
 
 class Covered(NamedTuple):
@@ -46,7 +46,7 @@ def choose_batch(
     # A random fraction rounds both shares fairly, also in a batch of one.
     fraction = rng.random()
     remote_count = int(n * _REMOTE_SHARE + fraction)
-    hopeful_count = int(n * _HOPEFUL_SHARE + fraction)
+    hopeful_count = int(n * _REMOTE_SHARE**2 + fraction)
 
     best = fill_front(candidates, covered.points, n - remote_count, archiver)
     if not remote_count:

@@ -18,8 +18,9 @@ _TUNING_STEPS, _LEAST_TUNING_STEPS = 16, 3
 """The Gaussian processes of all outputs share the first number. Each gets the second at least."""
 _FLOOR = 0.1
 """An objective that has never been negative is predicted at this share of its least, or more."""
-_LATEST_ROWS, _EARLIER_ROWS = 40, 60
-"""So many designs train the Gaussian process of a user's constraint. More only cost time."""
+_CONSTRAINT_ROWS = 50
+"""So many of the latest designs train the Gaussian process of a user's constraint, and as many
+earlier ones. More only cost time."""
 
 
 class ModelError(Exception):
@@ -137,6 +138,6 @@ class Surrogate:
 
 def _sample_training_rows(rows: Indices, y: Floats, rng: np.random.Generator) -> Indices:
     """Return the latest rows and a sample of the others, or all if `y` does not vary on those."""
-    earlier = rng.permutation(rows[:-_LATEST_ROWS])[:_EARLIER_ROWS]
-    sample = np.concatenate([earlier, rows[-_LATEST_ROWS:]])
+    earlier = rng.permutation(rows[:-_CONSTRAINT_ROWS])[:_CONSTRAINT_ROWS]
+    sample = np.concatenate([earlier, rows[-_CONSTRAINT_ROWS:]])
     return sample if np.ptp(y[sample]) else rows

@@ -16,12 +16,6 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signa
 BUDGET = 60
 
 
-@pytest.fixture(autouse=True)
-def quick_start(monkeypatch):
-    """These runs are so short that loading the compiled kernels would take most of their time."""
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
-
-
 class Script:
     def __init__(self, framework, folder, workers, *more):
         self.folder = folder
