@@ -33,10 +33,11 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "linked": Family(("UF1", "UF7", "wfg8", "bbob41")),
+    "linked": Family(("UF1", "wfg1", "wfg6", "wfg8")),
     "inner optima": Family(("shifted_zdt1", "shifted_zdt3"), 50),
     "outer optima": Family(("zdt1", "zdt2", "zdt3"), 25),
-    "near valleys": Family(("zdt4", "dtlz1", "dtlz3")),
+    "near valleys": Family(("zdt4",)),
+    "many valleys": Family(("dtlz1", "dtlz3")),
     "far valleys": Family(("mw2", "mw13")),
     "barriers": Family(("mw1", "mw5", "mw11")),
     "cusps": Family(("zdt6", "dtlz6")),
@@ -63,10 +64,10 @@ def replace(name: str, value: object) -> Callable[[], AbstractContextManager]:
 
 MOVES = {
     "near": "linked",
-    "sparse": "near valleys",
+    "sparse": "many valleys",
     "swap": "inner optima",
     "centroid": "early gaps",
-    "slope": "inner optima",
+    "slope": "outer optima",
     "redraw": "far valleys",
     "nudge": "near valleys",
     "bound": "outer optima",
