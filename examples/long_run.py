@@ -53,7 +53,7 @@ if __name__ == "__main__":
     algorithm = KCenterNSGA2(20, sampling=start, screen=True, journal="bracket.jsonl")
     result = minimize_async(problem, algorithm, ("n_eval", 120), workers=4, timeout=60, seed=1)
 
-    front = to_frame(result.opt, problem, **COLUMNS).sort_values("mass")
+    front = to_frame(result.archive.front, problem, **COLUMNS).sort_values("mass")
     front.to_csv("bracket_front.csv", index=False)
     print(f"The journal holds {len(read_journal('bracket.jsonl'))} designs. Some of the front:")
     print(front[::4].round(2).to_string(index=False))

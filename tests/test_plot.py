@@ -155,6 +155,14 @@ def test_representatives_are_labelled(objectives):
     assert read_labels(points.tolist(), True) == [str(row) for row in result.representatives]
 
 
+def test_the_legend_keeps_away_from_the_end_of_a_rising_front(ax):
+    F = np.array([[0.0, 0], [4, 1], [7, 2], [9, 4], [10, 10]])
+    pf_archive.plot.clustering(F, cluster(F, 3, maximize=[True, False]), labels=True, ax=ax)
+    ax.figure.canvas.draw()
+    box = ax.get_legend().get_window_extent().padded(30)
+    assert not box.count_contains(ax.transData.transform(F))
+
+
 def test_a_label_points_at_its_representative(ax):
     F = np.array(hyperbola(30))
     result = cluster(F, 3)

@@ -8,6 +8,7 @@ from deap import gp
 from pf_archive._trials.frames.columns import Frame
 from pf_archive._trials.frames.writing import Headers, Layout, Uncertainty, build_frame
 from pf_archive._trials.journal.records import Design, Outcome
+from pf_archive.points import Points
 from pf_archive_deap.individuals import Individual, is_evaluated, read_tags
 from pf_archive_deap.records import list_senses, read_design, read_outcomes
 
@@ -15,7 +16,7 @@ _UNEVALUATED = Outcome([], [], [], math.nan)
 
 
 def to_frame(
-    individuals: Iterable[Individual],
+    individuals: Iterable[Individual] | Points,
     *,
     variables: Sequence[str] | None = None,
     objectives: Sequence[str] | None = None,
@@ -24,7 +25,7 @@ def to_frame(
     """Return a pandas `DataFrame` with one row an individual.
 
     Args:
-        individuals: Such as a population, a hall of fame or ``state.evaluations``.
+        individuals: Such as a population, ``state.memory.front`` or ``state.evaluations``.
         variables: Names for the columns ``x1``, ``x2`` and so on, which hold the genes.
         objectives: Names for the columns ``f1``, ``f2`` and so on, which hold `fitness.values`.
         constraints: Names for ``g1``, ``g2`` and so on, which hold a `constraint_violation`.
@@ -34,7 +35,7 @@ def to_frame(
         Trees, sets and ragged lists fill one column, ``x``. Where there are any, the reasons for
         failures, a journal's trials, the errors of estimates, and the attributes follow.
     """
-    rows = list(individuals)
+    rows = list(individuals.payloads if isinstance(individuals, Points) else individuals)
     if not all(hasattr(one, "fitness") for one in rows):
         raise TypeError("to_frame takes DEAP's individuals, each with a fitness")
     outcomes = iter(read_outcomes(list(filter(is_evaluated, rows))))

@@ -17,6 +17,7 @@ from pf_archive._choosing.solutions import Solutions
 from pf_archive._run.state import RunState
 from pf_archive._space.digests import REMEMBERED
 from pf_archive._trials.evaluations import Evaluations, are_close, encode
+from pf_archive._trials.frames.senses import refuse_reversed
 from pf_archive._trials.reader import Individual, Reader
 from pf_archive._trials.trial import EVALUATED, Trial, is_row, is_stated, write_tag
 
@@ -149,6 +150,7 @@ class _Search(Generic[Individual]):
     def follow_stated_numbers(self) -> None:
         """A row of a table that names a trial of this journal is that trial, whatever it holds."""
         name, rows = self._run.journal.name, None
+        held_rows: dict[int, int] = {}
         for place in self._list_unnumbered():
             tag = self._tags[place]
             if tag is None or not is_stated(tag, name):
@@ -170,6 +172,12 @@ class _Search(Generic[Individual]):
             rows = rows or {one: row for row, one in enumerate(self._held.numbers.tolist())}
             is_held = number in rows and self._is_same(place, self._held, rows[number])
             self._take(place, number, is_new=not is_held)
+            if number in rows:
+                held_rows[place] = rows[number]
+        refuse_reversed(
+            self._told.solutions.values[list(held_rows)],
+            self._held.solutions.values[list(held_rows.values())],
+        )
 
     def find_equal_results(self) -> None:
         """Where designs repeat, each row of a table is a measurement, also if it equals another."""

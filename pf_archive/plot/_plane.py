@@ -63,25 +63,24 @@ def clustering(
             ax.plot(*values[rows].T, marker, color=color, markersize=size, label=name)
     if result.wild:
         _frame_the_rest(ax, values, tame, result)
+    front = values[labels != DOMINATED]
+    rises = front[front[:, 0].argmax(), 1] > front[front[:, 0].argmin(), 1]
     if texts.representatives:
-        _label_representatives(ax, values, result, texts.representatives)
+        _label_representatives(ax, values[result.representatives], texts.representatives, rises)
     ax.set_xlabel(texts.objectives[0], **AS_TEXT)
     ax.set_ylabel(texts.objectives[1], **AS_TEXT)
-    ax.legend()
+    # matplotlib prefers the upper right, which is where a rising front ends.
+    ax.legend(loc="upper left" if rises else "best")
     return ax
 
 
-def _label_representatives(
-    ax: Axes, values: Floats, result: Clustering, labels: Sequence[str]
-) -> None:
+def _label_representatives(ax: Axes, points: Floats, labels: Sequence[str], rises: bool) -> None:
     """Write each label beside the front: above one that falls, and below one that rises."""
-    front = values[result.labels != DOMINATED]
-    rises = front[front[:, 0].argmax(), 1] > front[front[:, 0].argmin(), 1]
     offset, alignment = ((7, -7), "top") if rises else ((7, 7), "bottom")
     # The outermost labels need room.
     ax.margins(0.1)
     low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
-    for label, point in zip(labels, values[result.representatives], strict=True):
+    for label, point in zip(labels, points, strict=True):
         x, y = point.clip(low, high)
         ax.annotate(label, (x, y), offset, textcoords="offset points", va=alignment, **LABEL_STYLE)
 

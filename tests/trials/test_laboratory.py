@@ -178,6 +178,27 @@ def test_a_sheet_that_is_in_doubt_is_refused_whole(change, message, lab):
     assert len(lab.read()) == 0
 
 
+def test_a_sheet_that_has_lost_its_senses_reverses_no_result(lab):
+    sheet = measure(lab.day()).assign(f1_sense="min", f2_sense="max")
+    lab.day(sheet)
+    held = lab.read()
+    with pytest.raises(ValueError, match="6 results now have the opposite sign in objective 2"):
+        lab.day(sheet.drop(columns=["f1_sense", "f2_sense"]))
+    assert lab.read().equals(held)
+
+    sheet.loc[:1, "f2"] *= -1
+    lab.day(sheet)
+    assert (lab.read()["f2"] > 0).tolist() == [True] * 2 + [False] * 4
+
+
+def test_the_settings_of_an_own_experiment_are_corrected_by_its_trial(lab):
+    sheet = measure(lab.day())
+    own = sheet[:1].assign(heat=0.5, trial=None)
+    lab.day(pd.concat([sheet, own]))
+    lab.day(own.assign(heat=0.25, trial=lab.read()["trial"].iloc[-1]))
+    assert lab.read()["heat"].tolist()[6:] == [0.25]
+
+
 def test_a_clone_that_has_inherited_a_trial_corrects_nothing(tmp_path):
     algorithm = KCenterNSGA2(6, journal=tmp_path / "run.jsonl").setup(Holed(), seed=1)
     algorithm.next()

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pf_archive._arrays import Floats
 from pf_archive._trials.frames.cells import clean_text, try_number
 from pf_archive._trials.frames.columns import Column, Frame, find_columns, list_columns, take_column
 
@@ -49,6 +50,21 @@ def recall_senses(frame: Frame, objectives: Sequence[object]) -> list[bool]:
             f"with maximize=[...] which of {list(objectives)} are to be large"
         )
     return [known.get(name, by_header.get(_fold(name), False)) for name in objectives]
+
+
+def refuse_reversed(told: Floats, held: Floats) -> None:
+    """Compare the objectives of some trials with those that the run holds for them.
+
+    A sheet that has lost its senses would otherwise correct every result to its opposite.
+    """
+    is_reversed = np.isclose(told, -held, atol=0) & ~np.isclose(told, held, atol=0)
+    for number, count in enumerate(is_reversed.sum(axis=0).tolist(), 1):
+        if count > max(len(told) / 2, 1):
+            raise ValueError(
+                f"{count} results now have the opposite sign in objective {number}, as when a "
+                f"table has lost its {MARK} columns; give from_frame the same maximize= as "
+                "before, or to change the goal tell the table to a new journal"
+            )
 
 
 def _fold(name: object) -> str:

@@ -117,6 +117,14 @@ def test_what_is_no_population_is_refused():
         to_frame(result.opt, problem, objectives=["x1", "mass"])
 
 
+def test_the_front_of_a_deap_runs_memory():
+    population, toolbox = deap_problems.setup(next(iter(deap_problems.KINDS)), size=8)
+    state = pf_archive_deap.KCenterState()
+    pf_archive_deap.eaKCenter(population, toolbox, 8, 8, 0.5, 0.5, 3, state=state, verbose=False)
+    frame = pf_archive_deap.to_frame(state.memory.front)
+    assert np.array_equal(frame[["f1", "f2"]], state.memory.front.F)
+
+
 @pytest.mark.parametrize("kind", deap_problems.KINDS)
 def test_deaps_individuals(kind):
     population, toolbox = deap_problems.setup(kind, size=5)
