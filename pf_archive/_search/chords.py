@@ -15,8 +15,8 @@ CHORD = "chord"
 
 _CANDIDATES = 50
 """Each end of a chord is the best of so many points."""
-_FACTOR = 4.0
-"""A child's scatter may be so many times as long as its step, or as short."""
+_LEAST_FACTOR, _MOST_FACTOR = 0.12, 2.0
+"""A child's scatter is scaled by a factor between these, which is drawn on a log scale."""
 _DRAWS = 4
 """For each gap that is wanted, so many are first drawn by their widths, and so many by height."""
 
@@ -70,7 +70,7 @@ class Chords(NamedTuple):
                 signs[:, :1] * (ends[1] - ends[0]),
             ]
         )
-        factors = _FACTOR ** rng.uniform(-1, 1, (n, 1))
+        factors = _LEAST_FACTOR * (_MOST_FACTOR / _LEAST_FACTOR) ** rng.random((n, 1))
         scatter = scatters[draw_below(len(scatters), n, rng), np.arange(n)]
         return np.asarray(on_chord + factors * scatter)
 
