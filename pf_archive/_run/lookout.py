@@ -29,6 +29,8 @@ _CONVERGED = 0.01
 """Below this progress, a run begins to send out scouts."""
 _LEAST_RESULTS = 1000
 """A shorter run could not pay for one."""
+_MOST_SCOUT_SHARE = 0.65
+"""With more, too little is left for the chords, which go on gaining where a front is smooth."""
 _SLOW = 0.04
 """Chords begin below this progress. A front that still moves gains more from the other moves."""
 
@@ -74,7 +76,7 @@ class Lookout(Generic[Individual]):
             if count < _LEAST_RESULTS or not self.progress.is_below(_CONVERGED, members):
                 return 0.0
             self.converged_at = count
-        return MOST_SHARE * (1 - self.converged_at / count)
+        return _MOST_SCOUT_SHARE * (1 - self.converged_at / count)
 
     def breed_scouts(self, n: int, brood: Brood[Individual], batch_number: int) -> None:
         scout = self.scout
