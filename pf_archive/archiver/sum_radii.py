@@ -25,7 +25,7 @@ class SumRadiiArchiver(ScaledArchiver, Archiver):
 
     With ``alpha=1`` it is good for naming the natural pieces of a front. It is poorer than
     `KCenterArchiver` as a survival rule: it bounds no single gap, and exerts no pull toward the
-    true front. docs/benchmarks.md has measured runs. It exists only for two objectives.
+    true front. It exists only for two objectives.
 
     Args:
         alpha: The power of the radii. The solve is quadratic unless the centres are continuous
