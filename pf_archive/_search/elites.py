@@ -37,7 +37,7 @@ class Elites(NamedTuple):
     @property
     def are_stones_used(self) -> bool:
         """Stones that are all feasible lead nowhere that the population cannot go."""
-        return self.stones is not None and np.count_nonzero(self.stones.violation) > 0
+        return self.stones is not None and bool(np.count_nonzero(self.stones.violation))
 
     @classmethod
     def choose_first(
