@@ -112,7 +112,7 @@ def test_stepping_stones_breed_more_the_fewer_members_are_feasible(violators, le
 
 def test_leaps_keep_their_share_when_scouts_take_half_of_the_others():
     host, shares = make_host(box(2)), {"near": 0.7, "leap": 0.1}
-    lookout = Lookout(host, None, Progress(result_count=8000), None, converged_at=3000)
+    lookout = Lookout(host, None, Progress(result_count=13_000), None, converged_at=3000)
     ranking = Ranking.compute(POPULATION, host.archiver)
     brood = Brood(host, parents_of(POPULATION), ranking, Baseline.from_population(ranking), None)
     expected = {"scout": 0.35, "chord": 0, "near": 0.35, "leap": 0.1}
