@@ -240,7 +240,7 @@ def _warn_if_front_is_small(
         warnings.warn(
             f"there are fewer than {k} options, since {front_size} of the {len(feasible)} feasible "
             f"results dominate or equal the rest. Here {' and '.join(taken)}. If that is wrong, "
-            "give maximize= to to_frame or read_journal for a pymoo run, or else to shortlist",
+            "set maximize= in shortlist. For a pymoo run, set it in to_frame or read_journal",
             stacklevel=3,
         )
 

@@ -18,7 +18,7 @@ from benchmarks.quality.scores import reference
 from benchmarks.quality.study import make_parser
 from benchmarks.report import print_row, table, target
 from benchmarks.runs import coco_runs, pymoo_runs
-from pf_archive._search import moves
+from pf_archive._search import credit, moves, targets
 
 LEAST_GAIN = 1.03
 WIDEST = 2.0
@@ -62,6 +62,8 @@ def replace(name: str, value: object) -> Callable[[], AbstractContextManager]:
     return partial(mock.patch, f"pf_archive.{name}", value)
 
 
+FLOOR, TARGETS = credit._LEAST_SHARE, targets._TARGET_SHARE
+"""These are the ordinary values, for which a special one is given up."""
 MOVES = {
     "near": "linked",
     "sparse": "many valleys",
@@ -85,11 +87,11 @@ PARTS = {
     "scouts": ("rugged COCO", replace("_run.lookout.Lookout.find_scout_share", lambda *_: 0)),
     "probes": ("cusps", replace("_search.brood.find_probes", lambda *_: {})),
     "isolated points": ("early gaps", replace("archiver.isolation.MAX_OUTLIERS", 0)),
-    "more targets early": ("early ends", replace("_search.targets._EARLY_TARGET_SHARE", 0.1)),
+    "more targets early": ("early ends", replace("_search.targets._EARLY_TARGET_SHARE", TARGETS)),
     "the stall": ("far valleys", replace("_search.leads._LEAST_ADVANCE", -np.inf)),
     "the moves' floor": ("cusps", replace("_search.credit._LEAST_SHARE", 0)),
-    "redraw's floor": ("far valleys", replace("_search.credit._LEAST_REDRAW_SHARE", 0.035)),
-    "the stones' floor": ("barriers", replace("_search.credit._LEAST_STONE_SHARE", 0.012)),
+    "redraw's floor": ("far valleys", replace("_search.credit._LEAST_REDRAW_SHARE", FLOOR)),
+    "the stones' floor": ("barriers", replace("_search.credit._LEAST_STONE_SHARE", FLOOR / 3)),
     "the last step to a margin": ("outer optima", replace("_space.placement._LAST_STEP", 0)),
 }
 """Each has its family, and a way to take it out."""

@@ -10,7 +10,7 @@ from pf_archive._run.driver import drive
 from pf_archive._run.pool.pool import check_staff
 from pf_archive._run.pool.workers import Workers
 from pf_archive._run.progress import check_tolerance
-from pf_archive._search.host import DEFAULT_SHARE
+from pf_archive._search.credit import MOST_SHARE
 from pf_archive._search.screening.regressor import Screen
 from pf_archive._space.logarithms import LogVariables
 from pf_archive._space.rulebook import Rules
@@ -39,7 +39,7 @@ def eaKCenter(
     *,
     archiver: Archiver | None = None,
     intensify: bool = True,
-    share: float = DEFAULT_SHARE,
+    share: float = MOST_SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
     eliminate_duplicates: bool = True,
@@ -107,7 +107,7 @@ def eaKCenter(
     mu, ngen = _checks.count("mu", mu, 1), _checks.count("ngen", ngen)
     tol = None if tol is None else check_tolerance(tol)
     if not _checks.flag("intensify", intensify):
-        if share not in (0, DEFAULT_SHARE):
+        if share not in (0, MOST_SHARE):
             raise ValueError(f"intensify=False leaves the moves no share, so drop share={share}")
         share = 0
     staff = None

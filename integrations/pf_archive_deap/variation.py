@@ -10,7 +10,8 @@ from deap import base
 from pf_archive import Archiver
 from pf_archive._run.fitting import find_eligible
 from pf_archive._run.run import Run
-from pf_archive._search.host import DEFAULT_SHARE, Host
+from pf_archive._search.credit import MOST_SHARE
+from pf_archive._search.host import Host
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screened_width
 from pf_archive._space.logarithms import LogVariables
@@ -48,7 +49,7 @@ def varIntensify(
     mutpb: float,
     *,
     archiver: Archiver | None = None,
-    share: float = DEFAULT_SHARE,
+    share: float = MOST_SHARE,
     operator: Operator | None = None,
     vectors: Vectors = None,
     eliminate_duplicates: bool = True,

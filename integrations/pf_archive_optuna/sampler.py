@@ -12,7 +12,8 @@ from optuna.samplers import BaseSampler, TPESampler
 from optuna.trial import FrozenTrial, TrialState
 
 from pf_archive import Archiver, _checks
-from pf_archive._search.host import DEFAULT_SHARE, Options
+from pf_archive._search.credit import MOST_SHARE
+from pf_archive._search.host import Options
 from pf_archive._search.screening.regressor import Screen
 from pf_archive_optuna.record import Params
 from pf_archive_optuna.search import POPULATION_SIZE, Search
@@ -44,7 +45,7 @@ class KCenterSampler(BaseSampler):
         screen: Screen = True,
     ) -> None:
         self._given = {"noise": noise, "archiver": archiver, "screen": screen}
-        self._options = Options().change(share=DEFAULT_SHARE, **self._given)
+        self._options = Options().change(share=MOST_SHARE, **self._given)
         self._size = _checks.count("population_size", population_size, 1)
         self._seed = None if seed is None else _checks.count("seed", seed)
         self._default = TPESampler(seed=seed, n_startup_trials=_TPE_START)

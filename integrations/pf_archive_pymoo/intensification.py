@@ -8,7 +8,8 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 
 from pf_archive import Archiver, Report
 from pf_archive._run.run import Run
-from pf_archive._search.host import DEFAULT_SHARE, Options
+from pf_archive._search.credit import MOST_SHARE
+from pf_archive._search.host import Options
 from pf_archive._search.screening.regressor import Screen
 from pf_archive._space.logarithms import LogVariables
 from pf_archive._space.rulebook import Rules
@@ -80,7 +81,7 @@ def intensify(
     run, options, mating = _connect(algorithm)
     options = options.change(
         archiver=archiver,
-        share=DEFAULT_SHARE if share is None and options.share is None else share,
+        share=MOST_SHARE if share is None and options.share is None else share,
         operator=operator,
         vectors=vectors,
         screen=screen,

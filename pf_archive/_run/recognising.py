@@ -104,8 +104,9 @@ def find_unheard(
         for row in find_rows(is_unheard).tolist():
             # Of a design that cannot be hashed, or has been forgotten, only the tag tells.
             (tag,) = reader.read_tags([individuals[row]])
-            is_recent = tag is not None and tag[1] >= run.table.next_number - REMEMBERED
-            is_unheard[row] = tag is None or (is_recent and digests[row] != 0)
+            if tag is not None:
+                is_recent = tag[1] >= run.table.next_number - REMEMBERED
+                is_unheard[row] = is_recent and digests[row] != 0
         return is_unheard
     is_unheard = ~run.selector.find_own(solutions, reader)
     if run.evaluations is None or not is_unheard.any():
@@ -170,10 +171,11 @@ class _Search(Generic[Individual]):
                 self._take(place, number, is_new=False)
                 continue
             rows = rows or {one: row for row, one in enumerate(self._held.numbers.tolist())}
-            is_held = number in rows and self._is_same(place, self._held, rows[number])
-            self._take(place, number, is_new=not is_held)
+            is_held = False
             if number in rows:
                 held_rows[place] = rows[number]
+                is_held = self._is_same(place, self._held, rows[number])
+            self._take(place, number, is_new=not is_held)
         refuse_reversed(
             self._told.solutions.values[list(held_rows)],
             self._held.solutions.values[list(held_rows.values())],

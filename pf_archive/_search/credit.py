@@ -17,8 +17,8 @@ REDRAW, NUDGE, INFEASIBLE = "redraw", "nudge", "infeasible"
 """These are the names of the moves whose shares follow a rule of their own."""
 
 MOST_SHARE = 0.8
-"""No way of breeding gets more of the children that it competes for, since it may be the wrong one.
-This is also the default of `share`."""
+"""By default the moves get no more of the children, since they may be the wrong way to breed.
+The same limit holds for chords, and for the families that breed apart."""
 _LEAST_SHARE = 0.035
 """With this share, a move that earns nothing today can still show that it earns tomorrow."""
 _LEAST_REDRAW_SHARE = 0.06
@@ -98,8 +98,7 @@ def find_shares(
     shares = limit_total(shares, most)
     # A front that has stalled is finished, or a local one. Leads cannot tell, since filling it in
     # still earns. Only a new value for one variable can leave a front that all members lie on.
-    escapes = {move: merits[move] for move in (REDRAW, NUDGE) if move in shares}
-    if stalled and escapes:
+    if stalled and (escapes := {move: merits[move] for move in (REDRAW, NUDGE) if move in shares}):
         shares = {move: share / 2 for move, share in shares.items()}
         freed = most - sum(shares.values())
         for move, merit in escapes.items():

@@ -13,7 +13,6 @@ import numpy as np
 
 from pf_archive import _checks
 from pf_archive._arrays import Flags, Numbers
-from pf_archive._search.credit import MOST_SHARE
 from pf_archive._search.ranking import Ranking
 from pf_archive._search.screening.regressor import Screen, check_screen
 from pf_archive._space.logarithms import mark_logarithmic
@@ -24,8 +23,6 @@ from pf_archive._trials.journal.journal import check_journal
 from pf_archive._trials.journal.records import Translator
 from pf_archive._trials.reader import Individual, Reader
 from pf_archive.archiver import Archiver, resolve
-
-DEFAULT_SHARE = MOST_SHARE
 
 
 class Operators(Protocol[Individual]):

@@ -77,12 +77,13 @@ def _find_in_any_order(columns: Floats) -> Indices:
     if n < 3:
         return NONE
     # Nearly always no objective is suspect, and the sorted values alone show that.
-    suspects = [pair for pair in enumerate(np.sort(columns)) if _may_have_wild(pair[1])]
+    rising_columns = np.sort(columns)
+    suspects = [number for number, rising in enumerate(rising_columns) if _may_have_wild(rising)]
     if not suspects:
         return NONE
     is_penalty, is_stray = np.zeros((2, n), dtype=np.bool_)
-    for number, rising in suspects:
-        order = columns[number].argsort()
+    for number in suspects:
+        rising, order = rising_columns[number], columns[number].argsort()
         others = [other for other in range(len(columns)) if other != number]
         stop = _count_unpenalised(rising, columns[others].take(order, axis=1))
         is_penalty[order[stop:]] = True

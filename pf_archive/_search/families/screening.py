@@ -69,7 +69,8 @@ class FamilyScreener(Generic[Individual]):
             solutions = members.solutions._replace(values=smoothed[: len(members.X)])
             members = Parents(solutions, members.X)
         if len(members.X) >= _LEAST_SEARCHED and len(family.placer.space.free):
-            start, effort = members.join(_predict(candidates, surrogate)), self._whole.effort
+            start = members.join(_predict(candidates, surrogate))
+            effort = self._informed_model.effort
             found = search_surrogate(start, surrogate, family.placer, avoided, archiver, effort)
             candidates = candidates.join(found)
 
@@ -80,7 +81,8 @@ class FamilyScreener(Generic[Individual]):
         return candidates.take(choose_batch(solutions, X, surrogate, covered, n, archiver, rng))
 
     @cached_property
-    def _whole(self) -> Model:
+    def _informed_model(self) -> Model:
+        """Return the `model`, once it has been told what to expect of the pending designs."""
         assert self.model is not None
         return self.model.expect(self._pending)
 
@@ -91,7 +93,7 @@ class FamilyScreener(Generic[Individual]):
     def _choose_model(self, family: Family) -> Surrogate:
         rows, X = np.flatnonzero(self._families == family.digest), family.members.X
         if len(rows) < max(_RESULTS_A_VARIABLE * len(family.placer.space.free), _LEAST_RESULTS):
-            return self._whole.surrogate
+            return self._informed_model.surrogate
         return self._fit(self._evaluations.take(rows), LastFit(), X).surrogate
 
     def _fit(self, results: Evaluations, last: LastFit, near: Floats) -> Model:
@@ -104,7 +106,7 @@ class FamilyScreener(Generic[Individual]):
 
         So a family that lies behind is led to where it comes nearest.
         """
-        front = self._whole.covered.points
+        front = self._informed_model.covered.points
         if not len(front):
             return front
         ranges = measure_ranges(front, values)

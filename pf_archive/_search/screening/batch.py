@@ -14,10 +14,10 @@ from pf_archive.archiver import Archiver
 from pf_archive.archiver.checked import CheckedArchiver
 
 _REMOTE_SHARE = 1 / 3
-"""So much of a batch comes from as much of the candidates, those furthest from all known designs.
+"""A third of a batch comes from the third of the candidates that lie furthest from known designs.
 The best alone lie so close together that a population shrinks faster than it converges."""
 _HOPE = 3.0
-"""The same share of that part is judged as if so many standard deviations better than predicted.
+"""A third of those remote ones are judged as if so many standard deviations better than predicted.
 Otherwise a piece of the front that the model has never seen stays unseen."""
 
 
@@ -45,8 +45,9 @@ def choose_batch(
     """
     # A random fraction rounds both shares fairly, also in a batch of one.
     fraction = rng.random()
-    remote_count = int(n * _REMOTE_SHARE + fraction)
-    hopeful_count = int(n * _REMOTE_SHARE**2 + fraction)
+    remote_part = n * _REMOTE_SHARE
+    remote_count = int(remote_part + fraction)
+    hopeful_count = int(remote_part * _REMOTE_SHARE + fraction)
 
     best = fill_front(candidates, covered.points, n - remote_count, archiver)
     if not remote_count:

@@ -173,7 +173,7 @@ def test_nobody_is_chosen_while_every_design_fails():
     assert [report.screened for report in reports] == [0, 0, 0]
 
 
-def test_pieces_of_the_front_that_the_model_has_not_seen_are_found():
+def test_most_runs_find_every_piece_of_a_broken_front():
     whole_fronts = 0
     for seed in range(1, 8):
         result = run(get_problem("zdt3"), KCenterNSGA2(20, screen=True), 25, seed=seed)
