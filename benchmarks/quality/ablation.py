@@ -1,7 +1,7 @@
 """What each part of the search earns: how much worse KCenterNSGA2 does without it.
 
 Single runs vary too much to show every part's effect on every problem. So each part has a family
-of problems on which it is meant to earn, and is also taken out on some problems that are held out.
+of problems on which it was seen to earn, and is also taken out on some problems that are held out.
 """
 
 from collections.abc import Callable
@@ -30,21 +30,26 @@ class Family(NamedTuple):
     generations: int = 100
     figure: str = "igd"
     """It is a field of `Scores`, or "coco" for the hypervolume that all evaluations miss."""
+    runs: int = 72
+    """A family has more where the effects are small beside the spread of its runs."""
+    is_opaque: bool = False
 
 
+CONSTRAINED = "welded_beam", "osy", "tnk", "ctp8"
 FAMILIES = {
-    "linked": Family(("UF1", "wfg1", "wfg6", "wfg8")),
+    "constrained": Family(CONSTRAINED, 30, runs=288),
+    "constrained, opaque": Family(CONSTRAINED, 30, runs=288, is_opaque=True),
     "inner optima": Family(("shifted_zdt1", "shifted_zdt3"), 50),
     "outer optima": Family(("zdt1", "zdt2", "zdt3"), 25),
     "near valleys": Family(("zdt4",)),
-    "many valleys": Family(("dtlz1", "dtlz3")),
+    "many valleys": Family(("dtlz1", "dtlz3"), runs=288),
     "far valleys": Family(("mw2", "mw13")),
     "barriers": Family(("mw1", "mw5", "mw11")),
     "cusps": Family(("zdt6", "dtlz6")),
     "early gaps": Family(("dtlz2", "tnk"), 30, "gap"),
     "early ends": Family(("zdt1", "osy", "welded_beam"), 30, "gap"),
     "broken fronts": Family(("zdt3", "kursawe"), 150, "gap"),
-    "a tour": Family(("tour",), 50),
+    "a tour": Family(("tour",), 50, is_opaque=True),
     "smooth COCO": Family(("1", "2", "5", "11"), 250, "coco"),
     "rugged COCO": Family(("7", "9", "10", "46"), 500, "coco"),
     "held out": Family(("dtlz7", "wfg7", "wfg9", "mw6", "mw9", "ctp2", "kursawe", "bnh"), 50),
@@ -65,21 +70,21 @@ def replace(name: str, value: object) -> Callable[[], AbstractContextManager]:
 FLOOR, TARGETS = credit._LEAST_SHARE, targets._TARGET_SHARE
 """These are the ordinary values, for which a special one is given up."""
 MOVES = {
-    "near": "linked",
+    "near": "constrained",
     "sparse": "many valleys",
     "swap": "inner optima",
     "centroid": "early gaps",
     "slope": "outer optima",
     "redraw": "far valleys",
     "nudge": "near valleys",
-    "bound": "outer optima",
+    "bound": "cusps",
     "line": "early gaps",
     "edge": "broken fronts",
     "leap": "early ends",
     "infeasible": "barriers",
-    "mutation": "a tour",
+    "mutation": "constrained, opaque",
     "pool mutation": "a tour",
-    "pool crossover": "a tour",
+    "pool crossover": "constrained, opaque",
 }
 PARTS = {
     **{name: (family, partial(without_move, name)) for name, family in MOVES.items()},
@@ -92,18 +97,19 @@ PARTS = {
     "the moves' floor": ("cusps", replace("_search.credit._LEAST_SHARE", 0)),
     "redraw's floor": ("far valleys", replace("_search.credit._LEAST_REDRAW_SHARE", FLOOR)),
     "the stones' floor": ("barriers", replace("_search.credit._LEAST_STONE_SHARE", FLOOR / 3)),
-    "the last step to a margin": ("outer optima", replace("_space.placement._LAST_STEP", 0)),
+    "the last step to a margin": ("cusps", replace("_space.placement._LAST_STEP", 0)),
 }
 """Each has its family, and a way to take it out."""
 
 
 def score(part: str | None, family: str, problem: str, seed: int) -> float:
-    _, generations, figure = FAMILIES[family]
+    _, generations, figure, _, is_opaque = FAMILIES[family]
     with nullcontext() if part is None else PARTS[part][1]():
         if figure == "coco":
             settings = 5, int(problem), 1 + seed % 5, 40 * generations
             return max(coco_runs.run("KCenterNSGA2", 40, *settings, seed)[-1, 1], 1e-5)
-        front = pymoo_runs.run("KCenterNSGA2", problem, generations, seed)
+        contender = "KCenterNSGA2, vectors=False" if is_opaque else "KCenterNSGA2"
+        front = pymoo_runs.run(contender, problem, generations, seed)
     value = float(getattr(reference(problem).score([front]), figure)[0])
     return min(value, WIDEST) if family == "broken fronts" else value
 
@@ -115,9 +121,9 @@ def measure(part: str | None, family: str, seeds: range, pool: Executor) -> Arra
     return np.log([list(pool.map(run, seeds)) for run in runs])
 
 
-def compare(part: str, family: str, runs: int, first: int, pool: Executor) -> tuple[float, float]:
+def compare(part: str, family: str, first: int, pool: Executor) -> tuple[float, float]:
     """Return the ratio without the part, and its standard error as a share."""
-    seeds = range(first, first + runs // len(FAMILIES[family].problems))
+    seeds = range(first, first + FAMILIES[family].runs // len(FAMILIES[family].problems))
     logs = measure(part, family, seeds, pool) - measure(None, family, seeds, pool)
     return float(np.exp(logs.mean())), float(np.sqrt(logs.var(axis=1, ddof=1).mean() / logs.size))
 
@@ -125,15 +131,14 @@ def compare(part: str, family: str, runs: int, first: int, pool: Executor) -> tu
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--runs", type=int, default=72, help="of each family, in place of --seeds")
     args, gains = parser.parse_args(), {}
     table("Without a part, over with it", ["", "family", "there", "held out"], [])
     with ProcessPoolExecutor(args.jobs) as pool:
         for part in args.only:
             family = PARTS[part][0]
             # The moves for opaque variables take no part in the runs that are held out.
-            families = [family] if family == "a tour" else [family, "held out"]
-            ratios = [compare(part, one, args.runs, args.first_seed, pool) for one in families]
+            families = [family] if FAMILIES[family].is_opaque else [family, "held out"]
+            ratios = [compare(part, one, args.first_seed, pool) for one in families]
             print_row([part, family, *(f"{ratio:.2f} ±{error:.0%}" for ratio, error in ratios)])
             gains[part] = max(ratio for ratio, _ in ratios)
     print()

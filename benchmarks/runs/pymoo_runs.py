@@ -33,6 +33,7 @@ def make_algorithm(name: str, size: int = POPULATION, **operators: Any) -> Any:
         "KCenterNSGA2": ours,
         "KCenterNSGA2, screened": lambda: ours(screen=True),
         "KCenterNSGA2, intensify=False": lambda: ours(intensify=False),
+        "KCenterNSGA2, vectors=False": lambda: ours(vectors=False),
         "intensify(NSGA-II)": lambda: intensify(nsga2()),
     }[name]()
 
