@@ -94,7 +94,8 @@ def report(title: str, contest: Contest, problems: tuple[str, ...], means: Array
     table(f"IGD x 1000: {title}", ["", *names, "over the best peer"], rows)
     print()
     mean = np.exp(np.log(ratios).mean())
-    measured = f"{mean:.2f}, and {ratios.max():.2f} at worst ({problems[ratios.argmax()]})"
+    worst = f"{ratios.max():.2f} at worst ({problems[ratios.argmax()]})"
+    measured = f"{mean:.2f}; {np.median(ratios):.2f} on the median problem, and {worst}"
     target(f"{title}, at most {contest.limit} of the best peer's", measured, mean <= contest.limit)
 
 
