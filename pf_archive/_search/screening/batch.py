@@ -13,11 +13,11 @@ from pf_archive._space.scales import measure_squared_distances
 from pf_archive.archiver import Archiver
 from pf_archive.archiver.checked import CheckedArchiver
 
-_REMOTE_SHARE = 1 / 3
-"""A third of a batch comes from the third of the candidates that lie furthest from known designs.
+_REMOTE_SHARE, _REMOTE_CANDIDATES = 0.3, 0.4
+"""So much of a batch comes from so much of the candidates, those furthest from all known designs.
 The best alone lie so close together that a population shrinks faster than it converges."""
 _HOPE = 3.0
-"""A third of those remote ones are judged as if so many standard deviations better than predicted.
+"""Some of the remote part is judged as if so many standard deviations better than predicted.
 Otherwise a piece of the front that the model has never seen stays unseen."""
 
 
@@ -47,6 +47,7 @@ def choose_batch(
     fraction = rng.random()
     remote_part = n * _REMOTE_SHARE
     remote_count = int(remote_part + fraction)
+    # The hopeful take as much of the remote part as that takes of the batch.
     hopeful_count = int(remote_part * _REMOTE_SHARE + fraction)
 
     best = fill_front(candidates, covered.points, n - remote_count, archiver)
@@ -60,7 +61,7 @@ def choose_batch(
     known_inputs = np.concatenate([covered.inputs, inputs[best]])
     distances = measure_squared_distances(inputs[others], known_inputs).min(axis=1)
     furthest_first = others[(-distances).argsort(kind="stable")]
-    remote = furthest_first[: max(remote_count, int(_REMOTE_SHARE * len(others)))]
+    remote = furthest_first[: max(remote_count, int(_REMOTE_CANDIDATES * len(others)))]
     count = remote_count - hopeful_count
     best_remote = remote[fill_front(candidates.take(remote), points, count, archiver)]
 
