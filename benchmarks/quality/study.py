@@ -1,10 +1,7 @@
-"""Run contenders over problems and seeds on a process pool."""
+"""What the commands share: their options, and a cache of the peers' runs."""
 
 import argparse
-import itertools
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -42,22 +39,3 @@ def cached_run(runner: Runner, cache: Path | None, job: Job) -> Array:
 def takes(name: str, problem: str) -> bool:
     """Differential evolution needs real variables."""
     return not (name.startswith("GDE3") and problem.split("_")[0] in PROBLEMS)
-
-
-def results(
-    runner: Runner,
-    names: Sequence[str],
-    generations: dict[str, int],
-    args: argparse.Namespace,
-    size: int = 100,
-) -> dict[tuple[str, str], list[Array]]:
-    """For each contender and problem, one a seed."""
-    seeds = range(args.first_seed, args.first_seed + args.seeds)
-    run = partial(cached_run, runner, args.peer_cache)
-    with ProcessPoolExecutor(args.jobs) as pool:
-        pending = {
-            (name, problem): [pool.submit(run, (name, problem, length, s, size)) for s in seeds]
-            for name, (problem, length) in itertools.product(names, generations.items())
-            if takes(name, problem)
-        }
-    return {key: [run.result() for run in runs] for key, runs in pending.items()}

@@ -8,28 +8,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from matplotlib import pyplot
 
 from benchmarks.problems.references import reference_front
-from benchmarks.quality.evaluated import OURS, curves
 from benchmarks.quality.scores import reference
-from benchmarks.quality.study import make_parser
 from benchmarks.runs.pymoo_runs import run
 
 DOCS = Path(__file__).parents[2] / "docs"
 PICTURES = DOCS / "pictures"
 TITLES = {"NSGA-II": "NSGA2()", "KCenterNSGA2": "KCenterNSGA2()"}
-PROBLEMS = {
-    "welded_beam": "Welded beam (real)",
-    "clutch": "Clutch brake (integer)",
-    "reducer": "Speed reducer (mixed)",
-}
-LINES = {
-    "pcd": ("NSGA-II with pcd", "C3", 2000),
-    "KCenterNSGA2": ("KCenterNSGA2()", "C0", 2000),
-    OURS: ("KCenterNSGA2(screen=True)", "C2", 300),
-}
 
 
 def fronts() -> None:
@@ -50,20 +37,6 @@ def fronts() -> None:
     figure.savefig(PICTURES / "front.png", dpi=110)
 
 
-def progress(args: argparse.Namespace) -> None:
-    figure, axes = pyplot.subplots(1, 3, figsize=(9, 3.4), sharey=True, layout="constrained")
-    for name, (label, color, most) in LINES.items():
-        budgets = np.unique(np.geomspace(1, most / 20, 25).round().astype(int)) * 20
-        for ax, igds in zip(axes, curves(name, list(PROBLEMS), budgets, args), strict=True):
-            ax.loglog(budgets, igds / 1000, color=color, label=label)
-    for ax, title in zip(axes, PROBLEMS.values(), strict=True):
-        ax.set(title=title, xlabel="evaluations")
-        ax.set_xticks(ticks := [20, 100, 300, 1000], map(str, ticks))
-    axes[0].set(ylabel="IGD")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.savefig(PICTURES / "screening.png", dpi=110)
-
-
 def draw_pages() -> None:
     """Run each page that shows a picture which its own code saves."""
     for page in sorted(DOCS.glob("*.md")):
@@ -79,7 +52,6 @@ def draw_pages() -> None:
 
 
 if __name__ == "__main__":
-    args = make_parser(__doc__).parse_args()
+    argparse.ArgumentParser(description=__doc__).parse_args()
     draw_pages()
-    progress(args)
     fronts()

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from benchmarks.quality.evaluated import OURS, POPULATION
 from benchmarks.report import table, target
 from benchmarks.runs.pymoo_runs import run
 from benchmarks.speed.timing import duration, race
 
+POPULATION, OURS = 20, "KCenterNSGA2, screened"
 LIMITS = {"dtlz2": 3, "zdt2_10": 3, "osy": 3, "mixed_wfg4": 10, "reducer": 10}
 """In milliseconds. OSY has six constraints, and the speed reducer eleven."""
 BUDGETS = (600, 3000)
