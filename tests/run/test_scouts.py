@@ -146,8 +146,12 @@ def test_other_individuals_are_scouted_with_their_own_operators(kind):
 
 def test_a_screened_run_scouts_in_every_other_batch():
     algorithm = KCenterNSGA2(10, n_offsprings=125, screen=True)
-    reports = intensification_reports(run(Holed("equal values"), algorithm, 15).algorithm)
-    assert [number > 0 for number in count(reports, "scout")[-4:]] == [True, False, True, False]
+    reports = intensification_reports(run(Holed("equal values"), algorithm, 25).algorithm)
+    plain, screened = reports[-12::2], reports[-11::2]
+    assert not any(report.screened for report in plain)
+    assert all(report.screened for report in screened)
+    assert any(count(plain, "scout"))
+    assert not any(count(screened, "scout"))
 
 
 def test_a_checkpoint_goes_on_as_the_run_itself_does():
