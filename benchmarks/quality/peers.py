@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.problems import expensive, suites
+from benchmarks.problems import combinatorial, expensive, suites
 from benchmarks.problems.catalogue import DISCRETE, FAMILIES, STANDARD, Array
 from benchmarks.problems.suites import Suite
 from benchmarks.quality.evaluated import igd
 from benchmarks.quality.scores import reference
-from benchmarks.quality.study import cached_run, make_parser, takes
+from benchmarks.quality.study import cached_run, make_parser
 from benchmarks.report import table, target
 from benchmarks.runs import deap_runs, logged, pymoo_runs
 
@@ -52,6 +52,11 @@ CONTESTS = {
 }
 
 
+def can_run(name: str, problem: str) -> bool:
+    """Differential evolution needs real variables."""
+    return not (name.startswith("GDE3") and problem.split("_")[0] in combinatorial.PROBLEMS)
+
+
 def score(scores_all: bool, name: str, problem: str, *settings: int) -> Array:
     """Return a run's IGD times 1000, and its gap if the population is scored."""
     if scores_all:
@@ -73,7 +78,7 @@ def measure(
     means = np.full((2, len(contest.peers + contest.ours), len(problems)), np.nan)
     for row, name in enumerate(contest.peers + contest.ours):
         for column, problem in enumerate(problems):
-            if takes(name, problem):
+            if can_run(name, problem):
                 jobs = [(name, problem, generations, seed, size) for seed in seeds]
                 means[:, row, column] = np.exp(np.log(list(pool.map(run, jobs))).mean(axis=0))
     return means

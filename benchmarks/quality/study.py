@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.problems.catalogue import Array
-from benchmarks.problems.combinatorial import PROBLEMS
 
 Job = tuple[str, str, int, int, int]
 """The contender, the problem, the generations, the seed and the size of the population."""
@@ -34,8 +33,3 @@ def cached_run(runner: Runner, cache: Path | None, job: Job) -> Array:
         cache.mkdir(parents=True, exist_ok=True)
         np.save(path, runner(*job))
     return np.load(path)
-
-
-def takes(name: str, problem: str) -> bool:
-    """Differential evolution needs real variables."""
-    return not (name.startswith("GDE3") and problem.split("_")[0] in PROBLEMS)
